@@ -1,0 +1,1 @@
+return new System.CommandLine.RootCommand("Robust extrapolation in meta-analysis.").Parse(args).Invoke();
