@@ -1,3 +1,7 @@
+using MetaBridge.Reports.Analyses;
+using MetaBridge.Reports.Pages;
+using MetaBridge.Reports.Sensitivities;
+using MetaBridge.Reports.Simulations;
 using MetaBridge.V1;
 
 namespace MetaBridge.Reports;
@@ -11,13 +15,33 @@ public sealed record JobResults(Job Job, IAsyncEnumerable<CellBatch> Cells);
 /// <summary>One self-contained HTML page, and its figures.</summary>
 public sealed class Report
 {
-    public string Html { get; } = "";
+    private Report(Page page) => (Html, Figures) = (page.ToHtml(), page.Figures);
 
-    public IReadOnlyList<Figure> Figures { get; } = [];
+    public string Html { get; }
+
+    public IReadOnlyList<Figure> Figures { get; }
 
     /// <summary>Reports an analysis that was run with <c>include_densities</c> and <c>include_pooling_curve</c>.</summary>
-    public static Report OfAnalysis(AnalyzeRequest request, AnalyzeResponse response) => new();
+    public static Report OfAnalysis(AnalyzeRequest request, AnalyzeResponse response) =>
+        response.Densities is null || response.PoolingCurve.Count == 0
+            ? throw new ArgumentException("A report needs the densities and the pooling curve.", nameof(response))
+            : new(new AnalysisPage(request, response).Write());
 
-    /// <summary>Reports one simulation, or sensitivity grids of one analysis. Each stream is read once, in order.</summary>
-    public static Task<Report> OfJobsAsync(IReadOnlyList<JobResults> jobs, CancellationToken cancellation) => Task.FromResult(new Report());
+    /// <summary>
+    /// Reports one simulation, or sensitivity grids of one analysis. Each stream is read once, in order, and memory does not grow
+    /// with its length. If a stream ends before its grid does, the page and every figure are marked as partial.
+    /// </summary>
+    public static async Task<Report> OfJobsAsync(IReadOnlyList<JobResults> jobs, CancellationToken cancellation)
+    {
+        if (jobs is [{ Job.Simulation: not null } simulation])
+            return new(new SimulationPage(await SimulationDigest.ReadAsync(simulation, cancellation)).Write());
+
+        if (jobs is not [{ Job.Sensitivity.Analysis: { } analysis }, ..] || jobs.Any(j => !analysis.Equals(j.Job.Sensitivity?.Analysis)))
+            throw new ArgumentException("A report takes one simulation, or grids of one analysis, with their requests.", nameof(jobs));
+
+        var grids = new List<SensitivityDigest>();
+        foreach (var job in jobs)
+            grids.Add(await SensitivityDigest.ReadAsync(job, cancellation));
+        return new(new SensitivityPage(grids).Write());
+    }
 }

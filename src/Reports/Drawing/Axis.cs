@@ -1,0 +1,71 @@
+using MetaBridge.Reports.Wording;
+
+namespace MetaBridge.Reports.Drawing;
+
+internal enum AxisKind
+{
+    Linear,
+
+    /// <summary>Values are natural logarithms, and ticks are labelled with their exponentials.</summary>
+    Logarithmic,
+
+    /// <summary>Values number the items of a list, so ticks are whole.</summary>
+    Numbered,
+}
+
+internal readonly record struct Tick(double Value, string Label);
+
+internal sealed record Axis(Extent Extent, string Title, AxisKind Kind = AxisKind.Linear)
+{
+    private static readonly double Decade = Math.Log(10);
+    private static readonly double[] Steps = [1, 2, 5];
+    private static readonly double[][] RoundRatios = [[1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3]];
+
+    /// <summary>How far along the axis a value lies, from 0 to 1.</summary>
+    public double Fraction(double value) => (value - Extent.Min) / Extent.Span;
+
+    /// <summary>The most round ticks whose labels do not crowd each other on an axis of this many pixels.</summary>
+    public IReadOnlyList<Tick> Ticks(double length, bool horizontal)
+    {
+        double Room(Tick tick) => !horizontal ? 26 : TextLayout.Width(tick.Label, Font.Small) + (Kind == AxisKind.Numbered ? 8 : 16);
+        bool Fit(Tick a, Tick b) => (b.Value - a.Value) / Extent.Span * length >= (Room(a) + Room(b)) / 2;
+        return Candidates().Where(ticks => ticks.Zip(ticks.Skip(1), Fit).All(fits => fits)).MaxBy(ticks => ticks.Count) ?? [];
+    }
+
+    private IEnumerable<List<Tick>> Candidates()
+    {
+        if (Kind != AxisKind.Logarithmic)
+            return Kind == AxisKind.Linear ? Multiples(Extent, 0, 11, AsItIs) : Multiples(Extent, 1, 21, AsItIs);
+
+        var decades = new Extent(Extent.Min / Decade, Extent.Max / Decade);
+        var powers = Multiples(decades, 1, 11, (power, _) => new(power * Decade, Numbers.Exp(power * Decade)));
+        if (decades.Span > 6 || Math.Abs(decades.Min) > 290)
+            return powers;
+
+        // Within a factor of 5 or so, equal steps in the ratio read better than the few round ratios that fall there.
+        var even = Multiples(new(Math.Exp(Extent.Min), Math.Exp(Extent.Max)), 0, 11, (x, step) => AsItIs(x, step) with { Value = Math.Log(x) });
+        return [.. RoundRatios.Select(digits => EveryDecade(decades, digits)), .. decades.Span < 0.7 ? even : powers];
+    }
+
+    private List<Tick> EveryDecade(Extent decades, double[] digits) =>
+    [
+        .. from power in Enumerable.Range((int)Math.Floor(decades.Min), (int)decades.Span + 2)
+           from digit in digits
+           let value = Math.Log(digit) + power * Decade
+           where Extent.Padded(1e-9).Contains(value)
+           select new Tick(value, Numbers.Exp(value)),
+    ];
+
+    /// <summary>For steps of 1, 2 and 5 times a power of ten, the multiples that lie in an extent.</summary>
+    private static IEnumerable<List<Tick>> Multiples(Extent extent, double leastStep, int most, Func<double, double, Tick> tick) =>
+        from power in Enumerable.Range(-Numbers.Decimals(extent.Span, 2), 3)
+        from digit in Steps
+        let step = digit * Math.Pow(10, power)
+        let first = Math.Ceiling(extent.Min / step - 1e-9)
+        let count = Math.Floor(extent.Max / step + 1e-9) - first + 1
+        where step >= leastStep && count >= 1 && count <= most
+        select Enumerable.Range(0, (int)count).Select(i => tick((first + i) * step, step)).ToList();
+
+    private static Tick AsItIs(double value, double step) =>
+        new(value, Numbers.Brief(value, Math.Clamp(Numbers.Decimals(step, 2) - Numbers.Decimals(Math.Abs(value), 0), 1, 15)));
+}

@@ -1,0 +1,69 @@
+namespace MetaBridge.Reports.Drawing;
+
+/// <summary>An entry in a chart's key: a line, a marker, or with <paramref name="Fill"/> a patch of that opacity.</summary>
+internal sealed record KeyEntry(string Label, Pen Pen, int? Marker = null, double? Fill = null);
+
+/// <summary>Panels in two columns, with a key below them.</summary>
+internal sealed class Chart(string title, double panelHeight = 220)
+{
+    private const double ColumnWidth = (Canvas.Width - 2 * Canvas.Margin) / 2;
+
+    private int _panels;
+    private double _rowTop;
+
+    public Canvas Canvas { get; } = new(title);
+
+    /// <summary>Draws the next panel's heading and axes. <paramref name="spare"/> pixels stay free on its right.</summary>
+    public Panel Add(string heading, Axis x, Axis y, double spare = 16)
+    {
+        var column = _panels++ % 2;
+        if (column == 0)
+            _rowTop = Canvas.Bottom + (_panels > 1 ? 14 : 0);
+
+        var edge = Canvas.Margin + column * ColumnWidth;
+        var ticks = y.Ticks(panelHeight, horizontal: false);
+        var titleLines = TextLayout.Wrap(y.Title, Font.Body, panelHeight + 30);
+        var labelWidth = ticks.Select(tick => TextLayout.Width(tick.Label, Font.Small)).Append(24).Max();
+        var indent = titleLines.Count * Font.Body.LineHeight + labelWidth + 12;
+        var area = new Box(edge + indent, _rowTop + 26, ColumnWidth - indent - spare, panelHeight);
+
+        Canvas.Text(new(edge, _rowTop + 8), heading, Font.Bold);
+        foreach (var (index, line) in titleLines.Index())
+            Canvas.Text(new(edge + 6 + index * Font.Body.LineHeight, area.Top + panelHeight / 2), line, Font.Body, Anchor.Middle, upright: true);
+        foreach (var tick in ticks)
+        {
+            var down = area.Bottom - y.Fraction(tick.Value) * panelHeight;
+            Canvas.Line(new(area.Left, down), new(area.Right, down), Palette.Grid);
+            Canvas.Line(new(area.Left - 4, down), new(area.Left, down), Palette.Frame);
+            Canvas.Text(new(area.Left - 7, down), tick.Label, Font.Small, Anchor.End);
+        }
+        Canvas.Line(new(area.Left, area.Top), new(area.Left, area.Bottom), Palette.Frame);
+        Canvas.Bottom = Math.Max(Canvas.Bottom, Panel.DrawBottomAxis(Canvas, area, x));
+        return new(Canvas, area, x, y);
+    }
+
+    /// <summary>Finishes the chart with its key, in as many rows as that takes.</summary>
+    public Canvas WithKey(IEnumerable<KeyEntry> entries)
+    {
+        const double Sample = 26, Right = Canvas.Width - Canvas.Margin;
+        var at = new Point(Canvas.Margin, Canvas.Bottom + 18);
+        foreach (var entry in entries)
+        {
+            var lines = TextLayout.Wrap(entry.Label, Font.Small, Right - Canvas.Margin - Sample - 6);
+            var width = Sample + 6 + (lines.Count > 1 ? Right : TextLayout.Width(lines[0], Font.Small));
+            if (at.X > Canvas.Margin && at.X + width > Right)
+                at = new(Canvas.Margin, Canvas.Bottom + 11);
+
+            if (entry.Fill is { } opacity)
+                Canvas.Boxes([new(at.X, at.Y - 6, Sample, 12)], entry.Pen.Colour, opacity);
+            else if (entry.Marker is { } shape)
+                Canvas.Marker(at with { X = at.X + Sample - 6 }, shape, 3.5, entry.Pen.Colour);
+            else
+                Canvas.Line(at, at with { X = at.X + Sample }, entry.Pen);
+            Canvas.Text(at with { X = at.X + Sample + 6 }, lines, Font.Small);
+            Canvas.Bottom = at.Y + (lines.Count - 0.5) * Font.Small.LineHeight;
+            at = at with { X = at.X + width + 16 };
+        }
+        return Canvas;
+    }
+}

@@ -1,0 +1,153 @@
+namespace MetaBridge.Reports.Drawing;
+
+internal enum Glyph
+{
+    Square,
+    Disc,
+    Diamond,
+}
+
+/// <summary>An estimate with its interval. A square's area follows <paramref name="Size"/> squared, which runs from 0 to 1.</summary>
+internal sealed record Mark(double Value, double Lower, double Upper, Glyph Glyph, string Colour, double Size = 0.5);
+
+/// <summary>A label and cells on the left of the plot, and a result on its right. A heading starts a group.</summary>
+internal sealed record ForestRow(string Label, IReadOnlyList<string> Cells, Mark? Mark = null, string Result = "")
+{
+    public bool IsHeading { get; init; }
+
+    public bool IsStressed { get; init; }
+
+    public double Indent { get; init; }
+
+    public Font Font => IsHeading || IsStressed ? Font.Bold : Font.Body;
+
+    public static ForestRow Heading(string label, IReadOnlyList<string> cells, string result) => new(label, cells, null, result) { IsHeading = true };
+}
+
+/// <summary>A table with a plot of intervals in it. The first row is a heading.</summary>
+internal sealed class ForestPlot
+{
+    private const double Gap = 12;
+    private const double PrintedHeight = 860;
+
+    private readonly string _title;
+    private readonly IReadOnlyList<ForestRow> _rows;
+    private readonly Axis _axis;
+    private readonly double _labelWidth;
+    private readonly double[] _cellEdges;
+    private readonly double _plotLeft;
+    private readonly double _plotWidth;
+
+    public ForestPlot(string title, IReadOnlyList<ForestRow> rows, Axis axis)
+    {
+        (_title, _rows, _axis) = (title, rows, axis);
+        double Widest(Func<ForestRow, string?> text) => rows.Max(row => TextLayout.Width(text(row) ?? "", row.Font) + row.Indent);
+        var cells = Enumerable.Range(0, rows.Max(row => row.Cells.Count)).Select(i => Widest(row => row.Cells.ElementAtOrDefault(i)) + 9).ToList();
+        var shared = Canvas.Width - 2 * Canvas.Margin - cells.Sum() - Widest(row => row.Result) - 2 * Gap;
+        _labelWidth = Math.Min(Widest(row => row.Label) + 1, 0.5 * shared);
+        _cellEdges = [.. cells.Select((_, i) => Canvas.Margin + _labelWidth + cells.Take(i + 1).Sum())];
+        _plotLeft = Canvas.Margin + _labelWidth + cells.Sum() + Gap;
+        _plotWidth = shared - _labelWidth;
+    }
+
+    /// <summary>Titles above the first heading, each ending over the given cell.</summary>
+    public IReadOnlyList<(string Text, int LastCell)> Overheads { get; init; } = [];
+
+    /// <summary>An estimate to carry through all rows as a dotted line.</summary>
+    public double? Reference { get; init; }
+
+    public IReadOnlyList<string> Footnotes { get; init; } = [];
+
+    /// <summary>An axis that holds the core values and no effect, and the intervals as far as they do not dwarf the core.</summary>
+    public static Extent ExtentOf(IEnumerable<ForestRow> rows, IEnumerable<double> core)
+    {
+        var marks = rows.Select(row => row.Mark).OfType<Mark>().ToList();
+        var needed = Extent.Of([.. core, .. marks.Select(mark => mark.Value)]).Reaching(0);
+        return needed.With(marks.SelectMany(mark => new[] { mark.Lower, mark.Upper })).Within(needed.Padded(0.6)).Reaching(0).Padded(0.03);
+    }
+
+    public Canvas Whole() => Draw(_rows);
+
+    /// <summary>The plot in parts that each fit a printed page, with the same axis and their group's heading.</summary>
+    public List<Canvas> Parts()
+    {
+        List<List<ForestRow>> parts = [[]];
+        var (heading, height) = (_rows[0], 0.0);
+        foreach (var row in _rows)
+        {
+            if (height + HeightOf(row) > PrintedHeight - (row.IsHeading ? 180 : 0))
+            {
+                parts.Add(row.IsHeading ? [] : [heading with { Label = $"{heading.Label} (continued)" }]);
+                height = 0;
+            }
+            heading = row.IsHeading ? row : heading;
+            parts[^1].Add(row);
+            height += HeightOf(row);
+        }
+        return [.. parts.Select(Draw)];
+    }
+
+    private List<string> LinesOf(ForestRow row) => TextLayout.Wrap(row.Label, row.Font, _labelWidth - row.Indent);
+
+    private double HeightOf(ForestRow row) => LinesOf(row).Count * row.Font.LineHeight + (row.IsHeading ? 14 : 4);
+
+    private double Across(double value) => _plotLeft + Math.Clamp(_axis.Fraction(value), 0, 1) * _plotWidth;
+
+    private Canvas Draw(IReadOnlyList<ForestRow> rows)
+    {
+        var canvas = new Canvas(_title);
+        foreach (var (text, lastCell) in Overheads)
+            canvas.Text(new(_cellEdges[lastCell], Canvas.Margin + 6), text, Font.Bold, Anchor.End);
+
+        var top = Canvas.Margin + (Overheads.Count > 0 ? 8 : -8);
+        var first = top + HeightOf(rows[0]);
+        var area = new Box(_plotLeft, first, _plotWidth, rows.Skip(1).Sum(HeightOf) + 4);
+        foreach (var (value, pen) in new[] { (0.0, Palette.Landmark), (Reference ?? double.NaN, Palette.Setting) })
+        {
+            if (_axis.Extent.Contains(value))
+                canvas.Line(new(Across(value), area.Top), new(Across(value), area.Bottom), pen);
+        }
+        foreach (var row in rows)
+        {
+            DrawRow(canvas, row, top);
+            top += HeightOf(row);
+        }
+        canvas.Bottom = Panel.DrawBottomAxis(canvas, area, _axis);
+        foreach (var note in Footnotes)
+            canvas.Footnote(note, Font.Small);
+        return canvas;
+    }
+
+    private void DrawRow(Canvas canvas, ForestRow row, double top)
+    {
+        const double Right = Canvas.Width - Canvas.Margin;
+        var middle = top + (row.IsHeading ? 17 : 9.5);
+        canvas.Text(new(Canvas.Margin + row.Indent, middle), LinesOf(row), row.Font);
+        foreach (var (cell, edge) in row.Cells.Zip(_cellEdges))
+            canvas.Text(new(edge, middle), cell, row.Font, Anchor.End);
+        canvas.Text(new(Right, middle), row.Result, row.Font, Anchor.End);
+        if (row.IsHeading)
+            canvas.Line(new(Canvas.Margin, top + HeightOf(row) - 2), new(Right, top + HeightOf(row) - 2), Palette.Frame);
+        if (row.Mark is { } mark)
+            DrawMark(canvas, mark, middle);
+    }
+
+    private void DrawMark(Canvas canvas, Mark mark, double y)
+    {
+        var (lower, value, upper) = (Across(mark.Lower), Across(mark.Value), Across(mark.Upper));
+        if (mark.Glyph == Glyph.Diamond)
+        {
+            canvas.Polygon([new(lower, y), new(value, y - 5.5), new(upper, y), new(value, y + 5.5)], mark.Colour, outline: mark.Colour);
+        }
+        else
+        {
+            canvas.Line(new(lower, y), new(upper, y), new(mark.Colour, 1.2));
+            canvas.Marker(new(value, y), mark.Glyph == Glyph.Square ? 1 : 0, Math.Max(6 * mark.Size, 1.6), mark.Colour);
+        }
+        foreach (var (end, tip, back) in new[] { (mark.Lower, lower, 7), (mark.Upper, upper, -7) })
+        {
+            if (!_axis.Extent.Contains(end))
+                canvas.Polygon([new(tip, y), new(tip + back, y - 3.5), new(tip + back, y + 3.5)], mark.Colour);
+        }
+    }
+}

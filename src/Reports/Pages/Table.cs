@@ -1,0 +1,47 @@
+using System.Xml.Linq;
+using static MetaBridge.Reports.Pages.Html;
+
+namespace MetaBridge.Reports.Pages;
+
+/// <summary>A column of numbers, or of text. Neighbours with the same group share a title above their own.</summary>
+internal sealed record Column(string Title, bool IsText = false, ColumnGroup? Group = null);
+
+/// <summary>Compared by identity, since two scenarios may have one name.</summary>
+internal sealed class ColumnGroup(string title)
+{
+    public string Title => title;
+}
+
+/// <summary>Rows in blocks, with a rule between blocks. A cell is a string or an element.</summary>
+internal sealed class Table(params IReadOnlyList<Column> columns)
+{
+    private const int ShortRows = 16;
+
+    private readonly List<List<XElement>> _blocks = [[]];
+
+    public void Add(params IEnumerable<object> cells) =>
+        _blocks[^1].Add(Tag("tr", cells.Zip(columns, (cell, column) => Tag("td", Alignment(column), cell))));
+
+    public void EndBlock() => _blocks.Add([]);
+
+    public XElement ToHtml(params object[] caption)
+    {
+        var density = columns.Count switch { > 13 => "dense stacked", > 8 => "dense", _ => null };
+        var titles = Tag("tr", columns.Select(column => Tag("th", Alignment(column), new XAttribute("scope", "col"), column.Title)));
+        var blocks = _blocks.Where(rows => rows.Count > 0).Select(rows => Tag("tbody", Class(rows.Count <= ShortRows ? "short" : null), rows));
+        return Tag(
+            "div",
+            Class(_blocks.Sum(rows => rows.Count) <= ShortRows ? "table short" : "table"),
+            Tag("table", Class(density), Tag("caption", caption), Tag("thead", GroupTitles(), titles), blocks));
+    }
+
+    private XElement? GroupTitles() => columns.All(column => column.Group is null) ? null : Tag(
+        "tr",
+        from column in columns
+        where column.Group is null || ReferenceEquals(column, columns.First(other => other.Group == column.Group))
+        select column.Group is { } shared
+            ? Tag("th", new XAttribute("colspan", columns.Count(other => other.Group == shared)), Tag("span", shared.Title))
+            : Tag("td"));
+
+    private static XAttribute? Alignment(Column column) => Class(column.IsText ? "text" : null);
+}

@@ -1,0 +1,102 @@
+using MetaBridge.Reports.Pages;
+using MetaBridge.Reports.Wording;
+using MetaBridge.V1;
+
+namespace MetaBridge.Reports.Sensitivities;
+
+/// <summary>Writes one grid's part of the sensitivity report: each axis alone, each pair of axes, and the omitted studies.</summary>
+internal sealed class GridSection(Page page, SensitivityDigest grid, Settings settings, EffectScale scale)
+{
+    private const int MostStretchesInWords = 6;
+
+    private readonly SensitivityFigures _figures = new(grid, settings, scale);
+
+    private string Level => Prose.Level(settings.Interval);
+
+    public void Write()
+    {
+        var varied = grid.VariedAxes.Reverse().ToList();
+        foreach (var axis in varied)
+            OneAxis(axis);
+        foreach (var (across, up) in varied.SelectMany(across => varied.Where(up => up < across).Select(up => (across, up))))
+            TwoAxes(across, up);
+        if (grid is { Reference: { } whole, Omissions.Count: > 0 })
+            Omissions(whole);
+    }
+
+    private void OneAxis(int axis)
+    {
+        var (varied, cells) = (grid.Axes[axis], grid.Slice(axis));
+        if (cells.Count == 0)
+            return;
+        page.Heading(varied.Range is null ? $"{varied.Title}s" : varied.Title);
+        var caption = $"Posterior median and {Level} credible interval (CrI)";
+        if (varied.Range is not null && cells.Count > 1)
+        {
+            page.Paragraph(
+                Stretches(axis, cells, $"the {Level} interval", cell => Prose.Of(Prose.SideOf(cell.Effect), scale)),
+                settings.Success is null ? null : Stretches(axis, cells, "the success rule", cell => cell.Success.Met ? "is met" : "is not met"));
+            page.Add(varied.Slug, _figures.Curves(axis, cells), $"{caption} against {varied.Name}.{Selection(axis)}");
+        }
+        else if (varied.IsWeightings)
+        {
+            page.Add(varied.Slug, _figures.Weightings(axis, cells), $"{caption}, and the models’ probabilities, under each weighting.{Selection(axis)}");
+        }
+        else
+        {
+            page.Add(varied.Slug, _figures.Priors(axis, cells), $"{caption} under each {varied.Name}.{Selection(axis)}");
+        }
+    }
+
+    private void TwoAxes(int across, int up)
+    {
+        if (_figures.HeatMap(across, up) is not { } map)
+            return;
+        var (x, y) = (grid.Axes[across], grid.Axes[up]);
+        page.Heading($"Varying {x.Name} and {y.Name} together");
+        page.Add($"heat-map-{x.Slug}-{y.Slug}", map, $"Each tile is one cell of the grid; nothing is interpolated.{Selection(across, up)}");
+    }
+
+    private void Omissions(SensitivityCell whole)
+    {
+        page.Heading("Leaving out one study");
+        var furthest = grid.Omissions.MaxBy(cell => Math.Abs(cell.Effect.Median - whole.Effect.Median))!;
+        var side = Prose.SideOf(whole.Effect);
+        var changes = grid.Omissions.Count(cell => Prose.SideOf(cell.Effect) != side);
+        page.Paragraph(
+            $"With all studies the estimate is {scale.Estimate(whole.Effect)}, and the interval {Prose.Of(side, scale)}.",
+            $"That stays so in {Numbers.Count(grid.Omissions.Count - changes)} of the {Numbers.Count(grid.Omissions.Count, "analysis", "analyses")}",
+            $"that leave out a study. The median moves furthest without {UserText.Quoted(grid.OmittedLabel(furthest))},",
+            $"to {scale.Estimate(furthest.Effect)}.");
+        var limit = grid.Omissions.Count > SensitivityFigures.MostOmissions
+            ? $" Only the {SensitivityFigures.MostOmissions} studies that move the median most are drawn."
+            : "";
+        page.Add(
+            "leave-one-out",
+            _figures.LeaveOneOut(whole),
+            $"Posterior median and {Level} credible interval (CrI) without each study in turn. The dotted line is the median with all "
+            + $"studies.{Selection()}{limit}");
+    }
+
+    /// <summary>The runs of neighbouring values with one verdict, in words.</summary>
+    private string Stretches(int axis, List<SensitivityCell> cells, string subject, Func<SensitivityCell, string> verdict)
+    {
+        var varied = grid.Axes[axis];
+        var starts = Enumerable.Range(0, cells.Count).Where(i => i == 0 || verdict(cells[i]) != verdict(cells[i - 1])).ToList();
+        string Value(int i) => varied.Value(grid.Coordinate(cells[i], axis));
+        string Run(int first, int last) => $"{verdict(cells[first])} {(first == last ? $"at {Value(first)}" : $"from {Value(first)} to {Value(last)}")}";
+        var runs = starts.Count > MostStretchesInWords
+            ? $"changes {starts.Count - 1} times"
+            : Prose.List([.. starts.Zip([.. starts.Skip(1), cells.Count], (first, next) => Run(first, next - 1))]);
+        return $"At the values of {varied.Name} drawn, {subject} {runs}.";
+    }
+
+    /// <summary>Which cells of the grid a figure over these axes shows, if not all.</summary>
+    private string Selection(params int[] axes)
+    {
+        var held = grid.Held(axes);
+        var thinned = axes.Select(axis => grid.Axes[axis]).Where(axis => axis.Count > SensitivityDigest.MostValuesOnAnAxis)
+            .Select(axis => $" Of the {Numbers.Count(axis.Count)} values of {axis.Name}, about 100 evenly spaced ones are drawn.");
+        return (held.Count > 0 ? $" Held fixed: {string.Join("; ", held)}." : "") + string.Concat(thinned);
+    }
+}

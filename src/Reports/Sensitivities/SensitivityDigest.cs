@@ -1,0 +1,118 @@
+using MetaBridge.Reports.Pages;
+using MetaBridge.Reports.Wording;
+using MetaBridge.V1;
+
+namespace MetaBridge.Reports.Sensitivities;
+
+/// <summary>
+/// What a report keeps of a sensitivity grid: counts and extremes over every cell, and the cells on lines and planes through one
+/// reference cell. That is at most three planes of about 100 x 100 cells, and one cell for each omitted study.
+/// </summary>
+internal sealed class SensitivityDigest
+{
+    public const int MostValuesOnAnAxis = 101;
+
+    private readonly Dictionary<int, SensitivityCell> _kept = [];
+    private readonly List<SensitivityCell> _omissions = [];
+    private readonly long[] _sides = new long[3];
+    private readonly Job _job;
+    private readonly int[] _strides;
+    private readonly int[] _reference;
+    private readonly SortedSet<int>[] _shown;
+
+    private SensitivityDigest(Job job)
+    {
+        _job = job;
+        Axes = GridAxis.Of(job.Sensitivity);
+        _strides = [Axes[1].Count * Axes[2].Count, Axes[2].Count, 1];
+        _reference = [.. Axes.Select(axis => axis.Nearest)];
+
+        // A job that stopped early may not have reached the analysis's own setting.
+        for (var axis = 0; axis < Axes.Count && job.Progress.ReadyCells > 0 && ReferenceIndex >= job.Progress.ReadyCells; axis++)
+            _reference[axis] = 0;
+        _shown = [.. Axes.Select((axis, i) => Thinning.Evenly(axis.Count, MostValuesOnAnAxis, _reference[i]))];
+    }
+
+    public JobRecord Record => new(_job, _sides.Sum());
+
+    public SensitivityRequest Request => _job.Sensitivity;
+
+    public IReadOnlyList<GridAxis> Axes { get; }
+
+    public IEnumerable<int> VariedAxes => Enumerable.Range(0, Axes.Count).Where(axis => Axes[axis].Count > 1);
+
+    public Extremes<SensitivityCell> Medians { get; } = new(cell => cell.Effect.Median);
+
+    public Extremes<SensitivityCell> LowerEnds { get; } = new(cell => cell.Effect.Lower);
+
+    public Extremes<SensitivityCell> UpperEnds { get; } = new(cell => cell.Effect.Upper);
+
+    public long Successes { get; private set; }
+
+    /// <summary>The cell with every study, at the reference priors.</summary>
+    public SensitivityCell? Reference => _kept.GetValueOrDefault(ReferenceIndex);
+
+    /// <summary>The cells that leave out a study, at the reference priors.</summary>
+    public IReadOnlyList<SensitivityCell> Omissions => _omissions;
+
+    private int ReferenceIndex => _reference[0] * _strides[0] + _reference[1] * _strides[1] + _reference[2];
+
+    public static async Task<SensitivityDigest> ReadAsync(JobResults results, CancellationToken cancellation)
+    {
+        var digest = new SensitivityDigest(results.Job);
+        await foreach (var batch in results.Cells.WithCancellation(cancellation))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            foreach (var cell in batch.SensitivityCells)
+                digest.Add(cell);
+        }
+        return digest;
+    }
+
+    public long CountOn(Side side) => _sides[(int)side];
+
+    public int Coordinate(SensitivityCell cell, int axis) => cell.Index / _strides[axis] % Axes[axis].Count;
+
+    /// <summary>The kept cells, in grid order, in which the given axes vary and the others are at the reference.</summary>
+    public List<SensitivityCell> Slice(params int[] axes) =>
+        [.. _kept.Values.Where(cell => VariedAxes.Except(axes).All(axis => Coordinate(cell, axis) == _reference[axis])).OrderBy(cell => cell.Index)];
+
+    /// <summary>The reference values of the varied axes other than those given.</summary>
+    public List<string> Held(params int[] axes) => [.. VariedAxes.Except(axes).Select(axis => Axes[axis].Describe(_reference[axis]))];
+
+    public string Describe(SensitivityCell cell)
+    {
+        List<string> parts = [.. VariedAxes.Select(axis => Axes[axis].Describe(Coordinate(cell, axis)))];
+        if (cell.HasOmittedIndex)
+            parts.Add($"without {UserText.Quoted(OmittedLabel(cell))}");
+        return parts.Count > 0 ? string.Join(", ", parts) : "all studies";
+    }
+
+    public bool OmitsSource(SensitivityCell cell) => cell.OmittedIndex < Request.Analysis.SourceStudies.Count;
+
+    public string OmittedLabel(SensitivityCell cell)
+    {
+        var (source, target) = (Request.Analysis.SourceStudies, Request.Analysis.TargetStudies);
+        var index = OmitsSource(cell) ? cell.OmittedIndex : cell.OmittedIndex - source.Count;
+        return OmitsSource(cell) ? UserText.StudyLabel(source[index].Label, "Source", index) : UserText.StudyLabel(target[index].Label, "Target", index);
+    }
+
+    private void Add(SensitivityCell cell)
+    {
+        _sides[(int)Prose.SideOf(cell.Effect)]++;
+        Successes += cell.Success is { Met: true } ? 1 : 0;
+        Medians.Add(cell);
+        LowerEnds.Add(cell);
+        UpperEnds.Add(cell);
+
+        var departures = 0;
+        for (var axis = 0; axis < Axes.Count; axis++)
+            departures += Coordinate(cell, axis) == _reference[axis] ? 0 : 1;
+        if (cell.HasOmittedIndex && departures == 0)
+            _omissions.Add(cell);
+        else if (!cell.HasOmittedIndex && departures < Axes.Count && IsShown(cell))
+            _kept[cell.Index] = cell;
+    }
+
+    private bool IsShown(SensitivityCell cell) => _shown.Index().All(axis => axis.Item.Contains(Coordinate(cell, axis.Index)));
+}

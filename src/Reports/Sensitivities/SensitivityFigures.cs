@@ -1,0 +1,107 @@
+using MetaBridge.Reports.Drawing;
+using MetaBridge.Reports.Pages;
+using MetaBridge.Reports.Wording;
+using MetaBridge.V1;
+
+namespace MetaBridge.Reports.Sensitivities;
+
+/// <summary>The figures of one sensitivity grid.</summary>
+internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settings, EffectScale scale)
+{
+    public const int MostOmissions = 300;
+
+    private string EstimateTitle => $"Median [{Prose.Level(settings.Interval)} CrI]";
+
+    private string[] RuleTitle => settings.Success is null ? [] : ["Rule"];
+
+    public Canvas Curves(int axis, List<SensitivityCell> cells)
+    {
+        var varied = grid.Axes[axis];
+        List<CurvePoint> points = [.. cells.Select(cell => new CurvePoint(Position(cell, axis), cell.Effect, cell.Success))];
+        var extent = Extent.Of(points.Select(point => point.Setting)).Padded(0);
+        return new PriorCurves(scale, settings, varied.Axis(extent), points) { Own = varied.Own }.Draw($"The result against {varied.Name}");
+    }
+
+    public ForestPlot Weightings(int axis, List<SensitivityCell> cells)
+    {
+        static string Percent(double p, double prior) =>
+            prior is 0 or 1 ? Numbers.Brief(100 * prior) : p < 0.005 ? "<1" : p > 0.995 ? ">99" : Numbers.Fixed(100 * p, 0);
+        ForestRow WeightingRow(SensitivityCell cell)
+        {
+            var priors = Models.Probabilities(cell.Prior.ModelWeights);
+            string[] probabilities = [.. priors.Select(p => Percent(p, p)), "", .. cell.PosteriorProbabilities.Zip(priors, Percent)];
+            return Row($"{grid.Coordinate(cell, axis) + 1}", probabilities, cell);
+        }
+        string[] symbols = [.. Models.All.Select(Models.Symbol)];
+        List<ForestRow> rows = [ForestRow.Heading("No.", [.. symbols, "", .. symbols, .. RuleTitle], EstimateTitle), .. cells.Select(WeightingRow)];
+        return new("The result under each weighting", rows, Axis(rows, cells)) { Overheads = [("Prior (%)", 3), ("Posterior (%)", 8)] };
+    }
+
+    public ForestPlot Priors(int axis, List<SensitivityCell> cells)
+    {
+        var varied = grid.Axes[axis];
+        List<ForestRow> rows =
+        [
+            PoolingHeading(varied.Title),
+            .. from cell in cells let index = grid.Coordinate(cell, axis) select PoolingRow($"{index + 1}. {varied.Value(index)}", cell),
+        ];
+        return new($"The result under each {varied.Name}", rows, Axis(rows, cells));
+    }
+
+    public ForestPlot LeaveOneOut(SensitivityCell whole)
+    {
+        var shown = grid.Omissions.OrderByDescending(cell => Math.Abs(cell.Effect.Median - whole.Effect.Median))
+            .Take(MostOmissions).OrderBy(cell => cell.Index).ToList();
+        List<ForestRow> rows = [PoolingHeading("Left out"), PoolingRow("No study", whole) with { IsStressed = true }];
+        foreach (var group in shown.GroupBy(grid.OmitsSource))
+        {
+            rows.Add(PoolingHeading(group.Key ? "Source study left out" : "Target study left out"));
+            rows.AddRange(group.Select(cell => PoolingRow(grid.OmittedLabel(cell), cell)));
+        }
+        return new("The result without each study in turn", rows, Axis(rows, [whole, .. shown])) { Reference = whole.Effect.Median };
+    }
+
+    /// <summary>Null if the cells do not span both axes.</summary>
+    public Canvas? HeatMap(int across, int up)
+    {
+        var points = grid.Slice(across, up).Select(cell => (At: new Point(Position(cell, across), Position(cell, up)), Cell: cell)).ToList();
+        if (TiledAxis(across, points.Select(point => point.At.X)) is not { } x || TiledAxis(up, points.Select(point => point.At.Y)) is not { } y)
+            return null;
+
+        var map = new HeatMap<SensitivityCell>($"The result against {grid.Axes[across].Name} and {grid.Axes[up].Name}", x, y, points);
+        string Interval(Side side) => Prose.Of(side, scale).Replace("lies wholly ", "", StringComparison.Ordinal);
+        map.Add($"{scale.Title}, posterior median", cell => cell.Effect.Median, extent => scale.Axis(extent));
+        map.Add(
+            $"Where the {Prose.Level(settings.Interval)} interval lies",
+            [new(Interval(Side.Below), Palette.Orange), new(Interval(Side.Across), Palette.Faint), new(Interval(Side.Above), Palette.Blue)],
+            cell => (int)Prose.SideOf(cell.Effect));
+        map.Add("Posterior probability of M1", cell => cell.PosteriorProbabilities[0], extent => new(extent, ""));
+        if (settings.Success is null)
+            map.Add($"Probability of a value above {scale.Null}", cell => cell.Effect.ProbabilityAboveNull, extent => new(extent, ""));
+        else
+            map.Add("Success rule", [new("not met", Palette.Faint), new("met", Palette.Blue)], cell => cell.Success.Met ? 1 : 0);
+        return map.Canvas;
+    }
+
+    private Axis? TiledAxis(int axis, IEnumerable<double> positions)
+    {
+        var distinct = positions.Distinct().ToList();
+        return distinct.Count < 2 ? null : grid.Axes[axis].Axis(Extent.Of(distinct).Padded(0.5 / (distinct.Count - 1)));
+    }
+
+    private double Position(SensitivityCell cell, int axis) => grid.Axes[axis].Position(grid.Coordinate(cell, axis));
+
+    private Axis Axis(List<ForestRow> rows, List<SensitivityCell> cells) =>
+        scale.Axis(ForestPlot.ExtentOf(rows, cells.SelectMany(cell => new[] { cell.Effect.Lower, cell.Effect.Upper })));
+
+    private ForestRow PoolingHeading(string label) => ForestRow.Heading(label, ["p(M1 | data)", .. RuleTitle], EstimateTitle);
+
+    private ForestRow PoolingRow(string label, SensitivityCell cell) =>
+        Row(label, [Numbers.ModelProbability(cell.PosteriorProbabilities[0], cell.Prior.ModelWeights.CompletePooling)], cell);
+
+    private ForestRow Row(string label, string[] cells, SensitivityCell cell) => new(
+        label,
+        cell.Success is { } success ? [.. cells, success.Met ? "met" : "not met"] : cells,
+        new(cell.Effect.Median, cell.Effect.Lower, cell.Effect.Upper, Glyph.Disc, Palette.Blue),
+        scale.Estimate(cell.Effect));
+}

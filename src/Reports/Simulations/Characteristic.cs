@@ -1,0 +1,50 @@
+using MetaBridge.Reports.Wording;
+using MetaBridge.V1;
+
+namespace MetaBridge.Reports.Simulations;
+
+/// <summary>An operating characteristic: one of the statistics in a simulation's cells. Proportions are shown in percent.</summary>
+internal sealed record Characteristic(string Title, Func<SimulationCell, Statistic> Of, bool IsProportion = false)
+{
+    public static Characteristic Coverage { get; } = new("Coverage", cell => cell.Coverage, IsProportion: true);
+
+    public static Characteristic Width { get; } = new("Width", cell => cell.MeanWidth);
+
+    public static Characteristic Bias { get; } = new("Bias", cell => cell.Bias);
+
+    public static Characteristic SquaredError { get; } = new("MSE", cell => cell.MeanSquaredError);
+
+    public static Characteristic ExcludesNull { get; } = new("Excludes", cell => cell.ExcludesNull, IsProportion: true);
+
+    public static Characteristic Success { get; } = new("Success", cell => cell.Success, IsProportion: true);
+
+    public static Characteristic Model(int model) => new(Models.Symbol(model), cell => cell.PosteriorProbabilities[model], IsProportion: true);
+
+    public double Value(SimulationCell cell) => (IsProportion ? 100 : 1) * Of(cell).Value;
+
+    public double Error(SimulationCell cell) => (IsProportion ? 100 : 1) * Of(cell).StandardError;
+
+    /// <summary>The decimal place of the first digit of the typical Monte Carlo error: later digits would be noise.</summary>
+    public int Decimals(IEnumerable<SimulationCell> cells)
+    {
+        var errors = cells.Select(cell => (Error: Error(cell), Size: Math.Abs(Value(cell)))).Where(x => x.Error > 0).OrderBy(x => x.Error).ToList();
+        var (error, size) = errors.Count > 0 ? errors[errors.Count / 2] : default;
+        var decimals = Numbers.Decimals(error, 1);
+        return IsProportion ? Math.Clamp(decimals, 1, 4) : Math.Min(decimals, Numbers.Decimals(size, 6));
+    }
+
+    /// <summary>The Monte Carlo standard error, which is printed as 0 only if it is 0.</summary>
+    public string ErrorText(SimulationCell cell, int decimals) => Error(cell) switch
+    {
+        0 => "0",
+        var error when error < 0.5 * Math.Pow(10, -decimals) => $"<{Numbers.Fixed(Math.Pow(10, -decimals), decimals)}",
+        var error => Numbers.Fixed(error, decimals),
+    };
+
+    /// <summary>For a sentence: "4.7% (0.2)".</summary>
+    public string InWords(SimulationCell cell)
+    {
+        var decimals = Decimals([cell]);
+        return $"{Numbers.Fixed(Value(cell), decimals)}{(IsProportion ? "%" : "")} ({ErrorText(cell, decimals)})";
+    }
+}

@@ -1,0 +1,115 @@
+using MetaBridge.Reports.Pages;
+using MetaBridge.V1;
+
+namespace MetaBridge.Reports.Simulations;
+
+/// <summary>What the probability of success is called, which depends on the truth.</summary>
+internal enum SuccessKind
+{
+    /// <summary>The true effect does not lie beyond the rule's threshold.</summary>
+    TypeOneError,
+
+    /// <summary>It does.</summary>
+    Power,
+
+    /// <summary>It is drawn from a design prior.</summary>
+    Assurance,
+}
+
+/// <summary>What a report keeps of a simulation: extremes over every cell, and the cells of an evenly thinned grid.</summary>
+internal sealed class SimulationDigest
+{
+    private const int MostWeightings = 24;
+    private const int MostEffects = 41;
+    private const int MostScenarios = 24;
+    private const int MostDriftWeightings = 8;
+    private const int MostDriftScenarios = 8;
+
+    private readonly Job _job;
+    private readonly List<SimulationCell> _kept = [];
+    private long _cells;
+
+    private SimulationDigest(Job job)
+    {
+        _job = job;
+        Weightings = Request.ModelWeights.Count > 0 ? Request.ModelWeights : [Request.Prior.ModelWeights];
+        EffectCount = Request.TargetEffects?.Count ?? 1;
+        ShownScenarios = Thinning.Evenly(Request.Scenarios.Count, IsDrift ? MostDriftScenarios : MostScenarios);
+        ShownEffects = Thinning.Evenly(EffectCount, MostEffects, Request.TargetEffects?.Nearest(Request.Success?.Threshold ?? 0) ?? 0);
+        ShownWeightings = Thinning.Evenly(Weightings.Count, IsDrift ? MostDriftWeightings : MostWeightings);
+    }
+
+    public JobRecord Record => new(_job, _cells);
+
+    public SimulationRequest Request => _job.Simulation;
+
+    public IList<ModelWeights> Weightings { get; }
+
+    public int EffectCount { get; }
+
+    /// <summary>Whether each scenario is repeated over a range of true target effects.</summary>
+    public bool IsDrift => EffectCount > 1;
+
+    public SortedSet<int> ShownScenarios { get; }
+
+    public SortedSet<int> ShownEffects { get; }
+
+    public SortedSet<int> ShownWeightings { get; }
+
+    /// <summary>The shown cells that were read, in grid order.</summary>
+    public IReadOnlyList<SimulationCell> Kept => _kept;
+
+    public Extremes<SimulationCell> Coverage { get; } = new(cell => cell.Coverage.Value);
+
+    public Extremes<SimulationCell> Width { get; } = new(cell => cell.MeanWidth.Value);
+
+    public Extremes<SimulationCell> Bias { get; } = new(cell => cell.Bias.Value);
+
+    public IReadOnlyDictionary<SuccessKind, Extremes<SimulationCell>> Success { get; } =
+        Enum.GetValues<SuccessKind>().ToDictionary(kind => kind, _ => new Extremes<SimulationCell>(cell => cell.Success.Value));
+
+    /// <summary>Whether some cell's true effect is the success rule's threshold, where a false success is usually likeliest.</summary>
+    public bool HasThreshold { get; private set; }
+
+    public static async Task<SimulationDigest> ReadAsync(JobResults results, CancellationToken cancellation)
+    {
+        var digest = new SimulationDigest(results.Job);
+        await foreach (var batch in results.Cells.WithCancellation(cancellation))
+        {
+            cancellation.ThrowIfCancellationRequested();
+            foreach (var cell in batch.SimulationCells)
+                digest.Add(cell);
+        }
+        return digest;
+    }
+
+    public int ScenarioOf(SimulationCell cell) => cell.Index / Weightings.Count / EffectCount;
+
+    public int EffectOf(SimulationCell cell) => cell.Index / Weightings.Count % EffectCount;
+
+    public int WeightingOf(SimulationCell cell) => cell.Index % Weightings.Count;
+
+    public SuccessKind KindOf(SimulationCell cell) =>
+        !cell.HasTargetEffect ? SuccessKind.Assurance
+        : IsAtThreshold(cell) || cell.TargetEffect > Request.Success.Threshold != (Request.Success.Direction == Direction.Above) ? SuccessKind.TypeOneError
+        : SuccessKind.Power;
+
+    // A range that passes through the threshold may miss it by a rounding error.
+    private bool IsAtThreshold(SimulationCell cell) => cell.HasTargetEffect && Math.Abs(cell.TargetEffect - Request.Success.Threshold)
+        <= (Request.TargetEffects is { } range ? 1e-12 * Math.Abs(range.To - range.From) : 0);
+
+    private void Add(SimulationCell cell)
+    {
+        _cells++;
+        Coverage.Add(cell);
+        Width.Add(cell);
+        Bias.Add(cell);
+        if (Request.Success is not null)
+        {
+            Success[KindOf(cell)].Add(cell);
+            HasThreshold |= IsAtThreshold(cell);
+        }
+        if (ShownScenarios.Contains(ScenarioOf(cell)) && ShownEffects.Contains(EffectOf(cell)) && ShownWeightings.Contains(WeightingOf(cell)))
+            _kept.Add(cell);
+    }
+}

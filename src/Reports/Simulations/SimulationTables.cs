@@ -1,0 +1,121 @@
+using MetaBridge.Reports.Pages;
+using MetaBridge.Reports.Wording;
+using MetaBridge.V1;
+
+namespace MetaBridge.Reports.Simulations;
+
+/// <summary>The tables of a simulation. Each value is followed by its Monte Carlo standard error.</summary>
+internal sealed class SimulationTables(SimulationDigest simulation, EffectScale scale)
+{
+    public Table Scenarios()
+    {
+        var table = new Table(new("Scenario", IsText: true), new("Source", IsText: true), new("Target", IsText: true));
+        foreach (var scenario in simulation.ShownScenarios.Select(index => simulation.Request.Scenarios[index]))
+        {
+            var targetEffect = simulation.Request.TargetEffects switch
+            {
+                null => scale.Setting(scenario.Target.Effect),
+                { Count: 1 } range => scale.Setting(range.From),
+                var range => $"{scale.Setting(range.From)} to {scale.Setting(range.To)}",
+            };
+            table.Add(
+                UserText.Clean(scenario.Name),
+                Describe(scenario, scenario.Source, scale.Setting(scenario.Source.Effect)),
+                Describe(scenario, scenario.Target, targetEffect) + (scenario.DesignPrior is { } prior ? $"; design prior: {Describe(prior)}" : ""));
+        }
+        return table;
+    }
+
+    /// <summary>The published layout: a row for each weighting, and a group of columns for each scenario.</summary>
+    public Table ByScenario(IReadOnlyList<SimulationCell> cells, params Characteristic[] characteristics)
+    {
+        var prior = new ColumnGroup("Prior (%)");
+        var scenarios = cells.GroupBy(simulation.ScenarioOf).Select(group => (Index: group.Key, Title: new ColumnGroup(UserText.Clean(group.First().Scenario)))).ToList();
+        var table = new Table(
+        [
+            new("No."),
+            .. Models.All.Select(model => new Column(Models.Symbol(model), Group: prior)),
+            .. scenarios.SelectMany(scenario => characteristics.Select(statistic => new Column(statistic.Title, Group: scenario.Title))),
+        ]);
+        var entries = characteristics.Select(statistic => Entries(statistic, cells)).ToList();
+        foreach (var row in cells.GroupBy(simulation.WeightingOf))
+        {
+            table.Add(
+            [
+                $"{row.Key + 1}",
+                .. Models.Probabilities(simulation.Weightings[row.Key]).Select(p => Numbers.Brief(100 * p, p > 0.99 ? 6 : p < 0.1 ? 2 : 3)),
+                .. scenarios.SelectMany(scenario => entries.Select(entry => entry(row.FirstOrDefault(cell => simulation.ScenarioOf(cell) == scenario.Index)))),
+            ]);
+        }
+        return table;
+    }
+
+    /// <summary>One scenario's probability of success: a row for each true effect, and a column for each weighting.</summary>
+    public Table SuccessByEffect(IReadOnlyList<SimulationCell> cells)
+    {
+        var group = new ColumnGroup("Weighting");
+        var weightings = cells.Select(simulation.WeightingOf).Distinct().ToList();
+        var table = new Table(
+            [new($"True {scale.Name}"), new("Success is", IsText: true), .. weightings.Select(index => new Column($"{index + 1}", Group: group))]);
+        var entry = Entries(Characteristic.Success, cells);
+        foreach (var row in cells.GroupBy(simulation.EffectOf))
+        {
+            table.Add(
+            [
+                scale.Setting(row.First().TargetEffect),
+                simulation.KindOf(row.First()) == SuccessKind.Power ? "power" : "type I error",
+                .. weightings.Select(index => entry(row.FirstOrDefault(cell => simulation.WeightingOf(cell) == index))),
+            ]);
+        }
+        return table;
+    }
+
+    /// <summary>One scenario in full: a block for each weighting, and in it a row for each true effect.</summary>
+    public Table ByEffect(IReadOnlyList<SimulationCell> cells, params Characteristic[] characteristics)
+    {
+        var table = new Table([new("No."), new("Truth"), .. characteristics.Select(statistic => new Column(statistic.Title))]);
+        var entries = characteristics.Select(statistic => Entries(statistic, cells)).ToList();
+        foreach (var block in cells.GroupBy(simulation.WeightingOf))
+        {
+            foreach (var cell in block)
+                table.Add([$"{block.Key + 1}", scale.Setting(cell.TargetEffect), .. entries.Select(entry => entry(cell))]);
+            table.EndBlock();
+        }
+        return table;
+    }
+
+    private static Func<SimulationCell?, object> Entries(Characteristic statistic, IReadOnlyList<SimulationCell> cells)
+    {
+        var decimals = statistic.Decimals(cells);
+        return cell => cell is null
+            ? "–"
+            : new object[] { $"{Numbers.Fixed(statistic.Value(cell), decimals)} ", Html.Tag("small", $"({statistic.ErrorText(cell, decimals)})") };
+    }
+
+    private string Describe(Scenario scenario, Population population, string effect)
+    {
+        static string Listed(IEnumerable<double> values) => values.Distinct().Count() > 1 && values.Count() <= 6
+            ? string.Join(", ", values.Select(value => Numbers.Brief(value)))
+            : string.Join(" to ", new[] { values.Min(), values.Max() }.Distinct().Select(value => Numbers.Brief(value)));
+        static string Studies(int count) => Numbers.Count(count, "study", "studies");
+
+        var design = population switch
+        {
+            { UniformErrors: { } u } => $"{Studies(u.Studies)}, SE uniform from {Numbers.Brief(u.Lower)} to {Numbers.Brief(u.Upper)}",
+            { FixedErrors.StandardErrors: { } errors } => $"{Studies(errors.Count)}, SE {Listed(errors)}",
+            { BinaryTrials: { } b } => $"{Numbers.Count(b.PatientsPerArm.Count, "trial")} of {Listed(b.PatientsPerArm.Select(n => (double)n))} "
+                + $"patients an arm, control risk {Numbers.Brief(b.ControlRisk)}",
+            _ => $"{Studies(population.Observed.Studies.Count)} as observed, held fixed",
+        };
+        return population.Observed is not null ? design
+            : scenario.DesignPrior is not null ? $"{design}; truth drawn from the design prior"
+            : $"{design}; {scale.Name} {effect}, τ {Numbers.Brief(population.Heterogeneity)}";
+    }
+
+    private string Describe(Prior design)
+    {
+        var analysis = simulation.Request.Prior;
+        return $"{Prose.Of(design.ModelWeights ?? analysis.ModelWeights)}, effect {Prose.Of(design.Effect ?? analysis.Effect)}, "
+            + $"τ {Prose.Of(design.Heterogeneity ?? analysis.Heterogeneity)}";
+    }
+}

@@ -1,0 +1,68 @@
+using MetaBridge.Reports.Drawing;
+using MetaBridge.V1;
+
+namespace MetaBridge.Reports.Wording;
+
+/// <summary>Shows effects, given on the analysis scale, as readers know them: ratios as ratios, on a logarithmic axis.</summary>
+/// <param name="measure">What the studies estimate.</param>
+/// <param name="typicalWidth">The width of the page's main interval, which sets how many digits are worth printing.</param>
+internal sealed class EffectScale(Measure measure, double typicalWidth)
+{
+    public bool IsRatio { get; } = measure is Measure.OddsRatio or Measure.RiskRatio or Measure.HazardRatio or Measure.RateRatio;
+
+    public string Name { get; } = measure switch
+    {
+        Measure.OddsRatio => "odds ratio",
+        Measure.RiskRatio => "risk ratio",
+        Measure.HazardRatio => "hazard ratio",
+        Measure.RateRatio => "rate ratio",
+        Measure.RiskDifference => "risk difference",
+        Measure.MeanDifference => "mean difference",
+        Measure.StandardizedMeanDifference => "standardized mean difference",
+        _ => "effect",
+    };
+
+    public string Title => Prose.Capitalised(Name);
+
+    /// <summary>The name of the analysis scale.</summary>
+    public string AnalysisName => IsRatio ? $"log {Name}" : Name;
+
+    /// <summary>No effect.</summary>
+    public string Null => IsRatio ? "1" : "0";
+
+    public Axis Axis(Extent extent, string? title = null) =>
+        IsRatio ? new(extent, $"{title ?? Title} (log scale)", AxisKind.Logarithmic) : new(extent, title ?? Title);
+
+    /// <summary>An effect that the user chose, such as a threshold.</summary>
+    public string Setting(double effect) =>
+        IsRatio && Math.Abs(effect) >= 700 ? Numbers.Exp(effect)
+        : IsRatio ? Numbers.Brief(Math.Exp(effect), Math.Clamp(Numbers.Decimals(Math.Abs(effect), 3), 4, 12))
+        : Numbers.Brief(Math.Abs(effect) < 1e-12 * typicalWidth ? 0 : effect, Math.Abs(effect) > 1e3 * typicalWidth ? 12 : 6);
+
+    public string Value(double effect) => Show(effect, typicalWidth, isEnd: false);
+
+    /// <summary>An end of an interval: it is never rounded to no effect.</summary>
+    public string End(double effect) => Show(effect, typicalWidth, isEnd: true);
+
+    public string Estimate(Summary summary) => Estimate(summary.Median, summary.Lower, summary.Upper);
+
+    public string Estimate(double value, double lower, double upper)
+    {
+        var width = Math.Min(typicalWidth, 10 * (upper - lower));
+        return $"{Show(value, width, isEnd: false)} [{Show(lower, width, isEnd: true)}, {Show(upper, width, isEnd: true)}]";
+    }
+
+    /// <summary>A quantity that stays on the analysis scale, such as a mean, an SD or tau.</summary>
+    public string Unconverted(double x) => Numbers.Fixed(x, Math.Max(Numbers.Decimals(typicalWidth, 3), IsRatio ? 3 : int.MinValue));
+
+    private string Show(double effect, double width, bool isEnd)
+    {
+        if (!IsRatio)
+            return Numbers.Apart(effect, Numbers.Decimals(width, 3), isEnd ? [0] : []);
+        var ratio = Math.Exp(effect);
+        if (ratio is < 0.01 or >= 1000)
+            return Numbers.Exp(effect);
+        var decimals = Math.Max(Math.Min(3, Numbers.Decimals(ratio, 4)), Numbers.Decimals(width * ratio, 2));
+        return Numbers.Apart(ratio, decimals, isEnd ? [1] : []);
+    }
+}

@@ -1,0 +1,70 @@
+using MetaBridge.V1;
+
+namespace MetaBridge.Reports.Wording;
+
+/// <summary>Where an interval lies against no effect.</summary>
+internal enum Side
+{
+    Below,
+    Across,
+    Above,
+}
+
+/// <summary>Phrases that every page uses for priors, intervals and decision rules.</summary>
+internal static class Prose
+{
+    public static string Capitalised(string text) => char.ToUpperInvariant(text[0]) + text[1..];
+
+    public static string List(IReadOnlyList<string> items, string conjunction = "and") =>
+        items.Count < 2 ? string.Concat(items) : $"{string.Join(", ", items.SkipLast(1))} {conjunction} {items[^1]}";
+
+    public static Side SideOf(Summary effect) => effect.Lower > 0 ? Side.Above : effect.Upper < 0 ? Side.Below : Side.Across;
+
+    /// <summary>Completes "the interval ...".</summary>
+    public static string Of(Side side, EffectScale scale) => side switch
+    {
+        Side.Above => $"lies wholly above {scale.Null}",
+        Side.Below => $"lies wholly below {scale.Null}",
+        _ => $"includes {scale.Null}",
+    };
+
+    public static string Level(Interval interval) => $"{Numbers.Brief(100 * interval.Level, 10)}%";
+
+    public static string Of(Interval interval, EffectScale scale) => interval.Kind == IntervalKind.Central
+        ? $"central {Level(interval)} credible interval"
+        : $"shortest {Level(interval)} credible interval{(scale.IsRatio ? " on the log scale" : "")}";
+
+    /// <summary>The event whose probability a rule tests: "odds ratio is above 1".</summary>
+    public static string Event(SuccessRule rule, EffectScale scale) =>
+        $"{scale.Name} is {(rule.Direction == Direction.Below ? "below" : "above")} {scale.Setting(rule.Threshold)}";
+
+    public static string Of(SuccessRule rule, EffectScale scale) =>
+        $"a posterior probability of at least {Numbers.Brief(rule.Probability, 12)} that the {Event(rule, scale)}";
+
+    public static string Of(EffectPrior prior) => prior.NormalMixture is { } mixture
+        ? string.Join(" + ", mixture.Components.Select(
+            part => $"{Numbers.Brief(part.Weight / mixture.Components.Sum(c => c.Weight), 4)} × {Normal(part.Mean, part.Sd)}"))
+        : Normal(prior.Normal.Mean, prior.Normal.Sd);
+
+    public static string Of(HeterogeneityPrior prior) => prior switch
+    {
+        { HalfNormal: { } p } => $"half-normal (scale {Numbers.Brief(p.Scale)})",
+        { HalfCauchy: { } p } => $"half-Cauchy (scale {Numbers.Brief(p.Scale)})",
+        { HalfLogistic: { } p } => $"half-logistic (scale {Numbers.Brief(p.Scale)})",
+        { Exponential: { } p } => $"exponential (scale {Numbers.Brief(p.Scale)})",
+        { HalfStudentT: { } p } => $"half-Student-t (scale {Numbers.Brief(p.Scale)}, df {Numbers.Brief(p.DegreesOfFreedom)})",
+        { Lomax: { } p } => $"Lomax (scale {Numbers.Brief(p.Scale)}, shape {Numbers.Brief(p.Shape)})",
+        { LogNormal: { } p } => $"log-normal (log τ has mean {Numbers.Brief(p.LogMean)}, SD {Numbers.Brief(p.LogSd)})",
+        { Uniform: { } p } => $"uniform (0 to {Numbers.Brief(p.Upper)})",
+        _ => prior.ToString(),
+    };
+
+    /// <summary>The prior probabilities of the models that have any: "M1 0.25, M4 0.75".</summary>
+    public static string Of(ModelWeights weights) => string.Join(", ", Models.Probabilities(weights).Index()
+        .Where(model => model.Item > 0).Select(model => $"{Models.Symbol(model.Index)} {Weight(model.Item)}"));
+
+    /// <summary>A prior probability in brief, never rounded up to 1.</summary>
+    public static string Weight(double p) => Numbers.Brief(p, p is > 0.999 and < 1 ? 12 : 3);
+
+    private static string Normal(double mean, double sd) => $"normal (mean {Numbers.Brief(mean, 10)}, SD {Numbers.Brief(sd)})";
+}
