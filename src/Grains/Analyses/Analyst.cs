@@ -1,0 +1,28 @@
+using System.Diagnostics;
+using MetaBridge.Grains.Cluster;
+
+namespace MetaBridge.Grains.Analyses;
+
+/// <summary>Sends analyses to the workers in turn, and to the next one if a worker is lost.</summary>
+internal sealed class Analyst(Members members, IGrainFactory grains)
+{
+    private const int Attempts = 3;
+
+    private uint turn;
+
+    /// <summary>The outcome is <see cref="OutcomeKind.Interrupted"/> if no worker could be reached.</summary>
+    public async Task<Outcome> AnalyzeAsync(byte[] request, CancellationToken cancellation)
+    {
+        var first = Interlocked.Increment(ref turn);
+        var outcome = Outcome.Interrupted;
+        for (var attempt = 0; attempt < Attempts && outcome.Kind == OutcomeKind.Interrupted; attempt++)
+        {
+            if (members.All is not { Count: > 0 } workers)
+                break;
+            var grain = grains.GetGrain<IAnalysisAggregationGrain>(workers[(int)((first + attempt) % workers.Count)].Key);
+            outcome = await Outcome.OfCallAsync(() => grain.AnalyzeAsync(request, Activity.Current?.Id, cancellation));
+            cancellation.ThrowIfCancellationRequested();
+        }
+        return outcome;
+    }
+}

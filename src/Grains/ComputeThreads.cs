@@ -1,0 +1,121 @@
+using System.Diagnostics;
+using Microsoft.Extensions.Logging;
+
+namespace MetaBridge.Grains;
+
+/// <summary>A piece of arithmetic and the span to run it in.</summary>
+/// <param name="Queue">Queues take turns, so a small job is not stuck behind a large one.</param>
+internal sealed record Work(string Queue, Func<Activity?> StartSpan, Func<byte[]> Compute, CancellationToken Cancellation);
+
+/// <summary>Dedicated threads for arithmetic, which would starve calls and probes if it ran on the thread pool.</summary>
+internal sealed class ComputeThreads(string name, int count, ILogger log)
+{
+    private readonly object gate = new();
+    private readonly Dictionary<string, Queue<Item>> queues = [];
+    private readonly Queue<Queue<Item>> turns = new();
+    private readonly List<Task> threads = [];
+    private int waiting;
+    private int idle;
+    private bool closed;
+
+    public int Count => count;
+
+    /// <summary>Pieces of work that no thread has taken yet.</summary>
+    public int Waiting => Volatile.Read(ref waiting);
+
+    /// <summary>Queues the work. The task never fails.</summary>
+    public Task<Outcome> RunAsync(Work work)
+    {
+        var item = new Item(work, new TaskCompletionSource<Outcome>(TaskCreationOptions.RunContinuationsAsynchronously));
+        lock (gate)
+        {
+            if (closed)
+                return Task.FromResult(Outcome.Interrupted);
+            if (!queues.TryGetValue(work.Queue, out var queue))
+                turns.Enqueue(queues[work.Queue] = queue = new Queue<Item>());
+            queue.Enqueue(item);
+            if (++waiting > idle && threads.Count < count)
+                StartThread();
+            Monitor.Pulse(gate);
+        }
+        return item.Outcome.Task;
+    }
+
+    /// <summary>Turns away waiting and later work, and ends when the work that has begun is done.</summary>
+    public Task CloseAsync()
+    {
+        lock (gate)
+        {
+            closed = true;
+            while (waiting > 0)
+                Dequeue().Outcome.SetResult(Outcome.Interrupted);
+            Monitor.PulseAll(gate);
+            return Task.WhenAll(threads);
+        }
+    }
+
+    private void StartThread()
+    {
+        var ended = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        threads.Add(ended.Task);
+        var thread = new Thread(() =>
+        {
+            while (RunNext())
+            {
+            }
+            ended.SetResult();
+        });
+        (thread.Name, thread.IsBackground) = (name, true);
+        // Without the caller's execution context, whose span would become the parent of all later work.
+        thread.UnsafeStart();
+    }
+
+    private bool RunNext()
+    {
+        Item item;
+        lock (gate)
+        {
+            idle++;
+            while (waiting == 0 && !closed)
+                Monitor.Wait(gate);
+            idle--;
+            if (closed)
+                return false;
+            item = Dequeue();
+        }
+        item.Outcome.SetResult(item.Work.Cancellation.IsCancellationRequested ? Outcome.Interrupted : Run(item.Work));
+        return true;
+    }
+
+    private Item Dequeue()
+    {
+        var queue = turns.Dequeue();
+        var item = queue.Dequeue();
+        if (queue.Count > 0)
+            turns.Enqueue(queue);
+        else
+            queues.Remove(item.Work.Queue);
+        waiting--;
+        return item;
+    }
+
+    private Outcome Run(Work work)
+    {
+        using var span = work.StartSpan();
+        var start = Stopwatch.GetTimestamp();
+        try
+        {
+            return new Outcome(OutcomeKind.Done, work.Compute(), Elapsed: Stopwatch.GetElapsedTime(start));
+        }
+        catch (Exception error)
+        {
+            var outcome = Outcome.Of(error);
+            outcome.Describe(span);
+            if (outcome.Kind == OutcomeKind.Faulted)
+                log.Fault(error);
+            return outcome;
+        }
+    }
+
+    private sealed record Item(Work Work, TaskCompletionSource<Outcome> Outcome);
+}

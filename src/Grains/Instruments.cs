@@ -1,0 +1,40 @@
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+
+namespace MetaBridge.Grains;
+
+/// <summary>A node's spans and metrics. They carry ids, counts and times, and never study data.</summary>
+internal sealed class Instruments : IDisposable
+{
+    /// <summary>The name of both the trace source and the meter.</summary>
+    public const string Name = "MetaBridge";
+
+    private static readonly ActivitySource Traces = new(Name);
+
+    private readonly Counter<long> retries;
+
+    public Instruments()
+    {
+        Replicates = Meter.CreateCounter<long>("metabridge.replicates", "{replicate}", "Replicates simulated on this node.");
+        retries = Meter.CreateCounter<long>("metabridge.unit.retries", "{unit}", "Units handed out again, by cause.");
+        UnitDuration = Meter.CreateHistogram<double>(
+            "metabridge.unit.duration", "s", "Time on a compute thread of each unit that this node finished.", tags: null,
+            new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.001, 0.005, 0.025, 0.05, 0.1, 0.2, 0.5, 1, 5] });
+    }
+
+    public Meter Meter { get; } = new(Name);
+
+    public Counter<long> Replicates { get; }
+
+    public Histogram<double> UnitDuration { get; }
+
+    /// <summary>Starts a span under a W3C trace context that came with a call or out of the store. Null if nobody listens.</summary>
+    public static Activity? StartSpan(string name, string? traceParent) =>
+        Traces.HasListeners()
+            ? Traces.StartActivity(name, ActivityKind.Internal, ActivityContext.TryParse(traceParent, null, true, out var parent) ? parent : default)
+            : null;
+
+    public void CountRetry(string cause, int units = 1) => retries.Add(units, new KeyValuePair<string, object?>("cause", cause));
+
+    public void Dispose() => Meter.Dispose();
+}

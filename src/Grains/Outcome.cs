@@ -1,0 +1,56 @@
+using System.Diagnostics;
+
+namespace MetaBridge.Grains;
+
+/// <summary>How a piece of arithmetic ended.</summary>
+internal enum OutcomeKind
+{
+    Done = 0,
+
+    /// <summary>It was cancelled, or its node is leaving or out of reach. Nothing is wrong with the work itself.</summary>
+    Interrupted = 1,
+
+    /// <summary>The engine cannot compute this input, and says why.</summary>
+    Refused = 2,
+
+    /// <summary>A fault in the program or the machine.</summary>
+    Faulted = 3,
+}
+
+/// <summary>The result of a piece of arithmetic. Failures cross the network as values, since not every exception can.</summary>
+[GenerateSerializer, Immutable, Alias("outcome")]
+internal sealed record Outcome(
+    [property: Id(0)] OutcomeKind Kind,
+    [property: Id(1)] byte[] Result,
+    [property: Id(2)] string Error = "",
+    [property: Id(3)] TimeSpan Elapsed = default)
+{
+    public static Outcome Interrupted { get; } = new(OutcomeKind.Interrupted, []);
+
+    public static Outcome Of(Exception error) => error switch
+    {
+        OperationCanceledException => Interrupted,
+        ArithmeticException => new(OutcomeKind.Refused, [], error.Message),
+        _ => new(OutcomeKind.Faulted, [], $"{error.GetType().Name}: {error.Message}"),
+    };
+
+    /// <summary>Awaits a call to another node. If the call itself fails, the work was interrupted.</summary>
+    public static async Task<Outcome> OfCallAsync(Func<Task<Outcome>> call)
+    {
+        try
+        {
+            return await call();
+        }
+        catch (Exception error)
+        {
+            return Interrupted with { Error = error.GetType().Name };
+        }
+    }
+
+    /// <summary>Marks a span as failed, without the message, which may quote study data.</summary>
+    public void Describe(Activity? span)
+    {
+        if (Kind is OutcomeKind.Refused or OutcomeKind.Faulted)
+            span?.SetStatus(ActivityStatusCode.Error, Kind.ToString());
+    }
+}

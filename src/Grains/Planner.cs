@@ -1,0 +1,14 @@
+using MetaBridge.Engine;
+using MetaBridge.V1;
+using MetaBridge.Workloads;
+
+namespace MetaBridge.Grains;
+
+/// <summary>Where a node's plans come from. Tests and benchmarks put their own in place of the engine's.</summary>
+internal sealed record Planner(string EngineVersion, Func<Job, Limits, JobPlan> Create)
+{
+    public static Planner Engine { get; } = new(EngineInfo.Version, JobPlan.Create);
+
+    /// <summary>Plans a job that was accepted earlier, whatever today's limits are.</summary>
+    public JobPlan Recreate(Job definition) => Create(definition, Limits.None);
+}
