@@ -1,0 +1,170 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Net;
+using System.Runtime.InteropServices;
+using MetaBridge.Gateway;
+using MetaBridge.Workloads;
+
+namespace MetaBridge.Cli.Commands;
+
+/// <summary><c>metabridge serve</c>: runs a node until it is told to stop.</summary>
+internal static class ServeCommand
+{
+    private static readonly NodeOptions Usual = new();
+
+    private static readonly (string Name, string Value, string Help)[] Flags =
+    [
+        ("role", "all|gateway|worker", "A gateway serves the API, a worker computes. Default: all, which does both."),
+        ("listen", "IP", $"The address to serve on. Beyond loopback it needs API keys or --allow-anonymous. Default: {Usual.Listen}."),
+        ("grpc-port", "PORT", $"The port for gRPC; 0 takes a free one. Default: {NodeOptions.DefaultGrpcPort}, and none on a worker."),
+        ("http-port", "PORT", $"The port for JSON, /healthz, /readyz and /metrics; 0 takes a free one. Default: {Usual.HttpPort}."),
+        ("threads", "N", "Threads that compute. Default: one for each core."),
+        ("data-dir", "DIR", "Keep jobs in SQLite in this directory. Default: metabridge, among the user's application data."),
+        ("database", "CONNECTION", "Keep jobs in PostgreSQL: 'Host=...;Database=...;Username=...;Password=...'."),
+        ("redis", "HOST:PORT", "Join the cluster whose nodes meet in this Redis. Needs --database."),
+        ("silo-address", "IP", "The address at which the cluster's other nodes reach this one. Default: that of --listen."),
+        ("silo-port", "PORT", "The port at which they reach it. Default: a free one."),
+        ("max-studies", "N", $"Studies in an analysis. Default: {Usual.Limits.Studies}."),
+        ("max-cells", "N", $"Cells in a job. Default: {Usual.Limits.Cells}."),
+        ("max-replicates", "N", $"Replicates in a job. Default: {Usual.Limits.Replicates}."),
+        ("max-message-mb", "N", $"Megabytes in a request. Default: {Usual.MaxMessageMegabytes}."),
+        ("max-queued-jobs", "N", $"Unfinished jobs for each client. Default: {Usual.MaxQueuedJobs}."),
+        ("max-queued-analyses", "N", $"Analyses in progress on this gateway. Default: {Usual.MaxQueuedAnalyses}."),
+    ];
+
+    public static Command Create()
+    {
+        var command = new Command(
+            "serve",
+            "Serve the API over gRPC and JSON, alone or as part of a cluster. Each option is also an environment variable, such as " +
+            "METABRIDGE_GRPC_PORT. METABRIDGE_API_KEYS holds name:key pairs, comma-separated.");
+        foreach (var (name, value, help) in Flags)
+            command.Options.Add(new Option<string>($"--{name}") { HelpName = value, Description = help });
+        command.Options.Add(new Option<bool>("--allow-anonymous") { Description = "Serve other machines without API keys." });
+        command.SetAction(RunAsync);
+        return command;
+    }
+
+    private static async Task<int> RunAsync(ParseResult arguments, CancellationToken cancellation)
+    {
+        var error = arguments.InvocationConfiguration.Error;
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        // The parser's own handling of signals would allow 2 s for draining, and report SIGTERM as an interruption.
+        arguments.InvocationConfiguration.ProcessTerminationTimeout = null;
+        PosixSignal? received = null;
+        void OnSignal(PosixSignalContext signal)
+        {
+            // A second Ctrl-C ends the process at once.
+            signal.Cancel = received is null || signal.Signal == PosixSignal.SIGTERM;
+            received ??= signal.Signal;
+            stop.Cancel();
+        }
+        using var termination = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
+        using var interruption = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+        try
+        {
+            var options = new Settings(arguments).Read();
+            await using var node = await ServerNode.StartAsync(options, stop.Token);
+            var places = new[] { (Name: "gRPC", Url: node.GrpcUrl), (Name: "HTTP", Url: node.HttpUrl) }
+                .Where(place => place.Url is not null)
+                .Select(place => $" {place.Name}: {place.Url!.GetLeftPart(UriPartial.Authority)}");
+            await error.WriteLineAsync($"MetaBridge is ready.{string.Concat(places)}");
+
+            using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop.Token, node.Stopping);
+            await Task.Delay(Timeout.Infinite, ended.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+        catch (NodeStartException refusal)
+        {
+            await error.WriteLineAsync(refusal.Message);
+            return refusal.Failure switch { StartFailure.BadOption => 2, StartFailure.Unreachable => 3, _ => 1 };
+        }
+        catch (Exception) when (stop.IsCancellationRequested)
+        {
+            // Told to stop while starting.
+        }
+        return received == PosixSignal.SIGTERM ? 0 : stop.IsCancellationRequested ? 130 : 1;
+    }
+
+    /// <summary>Takes each setting from its flag, or else from its variable, and names every one that is malformed.</summary>
+    private sealed class Settings(ParseResult arguments)
+    {
+        private readonly List<string> problems = [];
+
+        private delegate bool Parser<T>(string text, out T value);
+
+        public NodeOptions Read()
+        {
+            // A flag for one store overrides a variable for the other.
+            var storeFlag = arguments.GetValue<string>("--data-dir") ?? arguments.GetValue<string>("--database");
+            var options = new NodeOptions
+            {
+                Role = Value<NodeRole>("role", TryParseRole, "all, gateway or worker") ?? Usual.Role,
+                Listen = Address("listen") ?? Usual.Listen,
+                GrpcPort = Number("grpc-port"),
+                HttpPort = Number("http-port") ?? Usual.HttpPort,
+                Threads = Number("threads"),
+                DataDirectory = storeFlag is null ? Text("data-dir") : arguments.GetValue<string>("--data-dir"),
+                Database = storeFlag is null ? Text("database") : arguments.GetValue<string>("--database"),
+                Redis = Text("redis"),
+                SiloAddress = Address("silo-address"),
+                SiloPort = Number("silo-port") ?? Usual.SiloPort,
+                ApiKeys = Variable("api-keys"),
+                AllowAnonymous = arguments.GetResult("--allow-anonymous") is System.CommandLine.Parsing.OptionResult { Implicit: false }
+                    ? arguments.GetValue<bool>("--allow-anonymous")
+                    : Parse<bool>(VariableName("allow-anonymous"), Variable("allow-anonymous"), TryParseSwitch, "true or false") ?? false,
+                Limits = new Limits
+                {
+                    Studies = Number("max-studies") ?? Usual.Limits.Studies,
+                    Cells = Number("max-cells") ?? Usual.Limits.Cells,
+                    Replicates = Value<long>("max-replicates", long.TryParse, "a whole number") ?? Usual.Limits.Replicates,
+                },
+                MaxMessageMegabytes = Number("max-message-mb") ?? Usual.MaxMessageMegabytes,
+                MaxQueuedJobs = Number("max-queued-jobs") ?? Usual.MaxQueuedJobs,
+                MaxQueuedAnalyses = Number("max-queued-analyses") ?? Usual.MaxQueuedAnalyses,
+            };
+            return problems.Count == 0 ? options : throw new NodeStartException(StartFailure.BadOption, string.Join('\n', problems));
+        }
+
+        private static string VariableName(string name) => $"METABRIDGE_{name.Replace('-', '_').ToUpper(CultureInfo.InvariantCulture)}";
+
+        private static string? Variable(string name) => Environment.GetEnvironmentVariable(VariableName(name)) is { Length: > 0 } text ? text : null;
+
+        private static bool TryParseRole(string text, out NodeRole role) => Enum.TryParse(text, ignoreCase: true, out role) && text.All(char.IsLetter);
+
+        private static bool TryParseSwitch(string text, out bool value) =>
+            bool.TryParse(text switch { "1" => "true", "0" => "false", _ => text }, out value);
+
+        private string? Text(string name) => arguments.GetValue<string>($"--{name}") ?? Variable(name);
+
+        private string Source(string name) => arguments.GetValue<string>($"--{name}") is null ? VariableName(name) : $"--{name}";
+
+        private int? Number(string name) => Value<int>(name, int.TryParse, "a whole number");
+
+        private IPAddress? Address(string name)
+        {
+            if (Text(name) is not { } text)
+                return null;
+            if (text == "localhost")
+                return IPAddress.Loopback;
+            // .NET would also read "5080" as an address.
+            if (IPAddress.TryParse(text, out var address) && (text.Contains(':') || text.Count(letter => letter == '.') == 3))
+                return address;
+            problems.Add($"{Source(name)} must be an IP address such as 127.0.0.1, not '{text}'.");
+            return null;
+        }
+
+        private T? Value<T>(string name, Parser<T> parse, string expected)
+            where T : struct => Parse(Source(name), Text(name), parse, expected);
+
+        private T? Parse<T>(string source, string? text, Parser<T> parse, string expected)
+            where T : struct
+        {
+            if (text is null)
+                return null;
+            if (parse(text, out var value))
+                return value;
+            problems.Add($"{source} must be {expected}, not '{text}'.");
+            return null;
+        }
+    }
+}

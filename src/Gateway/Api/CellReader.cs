@@ -1,0 +1,53 @@
+using Google.Protobuf;
+using MetaBridge.Storage;
+using MetaBridge.V1;
+using MetaBridge.Workloads;
+
+namespace MetaBridge.Gateway.Api;
+
+/// <summary>Turns a job's stored blocks into cells, a few thousand at a time.</summary>
+internal sealed class CellReader(JobStore store, string id, JobPlan plan)
+{
+    private const int CellsPerRead = 8192;
+
+    /// <summary>Clients refuse a message above 4 MB unless they are told otherwise.</summary>
+    public const int BatchBytes = 1 << 20;
+
+    public static int Count(CellBatch batch) => batch.SensitivityCells.Count + batch.SimulationCells.Count;
+
+    /// <summary>
+    /// Consecutive cells that begin at <paramref name="from"/> and end at or before <paramref name="to"/>, in batches of about
+    /// <see cref="BatchBytes"/> at most. None if the store does not have the first.
+    /// </summary>
+    public async Task<IEnumerable<CellBatch>> ReadAsync(int from, int to, CancellationToken cancellation)
+    {
+        to = from + Math.Min(to - from, CellsPerRead);
+        return Decode(await store.BlocksAsync(id, from, to, cancellation), from, to);
+    }
+
+    private IEnumerable<CellBatch> Decode(List<StoredBlock> blocks, int next, int to)
+    {
+        var (batch, bytes) = (new CellBatch(), 0);
+        foreach (var block in blocks.TakeWhile(block => block.FirstCell <= next && next < block.FirstCell + block.Cells))
+        {
+            var cells = plan.Read(block.Result, next, Math.Min(block.FirstCell + block.Cells, to) - next);
+            next += Count(cells);
+            foreach (var cell in cells.SensitivityCells.Concat<IMessage>(cells.SimulationCells))
+            {
+                var size = cell.CalculateSize();
+                if (bytes > 0 && bytes + size > BatchBytes)
+                {
+                    yield return batch;
+                    (batch, bytes) = (new CellBatch(), 0);
+                }
+                bytes += size + sizeof(int);
+                if (cell is SensitivityCell sensitivity)
+                    batch.SensitivityCells.Add(sensitivity);
+                else
+                    batch.SimulationCells.Add((SimulationCell)cell);
+            }
+        }
+        if (bytes > 0)
+            yield return batch;
+    }
+}

@@ -1,0 +1,154 @@
+using System.Runtime.CompilerServices;
+using MetaBridge.Grains.Jobs;
+using MetaBridge.Storage;
+using MetaBridge.V1;
+
+namespace MetaBridge.Gateway.Api;
+
+internal sealed partial class OwnedJobs
+{
+    /// <summary>An aggregator answers a wait within a second. One that takes longer may be on a lost node.</summary>
+    private static readonly TimeSpan WaitLimit = TimeSpan.FromSeconds(2);
+
+    /// <summary>The pause before asking again when the store or the aggregator gives no answer.</summary>
+    private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(250);
+
+    public async IAsyncEnumerable<Job> WatchAsync(string id, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        var job = await AskAsync(FindAsync(id, cancellation));
+        for (; !HasEnded(job); job = await NextChangeAsync(job, cancellation))
+            yield return job.Clone();
+        yield return job;
+    }
+
+    public async IAsyncEnumerable<CellBatch> StreamResultsAsync(string id, int startIndex, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        CellReader? reader = null;
+        var next = startIndex;
+        await foreach (var job in WatchAsync(id, cancellation))
+        {
+            if (startIndex < 0 || startIndex > job.Progress.TotalCells)
+                throw Refusals.Invalid("start_index", $"must be from 0 to the job's {job.Progress.TotalCells} cells, not {startIndex}");
+            while (next < job.Progress.ReadyCells)
+            {
+                ThrowIfStopping();
+                reader ??= await PatientlyAsync(() => OpenReaderAsync(id, cancellation), cancellation);
+                var from = next;
+                foreach (var batch in await PatientlyAsync(() => reader.ReadAsync(from, job.Progress.ReadyCells, cancellation), cancellation))
+                {
+                    next += CellReader.Count(batch);
+                    yield return batch;
+                }
+                if (next == from)
+                    await ThrowMissingAsync(id, next, cancellation);
+            }
+            if (job.State is JobState.Failed or JobState.Cancelled)
+                throw Refusals.Ended(job);
+        }
+    }
+
+    public async Task<ListResultsResponse> ListResultsAsync(ListResultsRequest request, CancellationToken cancellation)
+    {
+        var size = PageTokens.Size(request.PageSize, usual: 1000, most: 10_000);
+        var job = await AskAsync(FindAsync(request.Id, cancellation));
+        var (position, tokenId) = request.PageToken.Length == 0 ? (0, job.Id) : PageTokens.Read("cells", request.PageToken);
+        if (tokenId != job.Id || position > job.Progress.ReadyCells)
+            throw PageTokens.Foreign();
+
+        var page = new ListResultsResponse { State = job.State };
+        var (next, to) = ((int)position, (int)Math.Min(position + size, job.Progress.ReadyCells));
+        if (next < to)
+            next = await AskAsync(FillAsync(page, job.Id, next, to, cancellation));
+        if (next < (HasEnded(job) ? job.Progress.ReadyCells : job.Progress.TotalCells))
+            page.NextPageToken = PageTokens.Write("cells", next, job.Id);
+        return page;
+    }
+
+    /// <returns>The index after the page's last cell. Large cells make the page short, so that it stays below 4 MB.</returns>
+    private async Task<int> FillAsync(ListResultsResponse page, string id, int next, int to, CancellationToken cancellation)
+    {
+        var reader = await OpenReaderAsync(id, cancellation);
+        var bytes = 0;
+        while (next < to)
+        {
+            var from = next;
+            foreach (var batch in await reader.ReadAsync(from, to, cancellation))
+            {
+                page.SensitivityCells.Add(batch.SensitivityCells);
+                page.SimulationCells.Add(batch.SimulationCells);
+                next += CellReader.Count(batch);
+                if ((bytes += batch.CalculateSize()) > 5 * CellReader.BatchBytes / 2)
+                    return next;
+            }
+            if (next == from)
+                await ThrowMissingAsync(id, next, cancellation);
+        }
+        return next;
+    }
+
+    private async Task<CellReader> OpenReaderAsync(string id, CancellationToken cancellation) =>
+        new(Store, id, node.Planner.Recreate(await DefinitionAsync(id, cancellation)));
+
+    /// <summary>A ready cell is not in the store: the job has just been deleted, or the store is damaged.</summary>
+    private async Task ThrowMissingAsync(string id, int index, CancellationToken cancellation)
+    {
+        await AskAsync(FindAsync(id, cancellation));
+        throw Refusals.CellsMissing(id, index);
+    }
+
+    private async Task<Job> NextChangeAsync(Job seen, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            ThrowIfStopping();
+            var outage = await WaitForNewsAsync(seen, cancellation);
+            var job = await PatientlyAsync(() => FindAsync(seen.Id, cancellation), cancellation);
+            if (!job.Equals(seen))
+                return job;
+            if (outage is not null)
+                throw Refusals.StoreUnavailable(outage);
+            await Task.Delay(RetryDelay, node.Clock, cancellation);
+        }
+    }
+
+    /// <returns>Null, or why the job has long been unable to store its progress.</returns>
+    private async Task<string?> WaitForNewsAsync(Job seen, CancellationToken cancellation)
+    {
+        try
+        {
+            var units = seen.State == JobState.Queued ? -1 : seen.Progress.CompletedUnits;
+            return aggregators(seen) is { } aggregator ? await aggregator.WaitAsync(seen.Id, units).WaitAsync(WaitLimit, node.Clock, cancellation) : null;
+        }
+        catch (Exception) when (!cancellation.IsCancellationRequested)
+        {
+            // Its node is out of reach, and the job will move. The store knows how far it has come.
+            return null;
+        }
+    }
+
+    /// <summary>Lets a stream ride out a restart of the database.</summary>
+    private async Task<T> PatientlyAsync<T>(Func<Task<T>> call, CancellationToken cancellation)
+    {
+        var start = node.Clock.GetTimestamp();
+        while (true)
+        {
+            try
+            {
+                return await call();
+            }
+            catch (StoreUnavailableException error)
+            {
+                if (node.Clock.GetElapsedTime(start) > RunStatus.StorePatience)
+                    throw Refusals.StoreUnavailable(error.Message);
+                ThrowIfStopping();
+                await Task.Delay(RetryDelay, node.Clock, cancellation);
+            }
+        }
+    }
+
+    private void ThrowIfStopping()
+    {
+        if (stopping.IsCancellationRequested)
+            throw Refusals.ShuttingDown();
+    }
+}

@@ -1,0 +1,95 @@
+using System.Net;
+using System.Net.Sockets;
+using MetaBridge.Grains.Cluster;
+using Microsoft.Extensions.Hosting;
+using Orleans.Configuration;
+using StackExchange.Redis;
+
+namespace MetaBridge.Gateway.Hosting;
+
+/// <summary>How a node's silo finds the others, and how soon it gives one up.</summary>
+internal static class Clustering
+{
+    private const string ClusterId = "metabridge";
+
+    /// <summary>A silo that stands alone, or with <paramref name="redis"/> one that joins a cluster.</summary>
+    public static void Configure(ISiloBuilder silo, NodeOptions options, IConnectionMultiplexer? redis)
+    {
+        var address = redis is null ? IPAddress.Loopback : options.SiloAddress ?? options.Listen;
+        var endpoint = new IPEndPoint(address, FreePort(address, options.SiloPort));
+        silo.AddMetaBridge(options.Planner, options.ComputeThreads);
+        silo.Configure<ClusterOptions>(cluster => (cluster.ClusterId, cluster.ServiceId) = (ClusterId, ClusterId));
+        // No gateway port: every caller of a grain is a silo, which learns of a lost node sooner than an Orleans client would.
+        silo.Configure<EndpointOptions>(own => (own.AdvertisedIPAddress, own.SiloPort, own.GatewayPort) = (address, endpoint.Port, 0));
+        silo.Configure<SiloMessagingOptions>(messaging =>
+        {
+            messaging.MaxMessageBodySize = 1 << 30;
+            // An aggregation grain is told of a lost silo by membership, and a draining node has no calls left to reroute.
+            messaging.WaitForMessageToBeQueuedForOutboundTime = TimeSpan.FromMilliseconds(100);
+        });
+        if (redis is null)
+        {
+            silo.UseDevelopmentClustering(endpoint);
+            return;
+        }
+
+        silo.UseRedisClustering(table =>
+        {
+            table.ConfigurationOptions = new ConfigurationOptions();
+            table.CreateMultiplexer = _ => Task.FromResult((redis, true));
+        });
+        silo.Configure<ClusterMembershipOptions>(membership =>
+        {
+            // Three missed probes, so about 6 s, tell a lost node from one that has paused.
+            membership.ProbeTimeout = TimeSpan.FromSeconds(2);
+            // After a crash of the whole cluster, new nodes wait until the old ones' entries have missed three of these.
+            membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(3);
+            membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);
+        });
+    }
+
+    /// <exception cref="NodeStartException">The setting is malformed, or Redis does not answer.</exception>
+    public static async Task<IConnectionMultiplexer> ConnectAsync(string setting, CancellationToken cancellation)
+    {
+        var configuration = Parse(setting);
+        configuration.ReconnectRetryPolicy = new LinearRetry(500);
+        try
+        {
+            return await ConnectionMultiplexer.ConnectAsync(configuration).WaitAsync(cancellation);
+        }
+        catch (RedisException error)
+        {
+            var places = string.Join(", ", configuration.EndPoints.Select(EndPointCollection.ToString));
+            throw new NodeStartException(StartFailure.Unreachable, $"Redis at {places} does not answer, or refuses the password.", error);
+        }
+    }
+
+    private static ConfigurationOptions Parse(string setting)
+    {
+        try
+        {
+            if (!setting.Contains("://", StringComparison.Ordinal) && ConfigurationOptions.Parse(setting) is { EndPoints.Count: > 0 } parsed)
+                return parsed;
+        }
+        catch (ArgumentException)
+        {
+            // Its message may quote the password.
+        }
+        throw new NodeStartException(StartFailure.BadOption, "--redis: expected host:port, then any options, as in 'redis:6379,password=...,ssl=true'.");
+    }
+
+    /// <summary>Orleans refuses port 0, and reports a port that is taken only with a long trace, so the port is tried here first.</summary>
+    private static int FreePort(IPAddress address, int port)
+    {
+        try
+        {
+            using var listener = new TcpListener(address, port);
+            listener.Start();
+            return ((IPEndPoint)listener.LocalEndpoint).Port;
+        }
+        catch (SocketException error)
+        {
+            throw new NodeStartException(StartFailure.Blocked, $"The silo cannot listen on {new IPEndPoint(address, port)}: {error.Message}.", error);
+        }
+    }
+}

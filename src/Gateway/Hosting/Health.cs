@@ -1,0 +1,74 @@
+using MetaBridge.Grains;
+using MetaBridge.Grains.Cluster;
+using MetaBridge.Storage;
+using MetaBridge.V1;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Diagnostics.HealthChecks;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Hosting;
+
+namespace MetaBridge.Gateway.Hosting;
+
+/// <summary>A node is alive while it answers, and ready while it is in the cluster and reaches the store.</summary>
+internal static class Health
+{
+    private const string Silo = "silo";
+    private const string Store = "store";
+    private const string Workers = "workers";
+
+    public static void Add(IServiceCollection services, NodeOptions options)
+    {
+        services
+            .AddGrpcHealthChecks(health =>
+            {
+                health.Services.Clear();
+                health.Services.Map("", check => check.Name is Silo or Store);
+                if (!options.ServesApi)
+                    return;
+                health.Services.Map(JobService.Descriptor.FullName, check => check.Name is Silo or Store);
+                health.Services.Map(AnalysisService.Descriptor.FullName, check => check.Name is Silo or Workers);
+            })
+            .AddCheck<SiloCheck>(Silo)
+            .AddCheck<StoreCheck>(Store, timeout: TimeSpan.FromSeconds(2))
+            .AddCheck<WorkersCheck>(Workers);
+        services.Configure<HealthCheckPublisherOptions>(publisher => publisher.Period = TimeSpan.FromSeconds(5));
+    }
+
+    public static void Map(WebApplication app)
+    {
+        app.MapGrpcHealthChecksService();
+        app.MapHealthChecks("/healthz", new HealthCheckOptions { Predicate = _ => false });
+        app.MapHealthChecks("/readyz", new HealthCheckOptions { Predicate = check => check.Name is Silo or Store });
+    }
+
+    private static HealthCheckResult Result(bool healthy) => healthy ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy();
+
+    private sealed class SiloCheck(ISiloStatusOracle silo, IHostApplicationLifetime lifetime) : IHealthCheck
+    {
+        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default) =>
+            Task.FromResult(Result(silo.CurrentStatus == SiloStatus.Active && !lifetime.ApplicationStopping.IsCancellationRequested));
+    }
+
+    private sealed class WorkersCheck(Members members) : IHealthCheck
+    {
+        public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default) =>
+            Task.FromResult(Result(members.All.Count > 0));
+    }
+
+    private sealed class StoreCheck(NodeContext node) : IHealthCheck
+    {
+        public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
+        {
+            try
+            {
+                await node.Store.PingAsync(cancellationToken);
+                return Result(healthy: true);
+            }
+            catch (StoreUnavailableException)
+            {
+                return Result(healthy: false);
+            }
+        }
+    }
+}

@@ -1,0 +1,20 @@
+namespace MetaBridge.Gateway;
+
+/// <summary>Why a node did not start.</summary>
+public enum StartFailure
+{
+    /// <summary>An option is malformed, or does not go with another.</summary>
+    BadOption,
+
+    /// <summary>PostgreSQL or Redis did not answer, or refused.</summary>
+    Unreachable,
+
+    /// <summary>Something on this machine or in the store is in the way: a port, a lock, a newer format.</summary>
+    Blocked,
+}
+
+/// <summary>A node did not start. The message is for the user.</summary>
+public sealed class NodeStartException(StartFailure failure, string message, Exception? cause = null) : Exception(message, cause)
+{
+    public StartFailure Failure { get; } = failure;
+}
