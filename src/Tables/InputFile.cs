@@ -1,0 +1,132 @@
+using System.Text;
+using System.Text.Unicode;
+
+namespace MetaBridge.Tables;
+
+/// <summary>What a file holds.</summary>
+public enum InputKind
+{
+    DelimitedText,
+    Workbook,
+    Json,
+    JsonLines,
+}
+
+/// <summary>A user's file, decoded and told apart by its content. The one place where bytes become text.</summary>
+public sealed class InputFile
+{
+    public const long DefaultSizeLimit = 64 << 20;
+
+    public InputFile(string name, byte[] bytes, long sizeLimit = DefaultSizeLimit)
+    {
+        (Name, Bytes, SizeLimit) = (name, bytes, sizeLimit);
+        if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
+        {
+            Kind = InputKind.Workbook;
+            return;
+        }
+
+        (Text, EncodingName) = Decode(bytes);
+        Text = Text.TrimStart('\uFEFF');
+        if (string.IsNullOrWhiteSpace(Text))
+            throw new InputException(name, "the file is empty.");
+        Kind = KindOf(Path.GetExtension(name).ToLowerInvariant(), Text);
+    }
+
+    public string Name { get; }
+
+    public InputKind Kind { get; }
+
+    /// <summary>Whether the file marks no encoding and is not UTF-8, so that Windows-1252 was assumed.</summary>
+    private bool IsLegacyText => EncodingName.EndsWith("1252", StringComparison.Ordinal);
+
+    internal byte[] Bytes { get; }
+
+    internal long SizeLimit { get; }
+
+    internal string Text { get; } = "";
+
+    internal string EncodingName { get; } = "";
+
+    /// <exception cref="InputException">The file cannot be opened, is empty or is too large.</exception>
+    public static InputFile Open(string path, long sizeLimit = DefaultSizeLimit)
+    {
+        try
+        {
+            // A spreadsheet program may have the file open.
+            using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            return Read(path, stream, sizeLimit);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InputException(path, Directory.Exists(path) ? "this is a folder, not a file."
+                : File.Exists(path) ? $"cannot be read: {e.Message}"
+                : "no such file.");
+        }
+    }
+
+    /// <exception cref="InputException">The stream is empty or too long.</exception>
+    public static InputFile Read(string name, Stream stream, long sizeLimit = DefaultSizeLimit)
+    {
+        using var content = new MemoryStream();
+        var buffer = new byte[1 << 16];
+        for (int read; (read = stream.Read(buffer, 0, buffer.Length)) > 0;)
+        {
+            if (content.Length + read > sizeLimit)
+                throw TooLarge(name, sizeLimit);
+            content.Write(buffer, 0, read);
+        }
+
+        return new InputFile(name, content.ToArray(), sizeLimit);
+    }
+
+    /// <summary>Warns if the encoding had to be assumed. Only letters depend on it, never numbers.</summary>
+    public void WarnOfEncoding(IReadingLog log)
+    {
+        if (IsLegacyText)
+            log.Warn($"{Name} is not valid UTF-8, and was read as {EncodingName}. If names look wrong, save it as UTF-8.");
+    }
+
+    internal static InputException TooLarge(string name, long limit) =>
+        new(name, $"larger than the limit of {limit >> 20} MB a file (unpacked). Raise it with --max-file-mb.");
+
+    private static InputKind KindOf(string extension, string text)
+    {
+        if (extension is ".jsonl" or ".ndjson")
+            return InputKind.JsonLines;
+        var content = text.AsSpan().Trim();
+        if (extension != ".json" && content[0] != '{')
+            return InputKind.DelimitedText;
+        int end = content.IndexOfAny('\n', '\r');
+        bool oneALine = end > 0 && content[..end].TrimEnd() is ['{', .., '}'] && content[end..].TrimStart()[0] == '{';
+        return oneALine ? InputKind.JsonLines : InputKind.Json;
+    }
+
+    private static (string Text, string Encoding) Decode(byte[] bytes) => bytes switch
+    {
+        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32.GetString(bytes), "UTF-32"),
+        [0xFF, 0xFE, ..] or [not 0, 0, _, 0, ..] => (Encoding.Unicode.GetString(bytes), "UTF-16"),
+        [0xFE, 0xFF, ..] or [0, not 0, 0, _, ..] => (Encoding.BigEndianUnicode.GetString(bytes), "UTF-16"),
+        _ when Utf8.IsValid(bytes) => (Encoding.UTF8.GetString(bytes), "UTF-8"),
+        _ => DecodeLegacy(bytes),
+    };
+
+    /// <summary>Reads as Windows-1252 each byte that is not UTF-8, which also serves a file pasted together from both.</summary>
+    private static (string Text, string Encoding) DecodeLegacy(ReadOnlySpan<byte> bytes)
+    {
+        var windows = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
+        var text = new char[bytes.Length];
+        int length = 0;
+        bool mixed = false;
+        while (true)
+        {
+            Utf8.ToUtf16(bytes, text.AsSpan(length), out int read, out int written, replaceInvalidSequences: false);
+            length += written;
+            mixed |= read != written;
+            if (read == bytes.Length)
+                return (new string(text, 0, length), mixed ? "a mix of UTF-8 and Windows-1252" : "Windows-1252");
+            length += windows.GetChars(bytes.Slice(read, 1), text.AsSpan(length));
+            bytes = bytes[(read + 1)..];
+        }
+    }
+}

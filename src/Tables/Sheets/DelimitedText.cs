@@ -1,0 +1,92 @@
+using nietras.SeparatedValues;
+
+namespace MetaBridge.Tables.Sheets;
+
+/// <summary>Reads CSV and TSV, whichever separator they use.</summary>
+internal static class DelimitedText
+{
+    /// <param name="likeness">How much the first rows look like the table that is wanted. It settles the separator.</param>
+    public static Sheet Read(InputFile file, Func<List<Row>, int> likeness)
+    {
+        string text = file.Text;
+        if (text.AsSpan(0, Math.Min(text.Length, 512)).Count('\0') > 8 || text.StartsWith("%PDF", StringComparison.Ordinal))
+            throw new InputException(file.Name, "this is not a table that can be read. Save it as CSV or xlsx.");
+
+        // Excel's first line "sep=;" is blanked and not removed, so that rows keep their numbers.
+        char? declared = DeclaredSeparator(text);
+        if (declared is not null)
+            text = text[Math.Max(0, text.AsSpan().IndexOfAny('\r', '\n'))..];
+        char separator = declared ?? FindSeparator(text, likeness);
+        var problems = new List<Problem>();
+        var sheet = new Sheet(file.Name, $"{file.EncodingName}, separated by {NameOf(separator)}", separator, []);
+        Split(text, sheet, int.MaxValue, problems);
+        return problems.Count == 0 ? sheet : throw new InputException(problems);
+    }
+
+    private static char? DeclaredSeparator(string text)
+    {
+        var start = text.AsSpan().TrimStart('"');
+        return start.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && start[4..] is [',' or ';' or '\t' or '|', ..] ? start[4] : null;
+    }
+
+    private static char FindSeparator(string text, Func<List<Row>, int> likeness)
+    {
+        if (text.AsSpan().IndexOfAny(';', '\t', '|') < 0)
+            return ',';
+        return ",;\t|".MaxBy(separator =>
+        {
+            var start = new Sheet("", "", separator, []);
+            Split(text, start, 100, []);
+            return (likeness(start.Rows), start.Rows.Sum(row => row.Cells.Length));
+        });
+    }
+
+    private static void Split(string text, Sheet sheet, int mostRows, List<Problem> problems)
+    {
+        char separator = sheet.Separator!.Value;
+        var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true, DisableFastFloat = true };
+        using var reader = options.FromText(text);
+        try
+        {
+            while (sheet.Rows.Count < mostRows && reader.MoveNext())
+            {
+                var fields = reader.Current;
+                var row = new Row(fields.LineNumberFrom, new Cell[fields.ColCount]);
+                bool empty = true;
+                for (int i = 0; i < row.Cells.Length; i++)
+                {
+                    string? content = Unquote(fields[i].ToString(), separator);
+                    if (content is null)
+                        problems.Add(sheet.ProblemIn(row, $"field {i + 1} has a quote (\") that is not closed. Remove it, or double it and put the field in quotes."));
+                    row.Cells[i] = string.IsNullOrEmpty(content) ? Cell.Empty : new Cell(Words.Tidy(content));
+                    empty &= row.Cells[i].IsEmpty;
+                }
+
+                if (!empty)
+                    sheet.Rows.Add(row);
+            }
+        }
+        catch (NotSupportedException)
+        {
+            problems.Add(new Problem(sheet.Name, "a row is millions of characters long. Look for a quote (\") that is not closed."));
+        }
+    }
+
+    /// <summary>A field's content; null if a stray quote made it swallow its neighbours, which would lose rows without a word.</summary>
+    private static string? Unquote(string field, char separator)
+    {
+        if (!field.Contains('"'))
+            return field;
+        if (field.Trim() is ['"', .. var inner, '"'] && !inner.Replace("\"\"", "").Contains('"'))
+            return inner.Replace("\"\"", "\"");
+        return field.AsSpan().IndexOfAny(separator, '\n', '\r') < 0 ? field : null;
+    }
+
+    private static string NameOf(char separator) => separator switch
+    {
+        ',' => "commas",
+        ';' => "semicolons",
+        '\t' => "tabs",
+        _ => "bars",
+    };
+}

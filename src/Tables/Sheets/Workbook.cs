@@ -1,0 +1,125 @@
+using System.Globalization;
+using System.IO.Compression;
+using System.Text;
+using ExcelDataReader;
+using ExcelDataReader.Exceptions;
+
+namespace MetaBridge.Tables.Sheets;
+
+/// <summary>Reads one worksheet of an Excel workbook. Formulas give the values that were saved with them.</summary>
+internal static class Workbook
+{
+    /// <summary>Starts the text of a cell that Excel stores as a date, as it does when 7/23 is typed.</summary>
+    public const string DatePrefix = "date ";
+
+    /// <summary>A bound on rows times columns, since a few far-flung cells in a small file can span billions.</summary>
+    private const long MostCells = 50_000_000;
+
+    private sealed record Worksheet(string Name, Sheet Sheet, List<string> HiddenRows);
+
+    /// <param name="wanted">The worksheet's name or position. If null, the only one that holds a table.</param>
+    public static Sheet Read(InputFile file, string? wanted, Func<List<Row>, bool> holdsTable, IReadingLog log)
+    {
+        var all = ReadAll(file);
+        var chosen = wanted is null ? OnlyTable(file, all, holdsTable) : Named(file, all, wanted);
+        if (chosen.HiddenRows.Count > 0)
+            log.Warn($"{chosen.Sheet.Name}: hidden rows are read like the others: {Words.List(chosen.HiddenRows)}.");
+        return chosen.Sheet;
+    }
+
+    private static Worksheet Named(InputFile file, List<Worksheet> all, string wanted) =>
+        all.Find(sheet => Words.Fold(sheet.Name) == Words.Fold(wanted))
+        ?? (int.TryParse(wanted, out int position) ? all.ElementAtOrDefault(position - 1) : null)
+        ?? throw new InputException(file.Name, $"no sheet is named {Words.Quote(wanted)}. Its sheets are {Names(all)}.");
+
+    private static Worksheet OnlyTable(InputFile file, List<Worksheet> all, Func<List<Row>, bool> holdsTable)
+    {
+        var filled = all.FindAll(sheet => sheet.Sheet.Rows.Count > 0);
+        var tables = filled.FindAll(sheet => holdsTable(sheet.Sheet.Rows));
+        return (tables.Count > 0 ? tables : filled) switch
+        {
+            [] => throw new InputException(file.Name, "the workbook is empty."),
+            [var only] => only,
+            var several => throw new InputException(file.Name, $"choose one of its sheets with --sheet: {Names(several)}."),
+        };
+    }
+
+    private static string Names(List<Worksheet> sheets) => Words.List(sheets.ConvertAll(sheet => Words.Quote(sheet.Name)));
+
+    private static List<Worksheet> ReadAll(InputFile file)
+    {
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        try
+        {
+            CheckUnpackedSize(file);
+            using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(file.Bytes));
+            var sheets = new List<Worksheet>();
+            long cells = 0;
+            while (sheets.Count < reader.ResultsCount)
+            {
+                if ((cells += (long)reader.RowCount * reader.FieldCount) > MostCells)
+                    throw new InputException(file.Name, "its sheets span more than 50 million cells. Copy the table to a new workbook.");
+                sheets.Add(ReadSheet(file, reader));
+                reader.NextResult();
+            }
+
+            return sheets;
+        }
+        catch (InvalidPasswordException)
+        {
+            throw new InputException(file.Name, "the workbook has a password. Save a copy without one.");
+        }
+        catch (Exception e) when (e is not (InputException or OutOfMemoryException))
+        {
+            // The zip, XML and workbook layers each throw their own kinds for a damaged file.
+            throw new InputException(file.Name, $"this is not an Excel workbook, or it is damaged ({e.Message}). Save it as xlsx or CSV.");
+        }
+    }
+
+    private static void CheckUnpackedSize(InputFile file)
+    {
+        if (file.Bytes[0] != 'P')
+            return;
+        using var archive = new ZipArchive(new MemoryStream(file.Bytes));
+        if (archive.Entries.Sum(entry => (double)entry.Length) > file.SizeLimit)
+            throw InputFile.TooLarge(file.Name, file.SizeLimit);
+    }
+
+    private static Worksheet ReadSheet(InputFile file, IExcelDataReader reader)
+    {
+        var sheet = new Sheet($"{file.Name}, sheet {Words.Quote(reader.Name)}", "Excel workbook", null, []);
+        var hidden = new List<string>();
+        var merged = (reader.MergeCells ?? []).Where(range => range.ToRow > range.FromRow).ToLookup(range => range.FromRow + 1);
+        var carried = new Dictionary<int, (Cell Cell, int LastRow)>();
+        for (int number = 1; reader.Read(); number++)
+        {
+            Cell[] cells = [.. Enumerable.Range(0, reader.FieldCount).Select(column => CellAt(reader, column))];
+            if (Array.TrueForAll(cells, cell => cell.IsEmpty))
+                continue;
+
+            // A name merged down several rows belongs to each. A merged number does not: a shared control arm would count twice.
+            foreach (var range in merged[number].Where(range => range.FromColumn < cells.Length))
+                carried[range.FromColumn] = (cells[range.FromColumn], range.ToRow + 1);
+            foreach (var (column, (cell, lastRow)) in carried)
+            {
+                if (number <= lastRow && cell.Number is null && !cell.Text.Contains('/'))
+                    cells[column] = cell;
+            }
+
+            sheet.Rows.Add(new Row(number, cells));
+            if (reader.RowHeight == 0)
+                hidden.Add($"{number}");
+        }
+
+        return new Worksheet(reader.Name, sheet, hidden);
+    }
+
+    private static Cell CellAt(IExcelDataReader reader, int column) => reader.GetValue(column) switch
+    {
+        null => Cell.Empty,
+        double number => new Cell($"{number}", number),
+        int number => new Cell($"{number}", number),
+        DateTime date => new Cell($"{DatePrefix}{date:yyyy-MM-dd}"),
+        var other => new Cell(Words.Tidy(Convert.ToString(other, CultureInfo.InvariantCulture))),
+    };
+}

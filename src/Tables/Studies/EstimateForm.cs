@@ -1,0 +1,103 @@
+using MetaBridge.V1;
+
+namespace MetaBridge.Tables.Studies;
+
+/// <summary>An estimate with its standard error, its variance or its confidence interval.</summary>
+internal sealed class EstimateForm : StudyForm
+{
+    /// <summary>
+    /// The pairs that say for certain what scale they are on, the more exact first. A ratio with a plain standard error is not
+    /// among them: that may be the ratio's or its logarithm's.
+    /// </summary>
+    private static readonly Role[][] Combinations =
+    [
+        [Role.LinearEstimate, Role.StandardError],
+        [Role.LinearEstimate, Role.LogStandardError],
+        [Role.LinearEstimate, Role.Variance],
+        [Role.Ratio, Role.LogStandardError],
+        [Role.Estimate, Role.StandardError],
+        [Role.Estimate, Role.Variance],
+        [Role.Ratio, Role.Lower, Role.Upper],
+        [Role.Estimate, Role.Lower, Role.Upper],
+        [Role.LinearEstimate, Role.Lower, Role.Upper],
+        [Role.ObservedMinusExpected, Role.Variance],
+    ];
+
+    private Column? levels;
+
+    public override Measure OwnMeasure =>
+        Columns.Select(column => column.Meaning.Measure).FirstOrDefault(measure => measure != Measure.Unspecified);
+
+    public override string MeasureAdvice => OwnMeasure != Measure.Unspecified
+        ? $"Column {Words.Quote(Value.Name)} holds the {OwnMeasure.FullName()}."
+        : $"Say what column {Words.Quote(Value.Name)} estimates with --measure or, rr, hr{(OnlyRatios ? " or irr" : ", irr, rd, md, smd or generic")}.";
+
+    /// <summary>Whether only the lack of an interval speaks for a ratio's being logged.</summary>
+    public bool AssumesLogarithms => Value.Meaning.Role == Role.Estimate && !HasInterval;
+
+    public Column Value => Columns[0];
+
+    private bool HasInterval => Columns.Count == 3;
+
+    private bool OnlyRatios => Value.Meaning.Role is Role.Ratio or Role.ObservedMinusExpected;
+
+    public static IEnumerable<EstimateForm> In(Header header)
+    {
+        foreach (var roles in Combinations)
+        {
+            var form = new EstimateForm { levels = header[Role.Level] };
+            if (form.Take(header, roles))
+                yield return form;
+        }
+    }
+
+    public override string Describe(Measure measure)
+    {
+        if (Value.Meaning.Role == Role.ObservedMinusExpected)
+            return "O - E and its variance";
+        bool logged = measure.IsRatio() && (Value.Meaning.Role == Role.LinearEstimate || AssumesLogarithms);
+        string spread = !HasInterval ? Columns[1].Meaning.Role == Role.Variance ? "variances" : "standard errors"
+            : levels is null ? $"{100 * (HeaderLevel ?? 0.95):0.#}% intervals"
+            : $"intervals at the levels in {Words.Quote(levels.Name)}";
+        return $"{(logged ? "logarithms" : measure.IsRatio() ? "ratios" : "estimates")} with {spread}";
+    }
+
+    public override bool Gives(Measure measure) =>
+        (measure.IsRatio() || !OnlyRatios)
+        && (OwnMeasure == Measure.Unspecified || OwnMeasure == measure || (measure == Measure.Generic && !OnlyRatios));
+
+    public override Study Read(RowReader row, Measure measure) =>
+        HasInterval ? new Study { Reported = ReadReported(row, measure) } : new Study { Estimate = ReadEstimate(row) };
+
+    public override Column? ColumnOf(string field) => field switch
+    {
+        "value" => Value,
+        "standard_error" or "lower" => Columns[1],
+        "upper" => Columns[^1],
+        "level" => levels,
+        _ => null,
+    };
+
+    private double? HeaderLevel => Columns[1].Meaning.Level ?? Columns[2].Meaning.Level;
+
+    private Estimate ReadEstimate(RowReader row)
+    {
+        double value = Value.Meaning.Role == Role.Ratio ? Math.Log(row.Positive(Value, "a ratio")) : row.Number(Value);
+        double error = Columns[1].Meaning.Role == Role.Variance ? Math.Sqrt(row.Positive(Columns[1], "a variance")) : row.Number(Columns[1]);
+
+        // Peto's estimate of a log ratio is (O - E) / V, with variance 1 / V.
+        return Value.Meaning.Role == Role.ObservedMinusExpected
+            ? new Estimate { Value = value / (error * error), StandardError = 1 / error }
+            : new Estimate { Value = value, StandardError = error };
+    }
+
+    private Reported ReadReported(RowReader row, Measure measure)
+    {
+        bool logged = measure.IsRatio() && Value.Meaning.Role == Role.LinearEstimate;
+        var printed = Columns.ConvertAll(column => logged ? Math.Exp(row.Number(column)) : row.Number(column));
+        var reported = new Reported { Value = printed[0], Lower = printed[1], Upper = printed[2] };
+        if ((levels is null ? HeaderLevel : row.Level(levels)) is { } level)
+            reported.Level = level;
+        return reported;
+    }
+}

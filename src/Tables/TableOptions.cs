@@ -1,0 +1,27 @@
+using MetaBridge.V1;
+
+namespace MetaBridge.Tables;
+
+/// <summary>What the user says about a table of studies. Messages name each of these by its command-line option.</summary>
+public sealed class TableOptions
+{
+    /// <summary>The target populations; or the target studies, in a table that has no populations.</summary>
+    public IReadOnlyList<string> Targets { get; init; } = [];
+
+    /// <summary>The source populations. If empty, all that are not the target.</summary>
+    public IReadOnlyList<string> Sources { get; init; } = [];
+
+    public Measure Measure { get; init; }
+
+    /// <summary>One analysis of a Cochrane export, such as "1.7".</summary>
+    public string? Analysis { get; init; }
+
+    /// <summary>A worksheet's name, or its position from 1.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>Entries of the form role=header.</summary>
+    public IReadOnlyList<string> Columns { get; init; } = [];
+
+    /// <summary>A point or a comma, for a file whose own numbers do not settle it.</summary>
+    public char? DecimalMark { get; init; }
+}
