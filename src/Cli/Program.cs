@@ -1,1 +1,14 @@
-return new System.CommandLine.RootCommand("Robust extrapolation in meta-analysis.").Parse(args).Invoke();
+using System.Runtime.InteropServices;
+using MetaBridge.Cli;
+
+using var interrupted = new CancellationTokenSource();
+using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Stop);
+using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Stop);
+return Application.RunAsync(args, Terminal.OfProcess(), interrupted.Token).GetAwaiter().GetResult();
+
+// The first signal asks the command to stop in good order; a second Ctrl-C ends the process at once.
+void Stop(PosixSignalContext signal)
+{
+    signal.Cancel = !interrupted.IsCancellationRequested || signal.Signal == PosixSignal.SIGTERM;
+    _ = interrupted.CancelAsync();
+}

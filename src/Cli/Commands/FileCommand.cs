@@ -1,0 +1,43 @@
+using System.CommandLine;
+using Google.Protobuf;
+using MetaBridge.Cli.Options;
+using MetaBridge.Cli.Output;
+using MetaBridge.Tables;
+
+namespace MetaBridge.Cli.Commands;
+
+/// <summary>A command that makes requests of a file and options.</summary>
+internal abstract class FileCommand : Command
+{
+    private readonly Argument<string> file;
+
+    protected FileCommand(string name, string description, string fileDescription, Terminal terminal)
+        : base(name, description)
+    {
+        Terminal = terminal;
+        file = this.Argument("FILE", $"{fileDescription} Give - for standard input.");
+        SetAction((parsed, cancellation) => RunAsync(new Given(parsed), cancellation));
+    }
+
+    protected Terminal Terminal { get; }
+
+    protected abstract Task<int> RunAsync(Given given, CancellationToken cancellation);
+
+    protected Option<bool> DeclarePrintRequest() => this.Flag("--print-request", "Print the JSON request that the file and options amount to, and stop.");
+
+    protected InputFile Open(Given given, Venue venue, CancellationToken cancellation)
+    {
+        string path = given.Text(file);
+        var opened = path == "-" ? ReadStandardInput(venue, cancellation) : InputFile.Open(path, venue.FileLimit);
+        opened.WarnOfEncoding(Terminal);
+        return opened;
+    }
+
+    /// <summary>Prints a request, indented unless it has to fit on a line.</summary>
+    protected void Print(IMessage request, bool oneLine) => Terminal.Output.WriteLine(JsonText.OfRequest(request, indented: !oneLine));
+
+    /// <summary>Reads on another thread, because a read that waits for input cannot be cancelled.</summary>
+    private InputFile ReadStandardInput(Venue venue, CancellationToken cancellation) =>
+        Task.Run(() => InputFile.Read("standard input", Terminal.OpenInput(), venue.FileLimit), cancellation)
+            .WaitAsync(cancellation).GetAwaiter().GetResult();
+}

@@ -1,0 +1,51 @@
+using System.CommandLine;
+
+namespace MetaBridge.Cli.Options;
+
+internal enum OutputFormat
+{
+    Text,
+    Json,
+    Csv,
+}
+
+/// <summary>How results are written, and where their report and figures go, if anywhere.</summary>
+internal sealed record OutputChoices(OutputFormat Format, string? Report, string? Plots)
+{
+    public bool Draws => Report is not null || Plots is not null;
+}
+
+/// <summary>The options that say what is written.</summary>
+internal sealed class OutputOptions(Command command)
+{
+    private readonly Option<bool> json = command.Flag("--json", "Write one JSON message a line.");
+    private readonly Option<bool> csv = command.Flag("--csv", "Write CSV, for a spreadsheet or R.");
+    private readonly Option<string> report = command.Value("--report", "FILE.html", "Also write a self-contained report.");
+    private readonly Option<string> plots = command.Value("--plots", "DIR", "Also write each figure as SVG.");
+
+    /// <summary>Checks the places to write to now, and not after hours of work.</summary>
+    public OutputChoices Read(Given given)
+    {
+        given.RefuseTogether(json, csv);
+        var (page, folder) = (given.Text(report), given.Text(plots));
+        if (page is not null && CannotHoldReport(page) is { } reason)
+            given.Refuse($"--report {page}", reason);
+        if (folder is not null && (folder.Length == 0 || File.Exists(folder)))
+            given.Refuse($"--plots {folder}", "must name a folder.");
+        return new OutputChoices(given.Flag(json) ? OutputFormat.Json : given.Flag(csv) ? OutputFormat.Csv : OutputFormat.Text, page, folder);
+    }
+
+    /// <summary>Refuses an option that ends the command before there are results, if results were asked for.</summary>
+    public void RefuseWith(Given given, Option option)
+    {
+        foreach (var other in new Option[] { csv, report, plots })
+            given.RefuseTogether(option, other);
+    }
+
+    // The ending is required so that "--report studies.csv" cannot write over the user's data.
+    private static string? CannotHoldReport(string path) =>
+        Path.GetExtension(path).ToLowerInvariant() is not (".html" or ".htm") ? "the report's name must end in .html."
+        : Directory.Exists(path) ? "this is a folder."
+        : !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))) ? "its folder does not exist."
+        : null;
+}

@@ -1,0 +1,80 @@
+using System.Globalization;
+using MetaBridge.V1;
+using static MetaBridge.V1.HeterogeneityPrior.Types;
+using Range = MetaBridge.V1.Range;
+
+namespace MetaBridge.Cli.Options;
+
+/// <summary>The short forms of priors, weights and ranges. Each throws a <see cref="FormatException"/> that shows the right form.</summary>
+internal static class Syntax
+{
+    public const string EffectPriors = "normal:MEAN,SD or mixture:WEIGHT,MEAN,SD/WEIGHT,MEAN,SD/...";
+
+    public const string HeterogeneityPriors = "half-normal:SCALE, half-cauchy:SCALE, half-logistic:SCALE, exponential:SCALE, "
+        + "half-student-t:SCALE,DF, lomax:SCALE,SHAPE, log-normal:LOG_MEAN,LOG_SD or uniform:UPPER";
+
+    public static Func<string, double[]> Numbers(int count) =>
+        text => NumbersIn(text) is { } numbers && numbers.Length == count ? numbers : throw new FormatException("must be a number, with a decimal point.");
+
+    public static ModelWeights Weights(string text) => NumbersIn(text) is [var m1, var m2, var m3, var m4]
+        ? Weights(m1, m2, m3, m4)
+        : throw new FormatException("write four weights, for M1 to M4, as in 1,0,0,1.");
+
+    public static ModelWeights Weights(double m1, double m2, double m3, double m4) =>
+        new() { CompletePooling = m1, EffectPooling = m2, HeterogeneityPooling = m3, Standalone = m4 };
+
+    public static EffectPrior EffectPrior(string text)
+    {
+        var wrong = new FormatException($"write {EffectPriors}");
+        return Family(text) switch
+        {
+            ("normal", var rest) when NumbersIn(rest) is [var mean, var sd] => new() { Normal = new() { Mean = mean, Sd = sd } },
+            ("mixture" or "normalmixture", var rest) => new() { NormalMixture = new() { Components = { rest.Split('/').Select(Component) } } },
+            _ => throw wrong,
+        };
+
+        EffectPrior.Types.Component Component(string part) =>
+            NumbersIn(part) is [var weight, var mean, var sd] ? new() { Weight = weight, Mean = mean, Sd = sd } : throw wrong;
+    }
+
+    public static HeterogeneityPrior HeterogeneityPrior(string text)
+    {
+        var (family, rest) = Family(text);
+        return (family, NumbersIn(rest)) switch
+        {
+            ("halfnormal", [var scale]) => new() { HalfNormal = new Scaled { Scale = scale } },
+            ("halfcauchy", [var scale]) => new() { HalfCauchy = new Scaled { Scale = scale } },
+            ("halflogistic", [var scale]) => new() { HalfLogistic = new Scaled { Scale = scale } },
+            ("exponential", [var scale]) => new() { Exponential = new Scaled { Scale = scale } },
+            ("halfstudentt" or "halft", [var scale, var df]) => new() { HalfStudentT = new HalfStudentT { Scale = scale, DegreesOfFreedom = df } },
+            ("lomax", [var scale, var shape]) => new() { Lomax = new Lomax { Scale = scale, Shape = shape } },
+            ("lognormal", [var mean, var sd]) => new() { LogNormal = new LogNormal { LogMean = mean, LogSd = sd } },
+            ("uniform", [var upper]) => new() { Uniform = new Uniform { Upper = upper } },
+            _ => throw new FormatException($"write {HeterogeneityPriors}."),
+        };
+    }
+
+    public static Range Range(string text)
+    {
+        bool logarithmic = text.EndsWith(":log", StringComparison.OrdinalIgnoreCase);
+        return NumbersIn(logarithmic ? text[..^4] : text, ':') is [var from, var to, var count] && double.IsInteger(count) && count <= int.MaxValue
+            ? new Range { From = from, To = to, Count = (int)count, Logarithmic = logarithmic }
+            : throw new FormatException("write FROM:TO:COUNT, as in 0:1:11. Add :log to space the logarithms evenly.");
+    }
+
+    private static (string Name, string Parameters) Family(string text) =>
+        text.Split(':', 2) is [var name, var parameters] ? (name.Trim().Replace("-", "").ToLowerInvariant(), parameters) : ("", "");
+
+    private static double[]? NumbersIn(string text, char separator = ',')
+    {
+        string[] parts = text.Replace('−', '-').Split(separator);
+        var numbers = new double[parts.Length];
+        for (int i = 0; i < parts.Length; i++)
+        {
+            if (!double.TryParse(parts[i], NumberStyles.Float, CultureInfo.InvariantCulture, out numbers[i]) || !double.IsFinite(numbers[i]))
+                return null;
+        }
+
+        return numbers;
+    }
+}

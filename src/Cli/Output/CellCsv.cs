@@ -1,0 +1,58 @@
+using MetaBridge.V1;
+
+namespace MetaBridge.Cli.Output;
+
+/// <summary>Cells as CSV under one header. The first column counts the grids, from 1.</summary>
+internal sealed class CellCsv(Utf8Output output) : CellWriter
+{
+    private const string WeightsHeader = "prior_m1,prior_m2,prior_m3,prior_m4";
+
+    private const string SensitivityHeader = $"grid,index,omitted_study,effect_prior,effect_sd,heterogeneity_prior,heterogeneity_scale,{WeightsHeader},"
+        + $"{Csv.SummaryHeader},posterior_m1,posterior_m2,posterior_m3,posterior_m4,success_probability,success_met";
+
+    private const string SimulationHeader = $"grid,index,scenario,target_effect,{WeightsHeader},replicates,coverage,coverage_se,"
+        + "mean_width,mean_width_se,bias,bias_se,mean_squared_error,mean_squared_error_se,excludes_null,excludes_null_se,success,success_se,"
+        + "posterior_m1,posterior_m1_se,posterior_m2,posterior_m2_se,posterior_m3,posterior_m3_se,posterior_m4,posterior_m4_se";
+
+    private readonly Repeated<string> labels = new(Csv.Text);
+    private readonly Repeated<EffectPrior> effectPriors = new(prior => $"\"{PriorText.Of(prior, exact: true)}\",{prior.Normal?.Sd}");
+    private readonly Repeated<HeterogeneityPrior> heterogeneityPriors = new(prior => $"\"{PriorText.Of(prior, exact: true)}\",{PriorText.ScaleOf(prior)}");
+    private int grid;
+
+    public override void Begin(Job job)
+    {
+        if (++grid == 1)
+            output.WriteLine(job.Kind == JobKind.Sensitivity ? SensitivityHeader : SimulationHeader);
+    }
+
+    protected override void Write(SensitivityCell cell)
+    {
+        output.Write(grid).Write(","u8).Write(cell.Index).Field(labels[cell.OmittedStudy])
+            .Field(effectPriors[cell.Prior.Effect]).Field(heterogeneityPriors[cell.Prior.Heterogeneity]);
+        Write(cell.Prior.ModelWeights);
+        output.Fields(cell.Effect);
+        for (int model = 0; model < cell.PosteriorProbabilities.Count; model++)
+            output.Field(cell.PosteriorProbabilities[model]);
+        output.Field(cell.Success?.Probability).Field(cell.Success is null ? ""u8 : cell.Success.Met ? "TRUE"u8 : "FALSE"u8).Write("\n"u8);
+    }
+
+    protected override void Write(SimulationCell cell)
+    {
+        output.Write(grid).Write(","u8).Write(cell.Index).Field(labels[cell.Scenario]).Field(cell.HasTargetEffect ? cell.TargetEffect : (double?)null);
+        Write(cell.ModelWeights);
+        output.Write(","u8).Write(cell.Replicates);
+        Write(cell.Coverage, cell.MeanWidth, cell.Bias, cell.MeanSquaredError, cell.ExcludesNull, cell.Success);
+        for (int model = 0; model < cell.PosteriorProbabilities.Count; model++)
+            Write(cell.PosteriorProbabilities[model]);
+        output.Write("\n"u8);
+    }
+
+    private void Write(ModelWeights weights) =>
+        output.Field(weights.CompletePooling).Field(weights.EffectPooling).Field(weights.HeterogeneityPooling).Field(weights.Standalone);
+
+    private void Write(params ReadOnlySpan<Statistic?> statistics)
+    {
+        foreach (var statistic in statistics)
+            output.Field(statistic?.Value).Field(statistic?.StandardError);
+    }
+}

@@ -1,0 +1,29 @@
+using MetaBridge.Cli.Options;
+using MetaBridge.Reports;
+using MetaBridge.V1;
+
+namespace MetaBridge.Cli.Output;
+
+/// <summary>Saves what --report and --plots ask for.</summary>
+internal static class ReportFiles
+{
+    public static void Write(AnalyzeRequest request, AnalyzeResponse response, OutputChoices output, Terminal terminal) =>
+        Write(Report.OfAnalysis(request, response), output, terminal);
+
+    public static void Write(Report report, OutputChoices output, Terminal terminal)
+    {
+        if (output.Report is { } page)
+        {
+            File.WriteAllText(page, report.Html);
+            terminal.Note($"Wrote {page}.");
+        }
+
+        if (output.Plots is { } folder)
+        {
+            Directory.CreateDirectory(folder);
+            foreach (var figure in report.Figures)
+                File.WriteAllText(Path.Combine(folder, $"{figure.Name}.svg"), figure.Svg);
+            terminal.Note($"Wrote {Figures.Count(report.Figures.Count, "figure", "figures")} to {folder}.");
+        }
+    }
+}

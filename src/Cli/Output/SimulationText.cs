@@ -1,0 +1,85 @@
+using MetaBridge.Tables;
+using MetaBridge.V1;
+
+namespace MetaBridge.Cli.Output;
+
+/// <summary>A simulation for a reader: its operating characteristics, and then its mean model probabilities.</summary>
+internal sealed class SimulationText(Utf8Output output) : CellWriter
+{
+    private const int MostShown = 1000;
+
+    private readonly List<SimulationCell> shown = [];
+    private SimulationRequest request = new();
+    private int cells;
+    private bool started;
+
+    public override void Begin(Job job)
+    {
+        (request, cells) = (job.Simulation, 0);
+        shown.Clear();
+    }
+
+    public override void End()
+    {
+        if (cells == 0)
+            return;
+        output.Write(started ? "\n" : "").WriteLine($"{Introduction()}\n\n{Characteristics()}\n\nMean posterior probabilities\n\n{Probabilities()}");
+        if (cells > shown.Count)
+            output.WriteLine($"\nThese are the first {shown.Count:N0} of {cells:N0} cells; --csv or --json gives all.");
+        started = true;
+    }
+
+    protected override void Write(SimulationCell cell)
+    {
+        if (cells++ < MostShown)
+            shown.Add(cell);
+    }
+
+    private string Introduction() =>
+        $"Simulation with seed {request.Seed} and {request.Replicates:N0} replicates a scenario. Monte Carlo standard errors are in brackets.\n"
+        + $"Posterior median and {Figures.Of(request.Interval)}; effect {PriorText.Of(request.Prior.Effect)}; "
+        + $"heterogeneity {PriorText.Of(request.Prior.Heterogeneity)}.\n"
+        + $"Width, bias and mean squared error are on the {Figures.AnalysisScale(request.Measure)} scale."
+        + (request.Success is null ? "" : $" Success is {Figures.Of(request.Success, request.Measure)}.");
+
+    private TextTable Characteristics()
+    {
+        string[] success = request.Success is null ? [] : ["Success %"];
+        return Table(["Coverage %", "Width", "Bias", "MSE", $"Excludes {Figures.Effect(0, request.Measure)} %", .. success], cell =>
+        {
+            double width = cell.MeanWidth.Value;
+            string[] met = cell.Success is null ? [] : [Percent(cell.Success)];
+            return [Percent(cell.Coverage), Mean(cell.MeanWidth, width), Mean(cell.Bias, width), Mean(cell.MeanSquaredError, width * width / 16),
+                Percent(cell.ExcludesNull), .. met];
+        });
+    }
+
+    private TextTable Probabilities() => Table(["M1 %", "M2 %", "M3 %", "M4 %"], cell => [.. cell.PosteriorProbabilities.Select(Percent)]);
+
+    /// <summary>The cells under a heading for each scenario and true effect.</summary>
+    private TextTable Table(string[] headings, Func<SimulationCell, string[]> values)
+    {
+        var table = new TextTable("l").Add(["  Prior of M1 to M4", .. headings]);
+        string? previous = null;
+        foreach (var cell in shown)
+        {
+            string scenario = cell.HasTargetEffect
+                ? $"{cell.Scenario}, true {request.Measure.ShortName()} {Figures.Effect(cell.TargetEffect, request.Measure)}"
+                : cell.Scenario;
+            if (scenario != previous || cell.Index % Math.Max(1, request.ModelWeights.Count) == 0)
+                table.Add(previous = scenario);
+            table.Add([$"  {PriorText.Of(cell.ModelWeights)}", .. values(cell)]);
+        }
+
+        return table;
+    }
+
+    private static string Percent(Statistic share) => $"{100 * share.Value:0.00} ({100 * share.StandardError:0.00})";
+
+    /// <summary>With decimals that suit the size of such values, and more if the error would otherwise vanish.</summary>
+    private static string Mean(Statistic mean, double size)
+    {
+        double scale = mean.StandardError > 0 ? Math.Clamp(100 * mean.StandardError, size / 1000, size) : size;
+        return $"{Figures.Within(mean.Value, scale)} ({Figures.Within(mean.StandardError, scale)})";
+    }
+}

@@ -1,0 +1,59 @@
+using MetaBridge.Cli.Options;
+using MetaBridge.Cli.Output;
+using MetaBridge.Gateway;
+using MetaBridge.Reports;
+using MetaBridge.V1;
+
+namespace MetaBridge.Cli.Running;
+
+/// <summary>Writes jobs' cells as they become ready, and then their report.</summary>
+internal sealed class JobResultsWriter(Terminal terminal, IJobs jobs, OutputChoices output)
+{
+    /// <summary>Gives the jobs' warnings, and the seed that a simulation can be repeated with.</summary>
+    public void Introduce(List<Job> all)
+    {
+        foreach (string warning in all.SelectMany(job => job.Warnings).Select(warning => warning.Message).Distinct())
+            terminal.Warn(warning);
+        foreach (var job in all.Where(job => job.Simulation is not null))
+            terminal.Note($"Seed {job.Simulation.Seed}");
+    }
+
+    /// <param name="all">Jobs of one kind, each with its request.</param>
+    public async Task WriteAsync(List<Job> all, int startIndex, CancellationToken cancellation)
+    {
+        Introduce(all);
+        var writer = CellWriter.For(output.Format, all[0].Kind, terminal.Output);
+        foreach (var job in all)
+        {
+            // Cells would break into the bar, so on a terminal they follow it.
+            if (!job.HasEnded() && terminal.IsInteractive())
+                await ProgressBar.ShowAsync(jobs.WatchAsync(job.Id, cancellation), terminal);
+            writer.Begin(job);
+            try
+            {
+                await foreach (var batch in jobs.StreamResultsAsync(job.Id, startIndex, cancellation))
+                {
+                    writer.Write(batch);
+                    terminal.Output.Flush();
+                }
+            }
+            finally
+            {
+                writer.End();
+                terminal.Output.Flush();
+            }
+        }
+
+        if (output.Draws)
+            ReportFiles.Write(await ReportAsync(all, cancellation), output, terminal);
+    }
+
+    /// <summary>Reads the cells from the store once more, and so never holds a large grid.</summary>
+    private async Task<Report> ReportAsync(List<Job> all, CancellationToken cancellation)
+    {
+        var results = new List<JobResults>();
+        foreach (var job in all)
+            results.Add(new JobResults(await jobs.GetAsync(job.Id, cancellation), jobs.StreamResultsAsync(job.Id, 0, cancellation)));
+        return await Report.OfJobsAsync(results, cancellation);
+    }
+}

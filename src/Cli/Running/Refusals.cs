@@ -1,0 +1,44 @@
+using Google.Protobuf.WellKnownTypes;
+using Google.Rpc;
+using Grpc.Core;
+using MetaBridge.Cli.Options;
+using MetaBridge.Tables;
+using MetaBridge.Workloads;
+
+namespace MetaBridge.Cli.Running;
+
+/// <summary>Translates between the service's refusals and the command line's.</summary>
+internal static class Refusals
+{
+    /// <summary>The call's result; or, if the service refuses the request itself, an <see cref="InputException"/>.</summary>
+    public static async Task<T> ExplainedAsync<T>(Task<T> call, Origin origin)
+    {
+        try
+        {
+            return await call;
+        }
+        catch (RpcException e) when (e.StatusCode == StatusCode.InvalidArgument
+            && e.GetRpcStatus()?.GetDetail<BadRequest>() is { FieldViolations: [_, ..] violations })
+        {
+            throw origin.Explain([.. violations.Select(violation => new FieldError(violation.Field, violation.Description))]);
+        }
+        catch (RpcException e) when (e.StatusCode == StatusCode.ResourceExhausted
+            && (e.GetRpcStatus()?.GetDetail<ErrorInfo>()?.Reason == "LIMIT_EXCEEDED" || e.Status.Detail.Contains("message size", StringComparison.Ordinal)))
+        {
+            throw origin.Explain([new FieldError("", "the request is larger than the server's limit for a message (16 MB by default).")]);
+        }
+    }
+
+    /// <summary>A failed analysis, with the code and the bad fields that <c>AnalyzeMany</c> would give.</summary>
+    public static Google.Rpc.Status StatusOf(Exception failure)
+    {
+        if (failure is not InputException input)
+        {
+            var status = (failure as RpcException)?.Status ?? new Grpc.Core.Status(StatusCode.FailedPrecondition, failure.Message);
+            return new() { Code = (int)status.StatusCode, Message = status.Detail };
+        }
+
+        var fields = input.Problems.Select(p => new BadRequest.Types.FieldViolation { Field = p.Field, Description = p.Description });
+        return new() { Code = (int)Code.InvalidArgument, Message = input.Message, Details = { Any.Pack(new BadRequest { FieldViolations = { fields } }) } };
+    }
+}

@@ -1,0 +1,83 @@
+using System.Security.Cryptography;
+using Google.Protobuf;
+using MetaBridge.Cli.Options;
+using MetaBridge.Cli.Output;
+using MetaBridge.Engine;
+using MetaBridge.Gateway;
+using MetaBridge.V1;
+
+namespace MetaBridge.Cli.Running;
+
+/// <summary>Submits a command's checked grids, and then waits for their results or leaves them to the server.</summary>
+internal sealed class Submission(Terminal terminal, Venue venue, OutputChoices output, Origin origin)
+{
+    public Task<int> RunAsync(List<Job> requests, bool detach, CancellationToken cancellation) =>
+        JobHost.UseAsync(venue, terminal, async jobs =>
+        {
+            var submitted = new List<Job>();
+            foreach (var request in requests)
+            {
+                submitted.Add(await Refusals.ExplainedAsync(SubmitAsync(jobs, request, cancellation), origin));
+                Announce(submitted[^1], detach);
+            }
+
+            var results = new JobResultsWriter(terminal, jobs, output);
+            if (detach)
+                results.Introduce(submitted);
+            else
+                await WaitAsync(results, submitted, cancellation);
+            return ExitStatus.Done;
+        }, cancellation);
+
+    /// <summary>
+    /// In a kept store, a request without an id gets one from its content, so that the same command finds its job again. A job
+    /// that failed or was cancelled cannot go on, and the next id in the series starts afresh.
+    /// </summary>
+    private async Task<Job> SubmitAsync(IJobs jobs, Job request, CancellationToken cancellation)
+    {
+        if (venue.DataDirectory is null || (request.Sensitivity?.RequestId ?? request.Simulation.RequestId).Length > 0)
+            return await jobs.SubmitAsync(request, cancellation);
+        string content = Convert.ToHexStringLower(SHA256.HashData(request.ToByteArray()), 0, 16);
+        var start = DateTime.UtcNow;
+        for (int attempt = 1; ; attempt++)
+        {
+            var job = await jobs.SubmitAsync(request.WithRequestId($"{content}-{EngineInfo.Version}-{attempt}"), cancellation);
+            bool earlier = job.CreateTime.ToDateTime() < start.AddMilliseconds(-1);
+            if (earlier && job.State is JobState.Failed or JobState.Cancelled)
+                continue;
+            if (earlier)
+                terminal.Note($"Found the same request in {venue.DataDirectory}, with {job.Progress.CompletedUnits} of {job.Progress.TotalUnits} units done.");
+            return job;
+        }
+    }
+
+    private void Announce(Job job, bool detach)
+    {
+        if (detach)
+        {
+            terminal.Output.WriteLine(output.Format == OutputFormat.Json ? JsonText.Of(job) : Terminal.Printable(job.Id));
+            terminal.Output.Flush();
+        }
+        else if (venue.Server is not null || venue.DataDirectory is not null)
+        {
+            terminal.Note($"Job {job.Id}");
+        }
+    }
+
+    private async Task WaitAsync(JobResultsWriter results, List<Job> submitted, CancellationToken cancellation)
+    {
+        try
+        {
+            await results.WriteAsync(submitted, 0, cancellation);
+        }
+        catch (Exception e) when (cancellation.IsCancellationRequested || e is Grpc.Core.RpcException { StatusCode: not Grpc.Core.StatusCode.Aborted })
+        {
+            string ids = string.Join(' ', submitted.Select(job => job.Id));
+            if (venue.Server is not null)
+                terminal.Note($"The server keeps the work. Collect it with: metabridge jobs results {ids} --server {venue.Server.OriginalString}");
+            else if (venue.DataDirectory is not null)
+                terminal.Note($"The work so far is kept in {venue.DataDirectory}. The same command resumes it.");
+            throw;
+        }
+    }
+}
