@@ -27,7 +27,7 @@ public sealed class InputFile
         }
 
         (Text, EncodingName) = Decode(bytes);
-        Text = Text.TrimStart('\uFEFF');
+        Text = Text.TrimStart('\uFEFF').Replace("\r\n", "\n").Replace('\r', '\n');
         if (string.IsNullOrWhiteSpace(Text))
             throw new InputException(name, "the file is empty.");
         Kind = KindOf(Path.GetExtension(name).ToLowerInvariant(), Text);
@@ -44,6 +44,7 @@ public sealed class InputFile
 
     internal long SizeLimit { get; }
 
+    /// <summary>The content, with every line ending in \n. Empty for a workbook.</summary>
     internal string Text { get; } = "";
 
     internal string EncodingName { get; } = "";
@@ -97,7 +98,7 @@ public sealed class InputFile
         var content = text.AsSpan().Trim();
         if (extension != ".json" && content[0] != '{')
             return InputKind.DelimitedText;
-        int end = content.IndexOfAny('\n', '\r');
+        int end = content.IndexOf('\n');
         bool oneALine = end > 0 && content[..end].TrimEnd() is ['{', .., '}'] && content[end..].TrimStart()[0] == '{';
         return oneALine ? InputKind.JsonLines : InputKind.Json;
     }

@@ -27,7 +27,7 @@ public sealed class JsonRequest : IRequestSource
     private JsonRequest(string file, int line, string text)
     {
         (this.file, firstLine) = (file, line);
-        json = Encoding.UTF8.GetBytes(text.Replace("\r\n", "\n").Replace('\r', '\n'));
+        json = Encoding.UTF8.GetBytes(text);
     }
 
     public IReadOnlyList<Problem> Problems => problems;

@@ -15,7 +15,7 @@ internal static class DelimitedText
         // Excel's first line "sep=;" is blanked and not removed, so that rows keep their numbers.
         char? declared = DeclaredSeparator(text);
         if (declared is not null)
-            text = text[Math.Max(0, text.AsSpan().IndexOfAny('\r', '\n'))..];
+            text = text[Math.Max(0, text.IndexOf('\n'))..];
         char separator = declared ?? FindSeparator(text, likeness);
         var problems = new List<Problem>();
         var sheet = new Sheet(file.Name, $"{file.EncodingName}, separated by {NameOf(separator)}", separator, []);
@@ -48,10 +48,12 @@ internal static class DelimitedText
         using var reader = options.FromText(text);
         try
         {
-            while (sheet.Rows.Count < mostRows && reader.MoveNext())
+            // Lines are counted here, because Sep misnumbers the first rows of a file that it reads without a header.
+            for (int line = 1; sheet.Rows.Count < mostRows && reader.MoveNext(); line++)
             {
                 var fields = reader.Current;
-                var row = new Row(fields.LineNumberFrom, new Cell[fields.ColCount]);
+                var row = new Row(line, new Cell[fields.ColCount]);
+                line += fields.Span.Count('\n');
                 bool empty = true;
                 for (int i = 0; i < row.Cells.Length; i++)
                 {
@@ -79,7 +81,7 @@ internal static class DelimitedText
             return field;
         if (field.Trim() is ['"', .. var inner, '"'] && !inner.Replace("\"\"", "").Contains('"'))
             return inner.Replace("\"\"", "\"");
-        return field.AsSpan().IndexOfAny(separator, '\n', '\r') < 0 ? field : null;
+        return field.AsSpan().IndexOfAny(separator, '\n') < 0 ? field : null;
     }
 
     private static string NameOf(char separator) => separator switch

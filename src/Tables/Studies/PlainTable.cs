@@ -8,6 +8,8 @@ internal static class PlainTable
 {
     public static Layout Read(Sheet sheet, Header header, IReadingLog log)
     {
+        if (header.Row != sheet.Rows[0])
+            RefuseStudiesAbove(sheet, header);
         var rows = new List<Row>();
         foreach (var row in sheet.Rows)
         {
@@ -31,6 +33,19 @@ internal static class PlainTable
             header.Add(new Column(0, "row names", new Meaning(Role.Study)));
         var layout = new Layout(sheet, header, rows);
         return header[Role.Measure] is { } measures ? layout with { StatedMeasure = StatedMeasure(layout, measures) } : layout;
+    }
+
+    /// <summary>Rows above the header are taken for titles, which a sorted or a second table would make a silent loss.</summary>
+    private static void RefuseStudiesAbove(Sheet sheet, Header header)
+    {
+        var numeric = Enum.GetValues<Role>().Where(role => role >= Role.Treatment).Select(role => header[role]).OfType<Column>().ToList();
+        var problems = sheet.Rows.TakeWhile(row => row != header.Row)
+            .Where(row => numeric.Count(column => row[column.Index].Text.TrimStart('-', '−', '.') is [>= '0' and <= '9', ..]) >= 2)
+            .Select(row => sheet.ProblemIn(row, $"this looks like a study, but stands above the header in row {header.Row.Number}. "
+                + "Move it below the header, or delete it."))
+            .ToList();
+        if (problems.Count > 0)
+            throw new InputException(problems);
     }
 
     private static bool Repeats(Row row, Row header)
