@@ -1,0 +1,98 @@
+namespace MetaBridge.Engine;
+
+/// <summary>An interval, and how far the distribution's own error could move either end.</summary>
+/// <param name="Lower">The lower end.</param>
+/// <param name="Upper">The upper end.</param>
+/// <param name="Error">The estimated error of an end, in the unit of the ends.</param>
+/// <param name="IsTied">Whether another interval, elsewhere, is as short to within that error.</param>
+internal readonly record struct CredibleInterval(double Lower, double Upper, double Error, bool IsTied = false)
+{
+    public double Width => Upper - Lower;
+
+    public static CredibleInterval Of(Distribution distribution, IntervalRule rule) =>
+        rule.Kind == IntervalKind.Central ? Central(distribution, rule.Level) : Shortest(distribution, rule.Level);
+
+    private static CredibleInterval Central(Distribution distribution, double level)
+    {
+        Local lower = distribution.Quantile((1 - level) / 2), upper = distribution.Quantile((1 + level) / 2);
+        return new(lower.X, upper.X, distribution.Error / Math.Abs(Math.Min(lower.Density, upper.Density)));
+    }
+
+    /// <summary>
+    /// The width Q(p + level) - Q(p) has a local minimum wherever the density at the lower end overtakes that at the upper
+    /// end, and possibly at either edge of the support. This visits every p at which an end is on a knot, solves each
+    /// crossing, and keeps the shortest.
+    /// </summary>
+    private static CredibleInterval Shortest(Distribution distribution, double level)
+    {
+        ReadOnlySpan<double> knots = distribution.Knots, cdf = distribution.CdfAtKnots, density = distribution.DensityAtKnots;
+        CredibleInterval best = new(double.NegativeInfinity, double.PositiveInfinity, double.PositiveInfinity);
+        int lowerCell = 0, upperCell = 0, lastCell = knots.Length - 2;
+        while (upperCell < lastCell && cdf[upperCell + 1] <= level)
+            upperCell++;
+
+        double from = cdf[0];
+        bool narrowing = !Exceeds(density[0], distribution, upperCell, from + level);
+        if (!narrowing)
+            best = AtEdge(distribution, knots[0], distribution.Quantile(from + level));
+        while (true)
+        {
+            bool lowerMoves = cdf[lowerCell + 1] < cdf[upperCell + 1] - level;
+            double to = lowerMoves ? cdf[lowerCell + 1] : cdf[upperCell + 1] - level;
+            bool wasNarrowing = narrowing;
+            narrowing = lowerMoves
+                ? !Exceeds(density[lowerCell + 1], distribution, upperCell, to + level)
+                : Exceeds(density[upperCell + 1], distribution, lowerCell, to);
+            if (wasNarrowing && !narrowing)
+                best = Shorter(best, Solve(distribution, level, lowerCell, upperCell, from, to));
+            if (lowerMoves)
+                lowerCell++;
+            else if (upperCell++ == lastCell)
+                return narrowing ? Shorter(best, AtEdge(distribution, knots[^1], distribution.Quantile(to))) : best;
+            from = to;
+        }
+    }
+
+    /// <summary>Whether a density exceeds the one at a quantile. The cell's knots settle all but close cases.</summary>
+    private static bool Exceeds(double density, Distribution distribution, int cell, double probability)
+    {
+        double left = distribution.DensityAtKnots[cell], right = distribution.DensityAtKnots[cell + 1];
+        if (density > 1.1 * left && density > 1.1 * right)
+            return true;
+        return (density >= 0.9 * left || density >= 0.9 * right) && density > distribution.Quantile(probability, cell).Density;
+    }
+
+    /// <summary>Newton's method for equal densities at the two ends, in the lower tail's probability, which stays between its bounds.</summary>
+    private static CredibleInterval Solve(Distribution distribution, double level, int lowerCell, int upperCell, double from, double to)
+    {
+        double p = (from + to) / 2, lowerGuess = double.NaN, upperGuess = double.NaN;
+        double lowerWidth = distribution.Knots[lowerCell + 1] - distribution.Knots[lowerCell];
+        double upperWidth = distribution.Knots[upperCell + 1] - distribution.Knots[upperCell];
+        for (int iteration = 0; ; iteration++)
+        {
+            Local a = distribution.Quantile(p, lowerCell, lowerGuess), b = distribution.Quantile(p + level, upperCell, upperGuess);
+            double rise = a.Slope / a.Density, fall = -b.Slope / b.Density, step = (b.Density - a.Density) / (rise + fall);
+            (from, to) = a.Density < b.Density ? (p, to) : (from, p);
+            (lowerGuess, upperGuess) = (a.X + step / a.Density, b.X + step / b.Density);
+            bool converged = rise + fall > 0 && Math.Abs(lowerGuess - a.X) < 1e-6 * lowerWidth && Math.Abs(upperGuess - b.X) < 1e-6 * upperWidth;
+            if (converged || iteration == 60 || to - from < 1e-17)
+            {
+                // An error e in the cdf is one of about 2 e / (cell width) in the density.
+                double sensitivity = (2 / lowerWidth + 2 / upperWidth + Math.Max(Math.Abs(rise), Math.Abs(fall))) / Math.Abs(rise + fall);
+                double error = Math.Min(distribution.Error * sensitivity / Math.Abs(Math.Max(a.Density, b.Density)), lowerWidth + upperWidth);
+                return converged ? new(lowerGuess, upperGuess, error) : new(a.X, b.X, error);
+            }
+            p = p + step > from && p + step < to ? p + step : (from + to) / 2;
+        }
+    }
+
+    private static CredibleInterval AtEdge(Distribution distribution, double edge, Local other) =>
+        new(Math.Min(edge, other.X), Math.Max(edge, other.X), distribution.Error / Math.Abs(other.Density));
+
+    private static CredibleInterval Shorter(CredibleInterval first, CredibleInterval second)
+    {
+        var (best, other) = second.Width < first.Width ? (second, first) : (first, second);
+        bool tied = other.Width - best.Width <= 2 * best.Error && Math.Abs(other.Lower - best.Lower) > 10 * best.Error;
+        return tied ? best with { IsTied = true } : best;
+    }
+}

@@ -1,0 +1,112 @@
+using static MetaBridge.Engine.Chebyshev;
+
+namespace MetaBridge.Engine;
+
+/// <summary>
+/// A density as a Chebyshev polynomial on each of several panels, with its exact integral. Tables on the same edges are
+/// linear in their data, so a weighting of the models costs one sum of arrays and no new fit.
+/// </summary>
+internal sealed class DensityTable : Distribution
+{
+    private readonly double[] edges, knots;
+
+    // The cdf at the knots, then the density at the knots, then each panel's series for the cdf's rise across it.
+    private readonly double[] data;
+
+    /// <summary>Tabulates a density on the given panels and scales it to a total of 1.</summary>
+    public DensityTable(double[] edges, Sampler addDensity)
+        : this(edges, new double[(edges.Length - 1) * Cells + 1])
+    {
+        var (points, values) = (new double[Points], new double[Points]);
+        Span<double> cdf = data.AsSpan(0, knots.Length), density = data.AsSpan(knots.Length, knots.Length);
+        for (int panel = 0, first = 0; panel < edges.Length - 1; panel++, first += Cells)
+        {
+            double[] outputs = Sample(edges[panel], edges[panel + 1], addDensity, points, values);
+            points.CopyTo(knots, first);
+            values.CopyTo(density[first..]);
+            outputs.AsSpan(0, Terms).CopyTo(Series(panel));
+            for (int i = 0; i < Cells; i++)
+                cdf[first + i + 1] = Math.Max(cdf[first + i], cdf[first] + outputs[Terms + i]);
+            Error += Tail(outputs);
+        }
+        Mass = cdf[^1];
+        Error += Math.Abs(Mass - 1);
+        if (!(Mass > 0) || !double.IsFinite(Error))
+            throw new ArithmeticException("A posterior could not be tabulated. Check the units of the data and the priors.");
+        for (int i = 0; i < data.Length; i++)
+            data[i] /= Mass;
+    }
+
+    private DensityTable(double[] edges, double[] knots) =>
+        (this.edges, this.knots, data) = (edges, knots, new double[2 * knots.Length + (edges.Length - 1) * Terms]);
+
+    /// <summary>Adds a function's value at each of 16 ascending points.</summary>
+    public delegate void Sampler(double[] points, double[] values);
+
+    /// <summary>The function's integral before scaling.</summary>
+    public double Mass { get; }
+
+    public override ReadOnlySpan<double> Knots => knots;
+
+    public override ReadOnlySpan<double> CdfAtKnots => data.AsSpan(0, knots.Length);
+
+    public override ReadOnlySpan<double> DensityAtKnots => data.AsSpan(knots.Length, knots.Length);
+
+    /// <summary>Tabulates a function whose integral is about 1, halving each panel until its error is below <paramref name="tolerance"/>.</summary>
+    public static DensityTable Adaptive(double[] edges, Sampler addValues, double tolerance)
+    {
+        const int mostPanels = 4000;
+        var (points, values) = (new double[Points], new double[Points]);
+        List<double> accepted = [edges[0]];
+        List<double[]> samples = [];
+        for (int panel = 0; panel < edges.Length - 1; panel++)
+            Cover(edges[panel], edges[panel + 1], depth: 0);
+        int next = 0;
+        return new([.. accepted], (_, destination) => samples[next++].CopyTo(destination, 0));
+
+        void Cover(double from, double to, int depth)
+        {
+            if (Tail(Sample(from, to, addValues, points, values)) > tolerance && depth < 20 && accepted.Count < mostPanels)
+            {
+                Cover(from, from + (to - from) / 2, depth + 1);
+                Cover(from + (to - from) / 2, to, depth + 1);
+                return;
+            }
+            accepted.Add(to);
+            samples.Add([.. values]);
+        }
+    }
+
+    /// <summary>An empty table on the same panels, to hold a weighted sum.</summary>
+    public DensityTable Blank() => new(edges, knots);
+
+    public void Clear()
+    {
+        Array.Clear(data);
+        Error = 0;
+    }
+
+    public void Add(double weight, DensityTable table)
+    {
+        Spans.AddScaled(data, weight, table.data);
+        Error += weight * table.Error;
+    }
+
+    public override Local At(int cell, double x)
+    {
+        int panel = cell / Cells;
+        double scale = 2 / (edges[panel + 1] - edges[panel]);
+        var (rise, first, second) = Evaluate(Series(panel), (x - edges[panel]) * scale - 1);
+        return new(x, data[panel * Cells] + rise, first * scale, second * scale * scale);
+    }
+
+    private static double[] Sample(double from, double to, Sampler addValues, double[] points, double[] values)
+    {
+        Place(from, to, points);
+        Array.Clear(values);
+        addValues(points, values);
+        return Integrate(values, (to - from) / 2);
+    }
+
+    private Span<double> Series(int panel) => data.AsSpan(2 * knots.Length + panel * Terms, Terms);
+}

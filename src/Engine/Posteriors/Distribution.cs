@@ -1,0 +1,61 @@
+namespace MetaBridge.Engine;
+
+/// <summary>A distribution at one point: its cumulative probability, its density, and the density's slope.</summary>
+internal readonly record struct Local(double X, double Cdf, double Density, double Slope);
+
+/// <summary>A distribution known at ascending knots, and by interpolation in the cells between them. It has no mass outside.</summary>
+internal abstract class Distribution
+{
+    public abstract ReadOnlySpan<double> Knots { get; }
+
+    public abstract ReadOnlySpan<double> CdfAtKnots { get; }
+
+    public abstract ReadOnlySpan<double> DensityAtKnots { get; }
+
+    /// <summary>The estimated absolute error of a cumulative probability.</summary>
+    public double Error { get; protected set; }
+
+    /// <param name="cell">The cell that holds x: the one from knot <paramref name="cell"/> to the next.</param>
+    /// <param name="x">The point.</param>
+    public abstract Local At(int cell, double x);
+
+    public double Cdf(double x) => x <= Knots[0] ? 0 : x >= Knots[^1] ? 1 : Math.Clamp(At(CellOf(Knots, x), x).Cdf, 0, 1);
+
+    public double Density(double x) => x < Knots[0] || x > Knots[^1] ? 0 : Math.Max(0, At(CellOf(Knots, x), x).Density);
+
+    public Local Quantile(double probability) => Quantile(probability, CellOf(CdfAtKnots, probability));
+
+    /// <summary>Newton's method within one cell, from <paramref name="guess"/> if that lies in it. It bisects where a step would leave the bracket.</summary>
+    public Local Quantile(double probability, int cell, double guess = double.NaN)
+    {
+        double low = Knots[cell], high = Knots[cell + 1], width = high - low;
+        double share = (probability - CdfAtKnots[cell]) / (CdfAtKnots[cell + 1] - CdfAtKnots[cell]);
+        double x = guess >= low && guess <= high ? guess : share >= 1 ? high : share > 0 ? low + share * width : low;
+        for (int iteration = 0; ; iteration++)
+        {
+            var local = At(cell, x);
+            double step = (probability - local.Cdf) / local.Density;
+            // The second-order term makes the error cubic in the step, so a small step needs no further look.
+            double bend = 0.5 * step * local.Slope / local.Density;
+            if (Math.Abs(step) < 1e-5 * width && Math.Abs(bend) < 1e-4)
+                return new(x + step * (1 - bend), probability, local.Density + step * local.Slope, local.Slope);
+            (low, high) = local.Cdf < probability ? (x, high) : (low, x);
+            if (iteration == 60 || high - low <= 1e-13 * width)
+                return local;
+            x += Math.Abs(bend) < 0.3 ? step * (1 - bend) : step;
+            x = x > low && x < high ? x : low + (high - low) / 2;
+        }
+    }
+
+    /// <summary>The last cell that starts at or below a value.</summary>
+    protected static int CellOf(ReadOnlySpan<double> ascending, double value)
+    {
+        int low = 0, high = ascending.Length - 1;
+        while (high - low > 1)
+        {
+            int middle = (low + high) / 2;
+            (low, high) = ascending[middle] <= value ? (middle, high) : (low, middle);
+        }
+        return low;
+    }
+}

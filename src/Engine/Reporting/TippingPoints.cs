@@ -1,0 +1,120 @@
+namespace MetaBridge.Engine;
+
+/// <summary>The conclusions that can tip.</summary>
+public enum Criterion
+{
+    /// <summary>The interval excludes 0.</summary>
+    IntervalExcludesNull,
+
+    /// <summary>The success rule is met.</summary>
+    Success,
+}
+
+/// <summary>A prior probability of M1 at which a conclusion changes, while the other models keep their proportions.</summary>
+/// <param name="PoolingProbability">The prior probability of M1.</param>
+/// <param name="Criterion">The conclusion that changes.</param>
+/// <param name="HoldsAbove">Whether it holds just above that probability, and so fails just below.</param>
+public sealed record TippingPoint(double PoolingProbability, Criterion Criterion, bool HoldsAbove);
+
+/// <summary>
+/// Finds tipping points. The search runs over M1's posterior probability q, in which the posterior is linear, so that
+/// an extreme Bayes factor squeezes nothing out of sight; Bayes' rule then turns q back into a prior probability.
+/// </summary>
+internal sealed class TippingPoints
+{
+    private const int Steps = 32;
+
+    private readonly ModelAverage average;
+    private readonly ModelWeights others;
+    private readonly double logBayesFactor;
+    private readonly List<TippingPoint> found = [];
+
+    private TippingPoints(ModelAverage average, ModelWeights prior)
+    {
+        var withoutPooling = prior.WithPoolingProbability(0);
+        (this.average, others) = (average, withoutPooling.Update(average.LogLikelihoods));
+        logBayesFactor = average.LogLikelihoods[0] - withoutPooling.LogAverage(average.LogLikelihoods);
+    }
+
+    public static List<TippingPoint> Find(ModelAverage average, ModelWeights prior, IntervalRule interval, SuccessRule? success)
+    {
+        var search = new TippingPoints(average, prior);
+        search.FindExclusion(interval, Direction.Above);
+        search.FindExclusion(interval, Direction.Below);
+        if (success is not null)
+            search.FindSuccess(success);
+        search.found.Sort((a, b) => a.PoolingProbability.CompareTo(b.PoolingProbability));
+        return search.found;
+    }
+
+    private void FindSuccess(SuccessRule rule)
+    {
+        double atZero = Beyond(rule, 0), atOne = Beyond(rule, 1);
+        if (rule.IsMetBy(atZero) != rule.IsMetBy(atOne))
+            Add((rule.Probability - atZero) / (atOne - atZero), Criterion.Success, rule.IsMetBy(atOne));
+    }
+
+    private void FindExclusion(IntervalRule rule, Direction side)
+    {
+        // An interval can lie on one side of 0 only where that side holds at least the level, which bounds the search.
+        var necessary = new SuccessRule(side, 0, rule.Level);
+        double atZero = Beyond(necessary, 0), atOne = Beyond(necessary, 1), bound = (rule.Level - atZero) / (atOne - atZero);
+        if (!necessary.IsMetBy(atZero) && !necessary.IsMetBy(atOne))
+            return;
+        double from = necessary.IsMetBy(atZero) ? 0 : Math.Max(0, bound - 1e-9), to = necessary.IsMetBy(atOne) ? 1 : Math.Min(1, bound + 1e-9);
+
+        var margins = new double[Steps + 1];
+        for (int i = 0; i <= Steps; i++)
+            margins[i] = Margin(At(i));
+        for (int i = 0; i < Steps; i++)
+        {
+            if (margins[i] > 0 != margins[i + 1] > 0)
+                AddCrossing(At(i), At(i + 1));
+            else if (i > 0 && margins[i - 1] > 0 == margins[i] > 0 && ComesClose(margins[i - 1], margins[i], margins[i + 1]))
+                AddDip(At(i - 1), At(i + 1), margins[i] > 0);
+        }
+
+        double At(int step) => step == Steps ? to : from + (to - from) * step / Steps;
+
+        // Above 0 where the interval lies wholly on this side.
+        double Margin(double q)
+        {
+            var interval = CredibleInterval.Of(average.Mix(others.WithPoolingProbability(q)), rule);
+            return side == Direction.Above ? average.Origin + interval.Lower : -(average.Origin + interval.Upper);
+        }
+
+        // Bisection, because the shortest interval can jump from one mode to the other.
+        void AddCrossing(double low, double high)
+        {
+            bool holdsAbove = Margin(high) > 0;
+            for (int i = 0; i < 60 && high - low > 1e-11 * Math.Min(high, 1 - low); i++)
+                (low, high) = Margin((low + high) / 2) > 0 == holdsAbove ? (low, (low + high) / 2) : ((low + high) / 2, high);
+            Add((low + high) / 2, Criterion.IntervalExcludesNull, holdsAbove);
+        }
+
+        // Two crossings can lie between grid points. A ternary search follows the margin towards 0 to see if it passes.
+        void AddDip(double low, double high, bool holds)
+        {
+            for (double a = low, b = high, sign = holds ? 1 : -1; b - a > 1e-7;)
+            {
+                double left = a + (b - a) / 3, right = b - (b - a) / 3, atLeft = Margin(left), atRight = Margin(right);
+                if (atLeft > 0 != holds || atRight > 0 != holds)
+                {
+                    double inside = atLeft > 0 != holds ? left : right;
+                    AddCrossing(low, inside);
+                    AddCrossing(inside, high);
+                    return;
+                }
+                (a, b) = sign * atLeft < sign * atRight ? (a, right) : (left, b);
+            }
+        }
+
+        static bool ComesClose(double before, double middle, double after) =>
+            Math.Abs(middle) < Math.Abs(before) && Math.Abs(middle) <= Math.Abs(after) && Math.Abs(middle) < Math.Abs(before + after - 2 * middle);
+    }
+
+    private double Beyond(SuccessRule rule, double q) => rule.Beyond(average.Mix(others.WithPoolingProbability(q)).Cdf(rule.Threshold - average.Origin));
+
+    private void Add(double q, Criterion criterion, bool holdsAbove) =>
+        found.Add(new(1 / (1 + Math.Exp(logBayesFactor + Math.Log((1 - q) / q))), criterion, holdsAbove));
+}

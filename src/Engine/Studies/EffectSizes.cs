@@ -1,0 +1,52 @@
+using MathNet.Numerics.Distributions;
+using static MetaBridge.Engine.Special;
+
+namespace MetaBridge.Engine;
+
+/// <summary>A continuous outcome in one arm.</summary>
+/// <param name="Mean">The patients' mean.</param>
+/// <param name="Sd">Their standard deviation.</param>
+/// <param name="Patients">Their number, at least 2.</param>
+public readonly record struct Arm(double Mean, double Sd, int Patients);
+
+/// <summary>Estimates from means, rates and printed intervals. For counts, see <see cref="TwoByTwo"/>.</summary>
+public static class EffectSizes
+{
+    /// <summary>m1 - m2, with variance sd1^2 / n1 + sd2^2 / n2.</summary>
+    public static Estimate MeanDifference(Arm treatment, Arm control) => new(
+        Checked(treatment).Mean - Checked(control).Mean,
+        Math.Sqrt(Square(treatment.Sd) / treatment.Patients + Square(control.Sd) / control.Patients));
+
+    /// <summary>The difference in pooled SDs times the exact bias correction, with variance 1/n1 + 1/n2 + g^2 / (2 (n1 + n2)).</summary>
+    public static Estimate HedgesG(Arm treatment, Arm control)
+    {
+        double n1 = Checked(treatment).Patients, n2 = Checked(control).Patients, degreesOfFreedom = n1 + n2 - 2;
+        double pooledSd = Math.Sqrt(((n1 - 1) * Square(treatment.Sd) + (n2 - 1) * Square(control.Sd)) / degreesOfFreedom);
+        double g = GammaRatio(degreesOfFreedom) * (treatment.Mean - control.Mean) / pooledSd;
+        return new(g, Math.Sqrt(1 / n1 + 1 / n2 + g * g / (2 * (n1 + n2))));
+    }
+
+    /// <summary>log((x1 / t1) / (x2 / t2)), with variance 1/x1 + 1/x2. If either count is 0, both get 0.5 added.</summary>
+    public static Estimate LogRateRatio(int treatmentEvents, double treatmentTime, int controlEvents, double controlTime)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(treatmentEvents);
+        ArgumentOutOfRangeException.ThrowIfNegative(controlEvents);
+        double added = treatmentEvents == 0 || controlEvents == 0 ? 0.5 : 0, x1 = treatmentEvents + added, x2 = controlEvents + added;
+        return new(Math.Log(x1 / Require.Positive(treatmentTime) / (x2 / Require.Positive(controlTime))), Math.Sqrt(1 / x1 + 1 / x2));
+    }
+
+    /// <summary>The standard error that a normal interval of this width implies. All three numbers are on the analysis scale.</summary>
+    public static Estimate FromInterval(double value, double lower, double upper, double level)
+    {
+        double z = -Normal.InvCDF(0, 1, (1 - Require.Between(level, double.Epsilon, Math.BitDecrement(1))) / 2);
+        return new(Require.Between(value, lower, upper), (upper - lower) / (2 * z));
+    }
+
+    private static Arm Checked(Arm arm)
+    {
+        Require.Finite(arm.Mean);
+        Require.Positive(arm.Sd);
+        ArgumentOutOfRangeException.ThrowIfLessThan(arm.Patients, 2);
+        return arm;
+    }
+}

@@ -1,0 +1,6 @@
+namespace MetaBridge.Engine;
+
+/// <summary>One study's result on the analysis scale, which is the log scale for ratios.</summary>
+/// <param name="Value">The estimate.</param>
+/// <param name="StandardError">Its standard error, taken as known.</param>
+public readonly record struct Estimate(double Value, double StandardError);

@@ -1,0 +1,45 @@
+namespace MetaBridge.Engine;
+
+/// <summary>One lane of a weighting's posterior, for the global search that a posterior with two modes needs.</summary>
+internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, Workspace workspace) : Distribution
+    where T : unmanaged, ILanes<T>
+{
+    private const int Capacity = EffectGrid<T>.MostPoints;
+
+    private readonly double* columns = workspace.Take<double>(3 * Capacity);
+
+    // The search alternates between an interval's two ends, so each keeps a window.
+    private readonly Window<T>* windows = workspace.Take<Window<T>>(2);
+    private int lane, count, older;
+
+    public override ReadOnlySpan<double> Knots => new(columns, count);
+
+    public override ReadOnlySpan<double> CdfAtKnots => new(columns + Capacity, count);
+
+    public override ReadOnlySpan<double> DensityAtKnots => new(columns + 2 * Capacity, count);
+
+    public void Select(int lane, int count, double error)
+    {
+        (this.lane, this.count, Error) = (lane, count, error);
+        windows[0].Cell = windows[1].Cell = -1;
+        double cdf = 0;
+        for (int i = 0; i < count; i++)
+        {
+            columns[i] = knots[i].X.Lane(lane);
+            columns[Capacity + i] = cdf = double.MaxNative(cdf, knots[i].Cdf.Lane(lane));
+            columns[2 * Capacity + i] = knots[i].Density.Lane(lane);
+        }
+    }
+
+    public override Local At(int cell, double x)
+    {
+        cell = Math.Clamp(cell, 1, count - 3);
+        int slot = windows[1 - older].Cell.Lane(lane) == cell ? 1 - older : older;
+        var window = windows + slot;
+        if (window->Cell.Lane(lane) != cell)
+            window->Load(knots, count, cell);
+        older = 1 - slot;
+        window->Evaluate(x);
+        return new(x, window->Cdf.Lane(lane), window->Density.Lane(lane), window->Slope.Lane(lane));
+    }
+}
