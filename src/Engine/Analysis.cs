@@ -65,10 +65,7 @@ public sealed class Analysis
         ArgumentOutOfRangeException.ThrowIfZero(source.Length, nameof(source));
         ArgumentOutOfRangeException.ThrowIfZero(target.Length, nameof(target));
         var evidence = new Evidence(source, target, prior.Effect, prior.Heterogeneity);
-        var rules = new FitRules[ModelWeights.Count];
-        for (int m = 0; m < rules.Length; m++)
-            rules[m] = ModelFit.TracedSearch(evidence, (Model)m, cancellation);
-        return new(evidence, target.ToArray(), prior.Weights, rules);
+        return new(evidence, target.ToArray(), prior.Weights, ModelFit.SearchAll(evidence, cancellation));
     }
 
     /// <summary>The logarithm of a model's density of all the estimates, source and target, with every constant.</summary>

@@ -81,6 +81,15 @@ internal sealed class ModelFit
         return rules;
     }
 
+    /// <summary>The rules of M1 to M4.</summary>
+    public static FitRules[] SearchAll(Evidence evidence, CancellationToken cancellation)
+    {
+        var rules = new FitRules[ModelWeights.Count];
+        for (int m = 0; m < rules.Length; m++)
+            rules[m] = TracedSearch(evidence, (Model)m, cancellation);
+        return rules;
+    }
+
     /// <summary>The target's E((tau - about)^power), or infinity.</summary>
     public double TauMoment(int power, double about = 0) =>
         Target.TauMoment(power, about, evidence.Target.Count + (SharesTau(model) ? evidence.Source.Count : 0));

@@ -32,6 +32,9 @@ internal sealed class ModelAverage
 
     public ReadOnlySpan<double> LogLikelihoods => logLikelihoods;
 
+    /// <summary>The nodes in the fitted models' rules for the target's tau.</summary>
+    public int Nodes => fits.Sum(fit => fit?.Target.Rule.Tau.Length ?? 0);
+
     /// <summary>Fits the models that any of the weightings uses.</summary>
     public static ModelAverage Fit(Evidence evidence, ReadOnlySpan<ModelWeights> weightings, CancellationToken cancellation)
     {

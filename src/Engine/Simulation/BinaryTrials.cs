@@ -2,25 +2,10 @@ using MathNet.Numerics;
 
 namespace MetaBridge.Engine;
 
-/// <summary>The measures that a 2 x 2 table gives.</summary>
-internal enum BinaryMeasure
-{
-    OddsRatio,
-    RiskRatio,
-    RiskDifference,
-}
-
 /// <summary>Two-arm trials whose events are drawn, and then treated as real counts are.</summary>
 internal sealed class BinaryTrials(BinaryMeasure measure, double controlRisk, int[] patientsPerArm, bool dropDoubleZero)
     : StudyDesign(patientsPerArm.Length, measure == BinaryMeasure.OddsRatio ? Math.Sqrt(8 / (patientsPerArm.Max() + 1.0)) : 0.8 / (patientsPerArm.Max() + 1))
 {
-    public static Estimate Estimate(TwoByTwo table, BinaryMeasure measure) => measure switch
-    {
-        BinaryMeasure.OddsRatio => table.LogOddsRatio(),
-        BinaryMeasure.RiskRatio => table.LogRiskRatio(),
-        _ => table.RiskDifference(),
-    };
-
     /// <summary>The risk under treatment at a true effect. For a ratio or difference of risks it can lie outside [0, 1].</summary>
     public static double TreatmentRisk(BinaryMeasure measure, double controlRisk, double effect) => measure switch
     {
@@ -58,6 +43,6 @@ internal sealed class BinaryTrials(BinaryMeasure measure, double controlRisk, in
         int patients = patientsPerArm[trial];
         int events = Binomial(patients, Math.Clamp(TreatmentRisk(measure, controlRisk, effect), 0, 1), u);
         var table = new TwoByTwo(events, patients, Binomial(patients, controlRisk, v), patients);
-        return dropDoubleZero && table.HasNoEvents ? null : Estimate(table, measure);
+        return dropDoubleZero && table.HasNoEvents ? null : table.Estimate(measure);
     }
 }

@@ -1,5 +1,13 @@
 namespace MetaBridge.Engine;
 
+/// <summary>The measures that a 2 x 2 table gives.</summary>
+internal enum BinaryMeasure
+{
+    OddsRatio,
+    RiskRatio,
+    RiskDifference,
+}
+
 /// <summary>Events and patients in two arms. If any of the four cells is 0, every measure adds 0.5 to each.</summary>
 public readonly struct TwoByTwo
 {
@@ -43,4 +51,11 @@ public readonly struct TwoByTwo
     public Estimate RiskDifference() => new(
         treatmentEvents / treatmentTotal - controlEvents / controlTotal,
         Math.Sqrt(treatmentEvents * TreatmentRest / Math.Pow(treatmentTotal, 3) + controlEvents * ControlRest / Math.Pow(controlTotal, 3)));
+
+    internal Estimate Estimate(BinaryMeasure measure) => measure switch
+    {
+        BinaryMeasure.OddsRatio => LogOddsRatio(),
+        BinaryMeasure.RiskRatio => LogRiskRatio(),
+        _ => RiskDifference(),
+    };
 }

@@ -20,7 +20,12 @@ public abstract class JobPlan
 
     /// <summary>Checks the request in <paramref name="job"/>. Quick: nothing is fitted. Draws a seed if a simulation has none.</summary>
     /// <exception cref="InvalidRequestException">The request is bad or past a limit.</exception>
-    public static JobPlan Create(Job job, Limits limits) => throw new NotSupportedException();
+    public static JobPlan Create(Job job, Limits limits) => job.RequestCase switch
+    {
+        Job.RequestOneofCase.Sensitivity => new SensitivityPlan(new(job.Sensitivity, limits)),
+        Job.RequestOneofCase.Simulation => new SimulationPlan(new(job.Simulation, limits)),
+        _ => throw new InvalidRequestException([new("request", "needs one of sensitivity or simulation")]),
+    };
 
     /// <summary>The block that holds a unit. Blocks tile the units and the cells in the same order.</summary>
     public abstract Block BlockOf(int unit);

@@ -1,0 +1,100 @@
+using Google.Protobuf.Collections;
+using MetaBridge.V1;
+using Range = MetaBridge.V1.Range;
+
+namespace MetaBridge.Workloads;
+
+/// <summary>A study that a sensitivity grid leaves out.</summary>
+/// <param name="Studies">Its population.</param>
+/// <param name="Estimate">Its place among that population's analysed studies.</param>
+/// <param name="Index">Its place in the request, counting source studies and then target studies.</param>
+internal sealed record Omission(StudySet Studies, int Estimate, int Index)
+{
+    public string Name => Studies.Name(Studies.Positions[Estimate]);
+}
+
+/// <summary>Everything about a cell but its weights: what one fit serves.</summary>
+internal sealed record PriorSetting(Omission? Omitted, EffectPrior Effect, HeterogeneityPrior Heterogeneity);
+
+/// <summary>A checked sensitivity request, and the setting and weights of each of its cells. Stored results depend on this order.</summary>
+internal sealed class SensitivityGrid
+{
+    private readonly List<Omission?> omissions = [null];
+    private readonly int effects, heterogeneities;
+
+    /// <exception cref="InvalidRequestException">The request is bad or past a limit.</exception>
+    public SensitivityGrid(SensitivityRequest request, Limits limits)
+    {
+        var checks = new Checks();
+        Analysis = new(request.Analysis ?? throw new InvalidRequestException([new("analysis", "is required")]), "analysis.", limits, checks);
+        Request = new(request) { Analysis = Analysis.Request };
+        var prior = Analysis.Request.Prior;
+
+        effects = Axis(request.EffectSds, "effect_sds", checks.Positive, request.EffectPriors, "effect_priors", Priors.Check, checks);
+        if (request.EffectSds is not null && prior.Effect.NormalMixture is not null)
+            checks.Fail("effect_sds", "needs a normal effect prior to vary; list the mixtures in effect_priors instead");
+        heterogeneities = Axis(request.HeterogeneityScales, "heterogeneity_scales", CheckScale, request.HeterogeneityPriors, "heterogeneity_priors", Priors.Check, checks);
+        Weightings = Axis(
+            request.PoolingProbabilities, "pooling_probabilities", (field, p) => checks.Between(field, p, 0, 1), request.ModelWeights, "model_weights", Priors.Check, checks);
+        checks.Text("request_id", request.RequestId, Rules.LongestRequestId);
+        checks.ThrowIfFailed();
+
+        if (request.LeaveOneOut)
+        {
+            AddOmissions(Analysis.Source, firstIndex: 0);
+            AddOmissions(Analysis.Target, firstIndex: Analysis.Source.Results.Length);
+        }
+        Checks.Limit("request", (double)omissions.Count * effects * heterogeneities * Weightings, limits.Cells, "cells");
+        (Cells, Warnings) = (omissions.Count * effects * heterogeneities * Weightings, checks.Warnings);
+
+        bool CheckScale(string field, double scale) =>
+            checks.Positive(field, scale) && (prior.Heterogeneity.LogNormal is null || checks.Between(field, scale, 1e-43, 1e43));
+    }
+
+    /// <summary>With defaults filled in.</summary>
+    public SensitivityRequest Request { get; }
+
+    public AnalysisInput Analysis { get; }
+
+    public List<Warning> Warnings { get; }
+
+    public int Cells { get; }
+
+    /// <summary>The length of the fastest axis.</summary>
+    public int Weightings { get; }
+
+    /// <param name="setting">A cell's index divided by <see cref="Weightings"/>.</param>
+    public PriorSetting SettingAt(int setting)
+    {
+        var (prior, heterogeneity, effect) = (Analysis.Request.Prior, setting % heterogeneities, setting / heterogeneities % effects);
+        return new(
+            omissions[setting / heterogeneities / effects],
+            Request.EffectSds is { } sds ? new() { Normal = new(prior.Effect.Normal) { Sd = sds.At(effect) } }
+                : Request.EffectPriors.ElementAtOrDefault(effect) ?? prior.Effect,
+            Request.HeterogeneityScales is { } scales ? prior.Heterogeneity.WithScale(scales.At(heterogeneity))
+                : Request.HeterogeneityPriors.ElementAtOrDefault(heterogeneity) ?? prior.Heterogeneity);
+    }
+
+    /// <param name="weighting">The remainder of that division.</param>
+    public Engine.ModelWeights WeightsAt(int weighting) => Request.PoolingProbabilities is { } probabilities
+        ? Analysis.Request.Prior.ModelWeights.ToEngine().WithPoolingProbability(probabilities.At(weighting))
+        : (Request.ModelWeights.ElementAtOrDefault(weighting) ?? Analysis.Request.Prior.ModelWeights).ToEngine();
+
+    /// <summary>Checks an axis that is a range, a list or absent, and returns its length.</summary>
+    private static int Axis<T>(
+        Range? range, string rangeField, Func<string, double, bool> checkEnd, RepeatedField<T> list, string listField, Func<T, string, Checks, bool> checkItem, Checks checks)
+    {
+        range?.Check(rangeField, checks, checkEnd);
+        for (int i = 0; i < list.Count; i++)
+            checkItem(list[i], $"{listField}[{i}]", checks);
+        if (range is not null && list.Count > 0)
+            checks.Fail(rangeField, $"cannot be given together with {listField}");
+        return range?.Count ?? Math.Max(1, list.Count);
+    }
+
+    private void AddOmissions(StudySet studies, int firstIndex)
+    {
+        if (studies.Positions.Length > 1)
+            omissions.AddRange(studies.Positions.Select((position, estimate) => new Omission(studies, estimate, firstIndex + position)));
+    }
+}

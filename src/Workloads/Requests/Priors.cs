@@ -1,0 +1,122 @@
+using MetaBridge.Engine;
+using MetaBridge.V1;
+using Family = MetaBridge.V1.HeterogeneityPrior.FamilyOneofCase;
+
+namespace MetaBridge.Workloads;
+
+/// <summary>Priors as messages: their defaults, their checks, and the engine's form of one that has passed.</summary>
+internal static class Priors
+{
+    private const int MostComponents = 16;
+
+    /// <summary>Checks a request's prior, and returns it with the defaults filled in.</summary>
+    public static V1.Prior Resolve(V1.Prior? given, Measure measure, string field, Checks checks)
+    {
+        const string why = "the default suits log ratios and standardized differences only, and the vague prior's width decides the model weights";
+        if (!measure.HasDefaultPriors() && given?.Effect is null)
+            checks.Fail($"{field}.effect", $"is required for {measure.Name()}, in the outcome's own unit: {why}");
+        if (!measure.HasDefaultPriors() && given?.Heterogeneity is null)
+            checks.Fail($"{field}.heterogeneity", $"is required for {measure.Name()}, in the outcome's own unit: {why}");
+        var defaults = new V1.Prior
+        {
+            ModelWeights = new() { CompletePooling = 1, Standalone = 1 },
+            Effect = new() { Normal = new() { Sd = 2 } },
+            Heterogeneity = new() { HalfNormal = new() { Scale = 0.5 } },
+        };
+        return Resolve(given, defaults, field, checks);
+    }
+
+    /// <summary>Checks the parts that are given, and takes the rest from <paramref name="defaults"/>.</summary>
+    public static V1.Prior Resolve(V1.Prior? given, V1.Prior defaults, string field, Checks checks)
+    {
+        if (given?.ModelWeights is { } weights)
+            Check(weights, $"{field}.model_weights", checks);
+        if (given?.Effect is { } effect)
+            Check(effect, $"{field}.effect", checks);
+        if (given?.Heterogeneity is { } heterogeneity)
+            Check(heterogeneity, $"{field}.heterogeneity", checks);
+        return new()
+        {
+            ModelWeights = given?.ModelWeights ?? defaults.ModelWeights,
+            Effect = given?.Effect ?? defaults.Effect,
+            Heterogeneity = given?.Heterogeneity ?? defaults.Heterogeneity,
+        };
+    }
+
+    public static bool Check(V1.ModelWeights weights, string field, Checks checks) =>
+        checks.AtLeast($"{field}.complete_pooling", weights.CompletePooling, 0) & checks.AtLeast($"{field}.effect_pooling", weights.EffectPooling, 0)
+        & checks.AtLeast($"{field}.heterogeneity_pooling", weights.HeterogeneityPooling, 0) & checks.AtLeast($"{field}.standalone", weights.Standalone, 0)
+        && (weights.CompletePooling + weights.EffectPooling + weights.HeterogeneityPooling + weights.Standalone > 0
+            || checks.Fail(field, "are all 0: at least one model needs a weight above 0"));
+
+    public static bool Check(V1.EffectPrior prior, string field, Checks checks)
+    {
+        if (prior.Normal is { } normal)
+            return checks.Finite($"{field}.normal.mean", normal.Mean) & checks.Positive($"{field}.normal.sd", normal.Sd);
+        if (prior.NormalMixture?.Components is not { } components)
+            return checks.Fail(field, "needs one of normal or normal_mixture");
+        field += ".normal_mixture.components";
+        if (components.Count is 0 or > MostComponents)
+            return checks.Fail(field, $"must have from 1 to {MostComponents} components, but has {components.Count}");
+        bool good = true, anyWeight = false;
+        for (int i = 0; i < components.Count; i++)
+        {
+            var (component, at) = (components[i], $"{field}[{i}]");
+            good &= (checks.Given($"{at}.weight", component.HasWeight) && checks.AtLeast($"{at}.weight", component.Weight, 0))
+                & checks.Finite($"{at}.mean", component.Mean) & checks.Positive($"{at}.sd", component.Sd);
+            anyWeight |= component.Weight > 0;
+        }
+        return good && (anyWeight || checks.Fail(field, "all have weight 0: at least one needs a weight above 0"));
+    }
+
+    public static bool Check(V1.HeterogeneityPrior prior, string field, Checks checks) => prior.FamilyCase switch
+    {
+        Family.HalfNormal => checks.Positive($"{field}.half_normal.scale", prior.HalfNormal.Scale),
+        Family.HalfCauchy => checks.Positive($"{field}.half_cauchy.scale", prior.HalfCauchy.Scale),
+        Family.HalfLogistic => checks.Positive($"{field}.half_logistic.scale", prior.HalfLogistic.Scale),
+        Family.Exponential => checks.Positive($"{field}.exponential.scale", prior.Exponential.Scale),
+        Family.HalfStudentT => checks.Positive($"{field}.half_student_t.scale", prior.HalfStudentT.Scale)
+            & checks.AtLeast($"{field}.half_student_t.degrees_of_freedom", prior.HalfStudentT.DegreesOfFreedom, 1e-3),
+        Family.Lomax => checks.Positive($"{field}.lomax.scale", prior.Lomax.Scale) & checks.AtLeast($"{field}.lomax.shape", prior.Lomax.Shape, 1e-3),
+        Family.LogNormal => checks.Between($"{field}.log_normal.log_sd", prior.LogNormal.LogSd, 1e-6, 10)
+            & (checks.Given($"{field}.log_normal.log_mean", prior.LogNormal.HasLogMean) && checks.Between($"{field}.log_normal.log_mean", prior.LogNormal.LogMean, -100, 100)),
+        Family.Uniform => checks.Positive($"{field}.uniform.upper", prior.Uniform.Upper),
+        _ => checks.Fail(field, "needs one of half_normal, half_cauchy, half_logistic, exponential, half_student_t, lomax, log_normal or uniform"),
+    };
+
+    public static Engine.Prior ToEngine(this V1.Prior prior) => new(prior.ModelWeights.ToEngine(), prior.Effect.ToEngine(), prior.Heterogeneity.ToEngine());
+
+    public static Engine.ModelWeights ToEngine(this V1.ModelWeights weights) =>
+        new(weights.CompletePooling, weights.EffectPooling, weights.HeterogeneityPooling, weights.Standalone);
+
+    public static Engine.EffectPrior ToEngine(this V1.EffectPrior prior) => prior.Normal is { } normal
+        ? Engine.EffectPrior.Normal(normal.Mean, normal.Sd)
+        : Mixture(prior.NormalMixture);
+
+    public static Engine.HeterogeneityPrior ToEngine(this V1.HeterogeneityPrior prior) => prior.FamilyCase switch
+    {
+        Family.HalfNormal => Engine.HeterogeneityPrior.HalfNormal(prior.HalfNormal.Scale),
+        Family.HalfCauchy => Engine.HeterogeneityPrior.HalfCauchy(prior.HalfCauchy.Scale),
+        Family.HalfLogistic => Engine.HeterogeneityPrior.HalfLogistic(prior.HalfLogistic.Scale),
+        Family.Exponential => Engine.HeterogeneityPrior.Exponential(prior.Exponential.Scale),
+        Family.HalfStudentT => Engine.HeterogeneityPrior.HalfStudentT(prior.HalfStudentT.Scale, prior.HalfStudentT.DegreesOfFreedom),
+        Family.Lomax => Engine.HeterogeneityPrior.Lomax(prior.Lomax.Scale, prior.Lomax.Shape),
+        Family.LogNormal => Engine.HeterogeneityPrior.LogNormal(prior.LogNormal.LogMean, prior.LogNormal.LogSd),
+        _ => Engine.HeterogeneityPrior.Uniform(prior.Uniform.Upper),
+    };
+
+    /// <summary>The same family at another scale: a uniform's bound, or a log-normal's median.</summary>
+    public static V1.HeterogeneityPrior WithScale(this V1.HeterogeneityPrior prior, double scale)
+    {
+        var copy = prior.Clone();
+        (copy.HalfNormal ?? copy.HalfCauchy ?? copy.HalfLogistic ?? copy.Exponential)?.Scale = scale;
+        copy.HalfStudentT?.Scale = scale;
+        copy.Lomax?.Scale = scale;
+        copy.LogNormal?.LogMean = Math.Log(scale);
+        copy.Uniform?.Upper = scale;
+        return copy;
+    }
+
+    private static Engine.EffectPrior Mixture(V1.EffectPrior.Types.NormalMixture mixture) =>
+        Engine.EffectPrior.Mixture([.. mixture.Components.Select(component => new NormalComponent(component.Weight, component.Mean, component.Sd))]);
+}
