@@ -29,7 +29,13 @@ internal sealed record Axis(Extent Extent, string Title, AxisKind Kind = AxisKin
     {
         double Room(Tick tick) => !horizontal ? 26 : TextLayout.Width(tick.Label, Font.Small) + (Kind == AxisKind.Numbered ? 8 : 16);
         bool Fit(Tick a, Tick b) => (b.Value - a.Value) / Extent.Span * length >= (Room(a) + Room(b)) / 2;
-        return Candidates().Where(ticks => ticks.Zip(ticks.Skip(1), Fit).All(fits => fits)).MaxBy(ticks => ticks.Count) ?? [];
+        List<Tick> Best(IEnumerable<List<Tick>> candidates) =>
+            candidates.Where(ticks => ticks.Zip(ticks.Skip(1), Fit).All(fits => fits)).MaxBy(ticks => ticks.Count) ?? [];
+
+        // Long labels can crowd one step while the next leaves a single tick. Then every other tick of the finer step will do.
+        return Best(Candidates()) is { Count: >= 2 } best
+            ? best
+            : Best(Candidates().Select(ticks => ticks.Where((_, i) => i % 2 == 0).ToList()));
     }
 
     private IEnumerable<List<Tick>> Candidates()

@@ -1,0 +1,107 @@
+using MetaBridge.V1;
+using static MetaBridge.Reports.Tests.Runs;
+
+namespace MetaBridge.Reports.Tests;
+
+/// <summary>Migraine values are from a reference integration in SciPy. Its tipping point is at p(M1) = 0.4704.</summary>
+public class SensitivityReportTests
+{
+    private static Job Grid(Action<SensitivityRequest> vary)
+    {
+        var request = new SensitivityRequest { Analysis = Migraine() };
+        vary(request);
+        return new() { Sensitivity = request };
+    }
+
+    [Fact]
+    public async Task Three_grids_share_a_page()
+    {
+        var report = await ReportOf(
+            Run(Grid(grid => grid.PoolingProbabilities = Range(0, 1, 11))),
+            Run(Grid(grid => grid.EffectSds = Range(0.1, 100, 7, logarithmic: true))),
+            Run(Grid(grid => grid.ModelWeights.Add([new() { EffectPooling = 1 }, new() { CompletePooling = 1, Standalone = 1 }]))));
+
+        Assert.Equal(["pooling-probability", "vague-sd", "weightings"], report.AssertSound().Figures.Select(figure => figure.Name));
+        Assert.Contains("Over the 20 analyses", report.Text());
+        Assert.Contains("includes 1 from 0 to 0.4 and lies wholly above 1 from 0.5 to 1", report.Text());
+        Assert.Contains("2|50|0|0|50|84|0|0|16|1.402 [1.003, 2.399]", string.Join('|', report.Svg("weightings").Texts()));
+        Assert.DoesNotContain("artial", report.Html);
+    }
+
+    [Fact]
+    public async Task Each_figure_of_a_crossed_grid_holds_the_rest_at_the_analysis_own_priors()
+    {
+        var report = await ReportOf(Run(Grid(grid =>
+        {
+            (grid.EffectSds, grid.PoolingProbabilities, grid.LeaveOneOut) = (Range(4, 1, 3, logarithmic: true), Range(0, 1, 3), true);
+            grid.HeterogeneityPriors.Add([new() { HalfCauchy = new() { Scale = 1 } }, new() { HalfNormal = new() { Scale = 0.5 } }]);
+        })));
+
+        Assert.Equal(3, report.AssertSound().Figures.Count(figure => figure.Name.StartsWith("heat-map", StringComparison.Ordinal)));
+        Assert.Contains("Held fixed: vague SD = 2; heterogeneity prior half-normal (scale 0.5); p(M1) = 0.5.", report.Text());
+        Assert.Contains("No study|0.837|1.402 [1.003, 2.399]", string.Join('|', report.Svg("leave-one-out").Texts()));
+        Assert.Equal(2, report.Svg("leave-one-out").Texts().Count(text => text == "Ho (2012)"));
+        Assert.Contains("How the grid is summarised", report.Text());
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(7)]
+    public async Task A_cancelled_job_is_marked_on_the_page_and_in_every_figure(int cells)
+    {
+        var report = await ReportOf(Run(Grid(grid => (grid.EffectSds, grid.PoolingProbabilities) = (Range(0.5, 2, 4), Range(0, 1, 5))), cells));
+
+        Assert.Equal("Sensitivity analysis (partial)", report.AssertSound().Document().QuerySelector("h1").TextContent);
+        Assert.Contains($"was cancelled. This report has {cells} of its 20 cells", report.Text());
+        Assert.Equal(cells > 0, report.Figures.Count > 0);
+        Assert.All(report.Figures, figure => Assert.Contains("Partial results", figure.Svg));
+    }
+
+    [Fact]
+    public async Task A_stream_that_ends_early_is_partial_whatever_the_state()
+    {
+        var results = Run(Grid(grid => grid.PoolingProbabilities = Range(0, 1, 5)), stopAfter: 3);
+        results.Job.State = JobState.Succeeded;
+
+        Assert.Contains("was not read to its end. This report has 3 of its 5 cells", (await ReportOf(results)).Text());
+    }
+
+    [Fact]
+    public async Task A_large_grid_is_counted_in_full_and_mostly_let_go()
+    {
+        const int Sds = 400, Poolings = 1000, Outlier = 123_457;
+        var job = Run(Grid(grid => (grid.EffectSds, grid.PoolingProbabilities) = (Range(1, 400, Sds), Range(0, 0.999, Poolings)))).Job;
+        List<WeakReference> sample = [];
+        var held = 0;
+        IEnumerable<CellBatch> Batches()
+        {
+            foreach (var indices in Enumerable.Range(0, Sds * Poolings).Chunk(1000))
+            {
+                var cells = indices.Select(index => new SensitivityCell
+                {
+                    Index = index,
+                    Effect = index == Outlier ? new() { Median = -1, Lower = -2, Upper = -0.5 } : new() { Median = 1, Lower = index % 4 - 0.5, Upper = 3 },
+                    PosteriorProbabilities = { 0.5, 0, 0, 0.5 },
+                }).ToList();
+                sample.AddRange(cells.Where(cell => cell.Index % 37 == 0).Select(cell => new WeakReference(cell)));
+                yield return new() { SensitivityCells = { cells } };
+            }
+            GC.Collect();
+            held = 37 * sample.Count(cell => cell.IsAlive);
+        }
+        var report = (await ReportOf(new JobResults(job, Batches().ToAsyncEnumerable()))).AssertSound();
+
+        Assert.Contains("lies wholly above 1 in 299,999 of them, includes 1 in 100,000 of them and lies wholly below 1 in 1 of them", report.Text());
+        Assert.Equal(["Lowest median", "vague SD = 124, p(M1) = 0.457", "0.368 [0.135, 0.607]"], report.Rows("most extreme")[0]);
+        Assert.Contains("Of the 1,000 values of p(M1), about 100 evenly spaced ones are drawn", report.Text());
+        Assert.InRange(held, 1, 20_000);
+    }
+
+    [Fact]
+    public async Task Grids_of_different_analyses_are_refused()
+    {
+        var other = Grid(grid => grid.Analysis.TargetStudies.RemoveAt(0));
+        await Assert.ThrowsAsync<ArgumentException>(() => ReportOf(Run(Grid(_ => { })), Run(other)));
+    }
+}

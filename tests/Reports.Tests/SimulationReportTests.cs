@@ -1,0 +1,92 @@
+using MetaBridge.V1;
+using static MetaBridge.Reports.Tests.Runs;
+
+namespace MetaBridge.Reports.Tests;
+
+public class SimulationReportTests
+{
+    private static Job Example(string name, Action<SimulationRequest> change)
+    {
+        var request = SimulationRequest.Parser.ParseJson(File.ReadAllText(Repository.PathOf($"examples/{name}.json")));
+        request.Replicates = 200;
+        change(request);
+        return new() { Simulation = request };
+    }
+
+    private static Job Drift(Direction direction, int effects = 5) => Example("paper-simulation", request =>
+    {
+        var scenario = request.Scenarios[0];
+        scenario.Name = "<b>drift</b>";
+        scenario.Target.ClearEffect();
+        request.Scenarios.Clear();
+        request.Scenarios.Add(scenario);
+        (request.TargetEffects, request.Success) = (Range(-0.1, 0.3, effects), new() { Direction = direction });
+    });
+
+    [Fact]
+    public async Task The_published_table_has_each_cell_in_its_place_with_its_error()
+    {
+        var results = Run(Example("paper-simulation", request => request.Replicates = 1000));
+        var rows = (await ReportOf(results)).AssertSound().Rows("Coverage (%) and mean width");
+        static double[] Entry(string text) => [.. text.Split(' ').Select(part => Reading.Number(part.Trim('(', ')')))];
+
+        // Röver, Wandel and Friede, 10 + 3 studies, M1 alone: coverage and width in scenarios S1 to S4.
+        double[] published = [97.1, 0.66, 96.0, 0.69, 10.8, 0.73, 15.6, 0.77];
+        Assert.Equal(11, rows.Count);
+        Assert.Equal(["1", "100", "0", "0", "0"], rows[0][..5]);
+        Assert.All(published.Zip(rows[0][5..].Select(Entry)), pair => Assert.Equal(pair.First, pair.Second[0], 4 * pair.Second[1] + 0.005));
+        var coverage = Entry(rows[0][9]);
+        Assert.Equal(Math.Sqrt(coverage[0] * (100 - coverage[0]) / 1000), coverage[1], 0.06);
+    }
+
+    [Theory]
+    [InlineData(Direction.Above, "type I error,type I error,power,power,power")]
+    [InlineData(Direction.Below, "power,type I error,type I error,type I error,type I error")]
+    public async Task Success_at_the_threshold_or_short_of_it_is_a_type_I_error(Direction direction, string expected)
+    {
+        var report = (await ReportOf(Run(Drift(direction)))).AssertSound();
+
+        Assert.Equal(expected, string.Join(',', report.Rows("Probability of success").Select(row => row[1])));
+        Assert.DoesNotContain("does not show how high", report.Text());
+        Assert.Contains("8 of the 11 weightings", report.Text());
+        Assert.Contains("Scenario “<b>drift</b>”", report.Text());
+    }
+
+    [Fact]
+    public async Task A_grid_that_misses_the_threshold_makes_no_claim_on_the_greatest_type_I_error() =>
+        Assert.Contains("does not show how high the type I error can be", (await ReportOf(Run(Drift(Direction.Above, effects: 2)))).Text());
+
+    [Fact]
+    public async Task Under_a_design_prior_success_is_assurance()
+    {
+        var text = (await ReportOf(Run(Example("paper-calibration", request => request.Success = new() { Direction = Direction.Above })))).AssertSound().Text();
+
+        Assert.Contains("its probability is the assurance", text);
+        Assert.DoesNotContain("power", text);
+    }
+
+    [Theory]
+    [InlineData(0, false)]
+    [InlineData(1, false)]
+    [InlineData(14, false)]
+    [InlineData(1, true)]
+    [InlineData(14, true)]
+    public async Task A_cancelled_simulation_is_marked_as_partial(int cells, bool drift)
+    {
+        var report = (await ReportOf(Run(drift ? Drift(Direction.Above) : Example("paper-simulation", _ => { }), cells))).AssertSound();
+
+        Assert.Contains($"This report has {cells} of its {(drift ? 55 : 88)} cells", report.Text());
+        Assert.Equal(cells > 0, report.Figures.Count > 0);
+        Assert.All(report.Figures, figure => Assert.Contains("Partial results", figure.Svg));
+    }
+
+    [Fact]
+    public async Task The_printed_request_holds_the_seed_that_was_drawn()
+    {
+        var results = Run(Example("paper-calibration", request => request.ClearSeed()));
+        var printed = SimulationRequest.Parser.ParseJson((await ReportOf(results)).Document().QuerySelector("pre").TextContent);
+
+        Assert.True(printed.HasSeed);
+        Assert.Equal(results.Job.Simulation, printed);
+    }
+}
