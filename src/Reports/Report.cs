@@ -1,3 +1,4 @@
+using Grpc.Core;
 using MetaBridge.Reports.Analyses;
 using MetaBridge.Reports.Pages;
 using MetaBridge.Reports.Sensitivities;
@@ -10,7 +11,25 @@ namespace MetaBridge.Reports;
 public sealed record Figure(string Name, string Svg);
 
 /// <summary>A job with its request, and the cells that it has, from index 0 in grid order.</summary>
-public sealed record JobResults(Job Job, IAsyncEnumerable<CellBatch> Cells);
+public sealed record JobResults(Job Job, IAsyncEnumerable<CellBatch> Cells)
+{
+    internal async Task ForEachCellAsync<T>(Func<CellBatch, IEnumerable<T>> cellsOf, Action<T> add, CancellationToken cancellation)
+    {
+        try
+        {
+            await foreach (var batch in Cells.WithCancellation(cancellation))
+            {
+                cancellation.ThrowIfCancellationRequested();
+                foreach (var cell in cellsOf(batch))
+                    add(cell);
+            }
+        }
+        catch (RpcException end) when (end.StatusCode == StatusCode.Aborted)
+        {
+            // So ends the stream of a failed or cancelled job. The cells that it lacks make the report partial.
+        }
+    }
+}
 
 /// <summary>One self-contained HTML page, and its figures.</summary>
 public sealed class Report

@@ -43,7 +43,8 @@ public class AnalysisReportTests
         var svg = ReportOf(Migraine()).Svg("forest");
         double Across(string tick) => (double)svg.Shapes("text").Last(text => text.Value == tick).Attribute("x");
         double Ratio(double x) => Math.Pow(10, (x - Across("1")) / (Across("10") - Across("1")));
-        var diamond = svg.Shapes("text").Single(text => text.Value == "Model average").ElementsAfterSelf(svg.Name.Namespace + "polygon").First().Points();
+        var diamond = svg.Shapes("text").Single(text => text.Value == "Model average")
+            .ElementsAfterSelf(svg.Name.Namespace + "polygon").First().Points();
 
         Assert.Equal(1.003, Ratio(diamond[0].X), 0.002);
         Assert.Equal(1.402, Ratio(diamond[1].X), 0.002);
@@ -68,7 +69,8 @@ public class AnalysisReportTests
     [Fact]
     public void Labels_stay_text_and_the_printed_request_gives_the_same_result()
     {
-        string[] labels = ["<script>alert(1)</script>", "</svg><img src=x>", "\" onload=\"x &amp; ]]>", "Иванов 小児 دراسة", "a\u0000b\u202ec\u2067\uffff\nd"];
+        string[] labels =
+            ["<script>alert(1)</script>", "</svg><img src=x>", "\" onload=\"x &amp; ]]>", "Иванов 小児 دراسة", "a\u0000b\u202ec\u2067\uffff\nd"];
         var request = Migraine();
         foreach (var (study, label) in request.SourceStudies.Zip(labels))
             (study.Label, study.Counts.ControlEvents) = (label, 0);
@@ -106,10 +108,15 @@ public class AnalysisReportTests
             Measure = Measure.MeanDifference,
             SourceStudies = { Study("A", offset + unit, 0.3 * unit) },
             TargetStudies = { Study("B", offset + 0.5 * unit, 0.6 * unit) },
-            Prior = new() { Effect = new() { Normal = new() { Mean = offset, Sd = 2 * unit } }, Heterogeneity = new() { HalfNormal = new() { Scale = unit / 2 } } },
+            Prior = new()
+            {
+                Effect = new() { Normal = new() { Mean = offset, Sd = 2 * unit } },
+                Heterogeneity = new() { HalfNormal = new() { Scale = unit / 2 } },
+            },
         };
         var response = Analyze(request);
-        var printed = Report.OfAnalysis(request, response).AssertSound().Rows("Summaries")[0][1].Split([' ', '[', ',', ']'], StringSplitOptions.RemoveEmptyEntries);
+        var printed = Report.OfAnalysis(request, response).AssertSound()
+            .Rows("Summaries")[0][1].Split([' ', '[', ',', ']'], StringSplitOptions.RemoveEmptyEntries);
 
         Assert.All(
             printed.Zip([response.Effect.Median, response.Effect.Lower, response.Effect.Upper]),
@@ -141,11 +148,16 @@ public class AnalysisReportTests
             Measure = Measure.OddsRatio,
             SourceStudies = { Enumerable.Repeat(Study("A", -0.3, 0.05), 10) },
             TargetStudies = { Study("B", 0.8, 0.3) },
-            Prior = new() { ModelWeights = new() { CompletePooling = 99, Standalone = 1 }, Heterogeneity = new() { HalfNormal = new() { Scale = 0.05 } } },
+            Prior = new()
+            {
+                ModelWeights = new() { CompletePooling = 99, Standalone = 1 },
+                Heterogeneity = new() { HalfNormal = new() { Scale = 0.05 } },
+            },
         };
         var text = ReportOf(request).AssertSound().Text();
 
-        Assert.Matches(@"lies wholly above 1 for p\(M1\) below .*, includes 1 for p\(M1\) between .* and lies wholly below 1 for p\(M1\) above", text);
+        Assert.Matches(
+            @"lies wholly above 1 for p\(M1\) below .*, includes 1 for p\(M1\) between .* and lies wholly below 1 for p\(M1\) above", text);
         Assert.Contains("more than one mode", text);
         Assert.Contains("which does not show that there is no effect", text);
     }

@@ -10,7 +10,9 @@ public class LayoutTests
     [InlineData(5e-5, 2e4, "0.0001 0.01 1 100 10000")]
     public void Ratios_get_round_ticks(double from, double to, string expected) => Assert.Equal(
         expected,
-        string.Join(' ', new Axis(new(Math.Log(from), Math.Log(to)), "", AxisKind.Logarithmic).Ticks(280, horizontal: true).Select(tick => tick.Label)));
+        string.Join(
+            ' ',
+            new Axis(new(Math.Log(from), Math.Log(to)), "", AxisKind.Logarithmic).Ticks(280, horizontal: true).Select(tick => tick.Label)));
 
     [Fact]
     public void On_any_scale_an_axis_has_ticks_that_stand_where_their_labels_say()
@@ -43,6 +45,7 @@ public class LayoutTests
 
         Assert.True(lines.Count > 1);
         Assert.Equal(label.Replace(" ", ""), string.Concat(lines).Replace(" ", ""));
-        Assert.All(lines, line => Assert.True(TextLayout.Width(line, Font.Body) <= 100 && !char.IsLowSurrogate(line[0]) && line[0] != '\u200d'));
+        Assert.All(
+            lines, line => Assert.True(TextLayout.Width(line, Font.Body) <= 100 && !char.IsLowSurrogate(line[0]) && line[0] != '\u200d'));
     }
 }

@@ -33,7 +33,8 @@ internal static class Reading
     /// <summary>What holds of every report: nothing to fetch or run, no failed arithmetic, and nothing drawn off its figure.</summary>
     public static Report AssertSound(this Report report)
     {
-        Assert.Empty(report.Document().QuerySelectorAll("script, link, img, iframe, object, a, foreignObject, [src], [href], [onload], [onerror]"));
+        Assert.Empty(
+            report.Document().QuerySelectorAll("script, link, img, iframe, object, a, foreignObject, [src], [href], [onload], [onerror]"));
         Assert.DoesNotMatch(@"NaN|Infinity|∞|url\(|@import", report.Html);
         Assert.Distinct(report.Figures.Select(figure => figure.Name));
         foreach (var figure in report.Figures)

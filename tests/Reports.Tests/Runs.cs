@@ -1,3 +1,4 @@
+using Grpc.Core;
 using MetaBridge.V1;
 using MetaBridge.Workloads;
 using Range = MetaBridge.V1.Range;
@@ -7,9 +8,11 @@ namespace MetaBridge.Reports.Tests;
 /// <summary>Requests, and their reports from the real engine.</summary>
 internal static class Runs
 {
-    public static AnalyzeRequest Migraine() => AnalyzeRequest.Parser.ParseJson(File.ReadAllText(Repository.PathOf("examples/clients/migraine.json")));
+    public static AnalyzeRequest Migraine() =>
+        AnalyzeRequest.Parser.ParseJson(File.ReadAllText(Repository.PathOf("examples/clients/migraine.json")));
 
-    public static Study Study(string label, double value, double error) => new() { Label = label, Estimate = new() { Value = value, StandardError = error } };
+    public static Study Study(string label, double value, double error) =>
+        new() { Label = label, Estimate = new() { Value = value, StandardError = error } };
 
     public static Range Range(double from, double to, int count, bool logarithmic = false) =>
         new() { From = from, To = to, Count = count, Logarithmic = logarithmic };
@@ -23,7 +26,8 @@ internal static class Runs
     public static Report ReportOf(AnalyzeRequest request) => Report.OfAnalysis(request, Analyze(request));
 
     public static Task<Report> ReportOf(params JobResults[] jobs) =>
-        Report.OfJobsAsync(jobs, TestContext.Current.CancellationToken).WaitAsync(TimeSpan.FromMinutes(2), TestContext.Current.CancellationToken);
+        Report.OfJobsAsync(jobs, TestContext.Current.CancellationToken)
+            .WaitAsync(TimeSpan.FromMinutes(2), TestContext.Current.CancellationToken);
 
     /// <summary>A job as the store would return it, cancelled if it is to stop after so many cells.</summary>
     public static JobResults Run(Job request, int stopAfter = int.MaxValue)
@@ -41,8 +45,11 @@ internal static class Runs
     {
         for (var unit = 0; unit < plan.Units && plan.BlockOf(unit) is var block && block.FirstCell < cells; unit += block.Units)
         {
-            var merged = Enumerable.Range(unit, block.Units).Select(each => plan.Run(each, TestContext.Current.CancellationToken)).Aggregate(plan.Merge);
+            var merged = Enumerable.Range(unit, block.Units)
+                .Select(each => plan.Run(each, TestContext.Current.CancellationToken)).Aggregate(plan.Merge);
             yield return plan.Read(merged, block.FirstCell, Math.Min(block.Cells, cells - block.FirstCell));
         }
+        if (cells < plan.Cells)
+            throw new RpcException(new(StatusCode.Aborted, "The job was cancelled."));
     }
 }

@@ -50,7 +50,8 @@ public class SensitivityReportTests
     [InlineData(7)]
     public async Task A_cancelled_job_is_marked_on_the_page_and_in_every_figure(int cells)
     {
-        var report = await ReportOf(Run(Grid(grid => (grid.EffectSds, grid.PoolingProbabilities) = (Range(0.5, 2, 4), Range(0, 1, 5))), cells));
+        var report = await ReportOf(
+            Run(Grid(grid => (grid.EffectSds, grid.PoolingProbabilities) = (Range(0.5, 2, 4), Range(0, 1, 5))), cells));
 
         Assert.Equal("Sensitivity analysis (partial)", report.AssertSound().Document().QuerySelector("h1").TextContent);
         Assert.Contains($"was cancelled. This report has {cells} of its 20 cells", report.Text());
@@ -61,10 +62,10 @@ public class SensitivityReportTests
     [Fact]
     public async Task A_stream_that_ends_early_is_partial_whatever_the_state()
     {
-        var results = Run(Grid(grid => grid.PoolingProbabilities = Range(0, 1, 5)), stopAfter: 3);
-        results.Job.State = JobState.Succeeded;
+        var job = Run(Grid(grid => grid.PoolingProbabilities = Range(0, 1, 5))).Job;
+        var report = await ReportOf(new JobResults(job, AsyncEnumerable.Empty<CellBatch>()));
 
-        Assert.Contains("was not read to its end. This report has 3 of its 5 cells", (await ReportOf(results)).Text());
+        Assert.Contains("was not read to its end. This report has 0 of its 5 cells", report.Text());
     }
 
     [Fact]
@@ -81,7 +82,9 @@ public class SensitivityReportTests
                 var cells = indices.Select(index => new SensitivityCell
                 {
                     Index = index,
-                    Effect = index == Outlier ? new() { Median = -1, Lower = -2, Upper = -0.5 } : new() { Median = 1, Lower = index % 4 - 0.5, Upper = 3 },
+                    Effect = index == Outlier
+                        ? new() { Median = -1, Lower = -2, Upper = -0.5 }
+                        : new() { Median = 1, Lower = index % 4 - 0.5, Upper = 3 },
                     PosteriorProbabilities = { 0.5, 0, 0, 0.5 },
                 }).ToList();
                 sample.AddRange(cells.Where(cell => cell.Index % 37 == 0).Select(cell => new WeakReference(cell)));
@@ -92,7 +95,8 @@ public class SensitivityReportTests
         }
         var report = (await ReportOf(new JobResults(job, Batches().ToAsyncEnumerable()))).AssertSound();
 
-        Assert.Contains("lies wholly above 1 in 299,999 of them, includes 1 in 100,000 of them and lies wholly below 1 in 1 of them", report.Text());
+        Assert.Contains(
+            "lies wholly above 1 in 299,999 of them, includes 1 in 100,000 of them and lies wholly below 1 in 1 of them", report.Text());
         Assert.Equal(["Lowest median", "vague SD = 124, p(M1) = 0.457", "0.368 [0.135, 0.607]"], report.Rows("most extreme")[0]);
         Assert.Contains("Of the 1,000 values of p(M1), about 100 evenly spaced ones are drawn", report.Text());
         Assert.InRange(held, 1, 20_000);

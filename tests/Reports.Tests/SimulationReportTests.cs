@@ -59,7 +59,8 @@ public class SimulationReportTests
     [Fact]
     public async Task Under_a_design_prior_success_is_assurance()
     {
-        var text = (await ReportOf(Run(Example("paper-calibration", request => request.Success = new() { Direction = Direction.Above })))).AssertSound().Text();
+        var job = Example("paper-calibration", request => request.Success = new() { Direction = Direction.Above });
+        var text = (await ReportOf(Run(job))).AssertSound().Text();
 
         Assert.Contains("its probability is the assurance", text);
         Assert.DoesNotContain("power", text);

@@ -16,12 +16,13 @@ internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale sca
 
     public IEnumerable<string?> Meaning()
     {
-        yield return $"Given the studies, the models and the priors, the population’s mean effect lies in that interval with probability "
-            + $"{Numbers.Brief(Settings.Interval.Level, 10)}. The estimate is the posterior median, and the interval is the "
-            + $"{(Settings.Interval.Kind == IntervalKind.Central ? "central one" : $"shortest one{(scale.IsRatio ? " on the log scale" : "")}")}.";
+        yield return "Given the studies, the models and the priors, the population’s mean effect lies in that interval with probability "
+            + $"{Numbers.Brief(Settings.Interval.Level, 10)}.";
+        yield return $"The estimate is the posterior median, and the interval is the {Prose.Of(Settings.Interval, scale)}.";
 
         var side = Prose.SideOf(result.Effect);
-        yield return $"It {Prose.Of(side, scale)} (no effect){(side == Side.Across ? ", which does not show that there is no effect" : "")}.";
+        var caution = side == Side.Across ? ", which does not show that there is no effect" : "";
+        yield return $"It {Prose.Of(side, scale)} (no effect){caution}.";
         if (result.Warnings.Any(warning => warning.Code == WarningCode.TwoModes))
             yield return "The posterior has more than one mode, so one estimate and one interval describe it poorly: see the densities.";
 
@@ -34,8 +35,8 @@ internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale sca
         if (Settings.Success is { } rule)
         {
             yield return $"The success rule is {(result.Success.Met ? "met" : "not met")}: the posterior probability that the "
-                + $"{Prose.Event(rule, scale)} is {Numbers.Probability(result.Success.Probability, rule.Probability)}, and the rule asks for "
-                + $"at least {Numbers.Brief(rule.Probability, 12)}.";
+                + $"{Prose.Event(rule, scale)} is {Numbers.Probability(result.Success.Probability, rule.Probability)}, and "
+                + $"the rule asks for at least {Numbers.Brief(rule.Probability, 12)}.";
         }
     }
 
@@ -48,7 +49,8 @@ internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale sca
         {
             (0, _) when m3.PriorProbability == 0 => "The prior gives all weight to the standalone model, so nothing is borrowed.",
             (0, _) => "The prior rules out a shared effect, so the source can inform only the heterogeneity.",
-            (_, 0) => "The prior takes it as certain that source and target share one mean effect, so the data cannot lessen the borrowing.",
+            (_, 0) =>
+                "The prior takes it as certain that source and target share one mean effect, so the data cannot lessen the borrowing.",
             _ => $"The probability that source and target share one mean effect ({sharing}) is {Numbers.Probability(shared)} before the "
                 + $"data and {Numbers.Probability(m1.PosteriorProbability + m2.PosteriorProbability)} after.",
         };
@@ -64,7 +66,8 @@ internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale sca
     {
         yield return $"The prior probability of complete pooling, p(M1), was set at {Prose.Weight(result.Models[0].PriorProbability)}.";
         var excludes = Prose.SideOf(result.Effect) != Side.Across;
-        yield return $"With the other priors unchanged, the {Level} interval {Stretches(Criterion.IntervalExcludesNull, excludes, IntervalIn)}.";
+        yield return $"With the other priors unchanged, the {Level} interval "
+            + $"{Stretches(Criterion.IntervalExcludesNull, excludes, IntervalIn)}.";
         if (result.Success is { } success)
             yield return $"The success rule {Stretches(Criterion.Success, success.Met, (met, _, _) => met ? "is met" : "is not met")}.";
     }
@@ -89,7 +92,8 @@ internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale sca
         string Edge(int i) => edges[i] is > 0 and < 1e-4
             ? Numbers.Brief(edges[i], 3)
             : Numbers.Apart(edges[i], 3, [result.Models[0].PriorProbability, .. edges]);
-        string Stretch(int i) => i == 0 ? $"below {Edge(1)}" : i == tips.Count ? $"above {Edge(i)}" : $"between {Edge(i)} and {Edge(i + 1)}";
+        string Stretch(int i) =>
+            i == 0 ? $"below {Edge(1)}" : i == tips.Count ? $"above {Edge(i)}" : $"between {Edge(i)} and {Edge(i + 1)}";
         return Prose.List([.. Enumerable.Range(0, tips.Count + 1).Select(
             i => $"{verdict(i == 0 ? !tips[0].HoldsAbove : tips[i - 1].HoldsAbove, edges[i], edges[i + 1])} for p(M1) {Stretch(i)}")]);
     }

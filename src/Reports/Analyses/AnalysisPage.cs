@@ -81,7 +81,7 @@ internal sealed class AnalysisPage
             summary.HasMean ? _scale.Unconverted(summary.Mean) : "does not exist",
             summary.HasSd ? _scale.Unconverted(summary.Sd) : "does not exist");
 
-        (string, Summary)[] effects =
+        (string Name, Summary Summary)[] effects =
         [
             ("Target effect, given all studies", _result.Effect),
             ("Target effect, given the source only (prior)", _result.PriorEffect),
@@ -94,13 +94,17 @@ internal sealed class AnalysisPage
         foreach (var (name, summary) in effects)
             Add(name, summary, _scale.Estimate(summary), Numbers.Probability(summary.ProbabilityAboveNull, needed));
         var tau = _result.Heterogeneity;
-        Add("Target heterogeneity τ", tau, $"{_scale.Unconverted(tau.Median)} [{_scale.Unconverted(tau.Lower)}, {_scale.Unconverted(tau.Upper)}]", "");
+        Add(
+            "Target heterogeneity τ",
+            tau,
+            $"{_scale.Unconverted(tau.Median)} [{_scale.Unconverted(tau.Lower)}, {_scale.Unconverted(tau.Upper)}]",
+            "");
 
-        var heavyTails = effects.Any(effect => !effect.Item2.HasSd) || !tau.HasSd;
-        _page.Add(
-            table,
-            $"Summaries. Effects are {(_scale.IsRatio ? $"{_scale.Name}s; their means and SDs, and τ, are on the log scale" : "in the studies’ own unit")}."
-            + (heavyTails ? " A mean or SD does not exist where the prior of τ leaves too heavy a tail; medians and intervals always do." : ""));
+        var unit = _scale.IsRatio ? $"{_scale.Name}s; their means and SDs, and τ, are on the log scale" : "in the studies’ own unit";
+        var tails = effects.All(effect => effect.Summary.HasSd) && tau.HasSd
+            ? ""
+            : " A mean or SD does not exist where the prior of τ leaves too heavy a tail; medians and intervals always do.";
+        _page.Add(table, $"Summaries. Effects are {unit}.{tails}");
     }
 
     private void TippingPoints()
@@ -127,7 +131,8 @@ internal sealed class AnalysisPage
         _page.Heading("Effective sample size");
         if (_result.EffectiveSampleSize is not { } size)
         {
-            _page.Paragraph("Not computed: the target studies do not all give their numbers of patients, and the request gives no unit SD.");
+            _page.Paragraph(
+                "Not computed: the target studies do not all give their numbers of patients, and the request gives no unit SD.");
             return;
         }
         static string Patients(double count) => Numbers.Fixed(count, Math.Clamp(Numbers.Decimals(Math.Abs(count), 3), 0, 3));
@@ -152,7 +157,8 @@ internal sealed class AnalysisPage
         _page.Paragraph("Save the request below as request.json. It holds every study and setting.");
         var request = _request.Clone();
         var settings = _result.Settings;
-        (request.Measure, request.Prior, request.Interval, request.Success) = (settings.Measure, settings.Prior, settings.Interval, settings.Success);
+        (request.Measure, request.Prior, request.Interval, request.Success) = (
+            settings.Measure, settings.Prior, settings.Interval, settings.Success);
         request.IncludeDensities = request.IncludePoolingCurve = false;
         _page.Listing(RequestListing.Of(request));
     }

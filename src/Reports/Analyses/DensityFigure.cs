@@ -27,7 +27,12 @@ internal sealed class DensityFigure(AnalyzeResponse result, EffectScale scale)
 
         var chart = new Chart("Prior and posterior densities", 230);
         Draw(chart, "Prior, given the source studies", result.Densities.Prior, both, null);
-        Draw(chart, "Posterior, given all studies", result.Densities.Posterior, both.Span < 2 * posterior.Span ? both : posterior, result.Effect);
+        Draw(
+            chart,
+            "Posterior, given all studies",
+            result.Densities.Posterior,
+            both.Span < 2 * posterior.Span ? both : posterior,
+            result.Effect);
         return chart.WithKey(
         [
             new("Model average", Average),
@@ -40,9 +45,12 @@ internal sealed class DensityFigure(AnalyzeResponse result, EffectScale scale)
     private void Draw(Chart chart, string heading, DensityCurves curves, Extent extent, Summary? shaded)
     {
         var average = Between(extent, curves.Averaged, 1);
-        var panel = chart.Add(heading, scale.Axis(extent), new(new(0, 1.06 * average.Max(point => point.Y)), $"Density of the {scale.AnalysisName}"));
+        var panel = chart.Add(
+            heading, scale.Axis(extent), new(new(0, 1.06 * average.Max(point => point.Y)), $"Density of the {scale.AnalysisName}"));
         if (shaded is not null)
-            panel.Band([.. Between(new(shaded.Lower, shaded.Upper), curves.Averaged, 1).Select(point => new Bar(point.X, 0, point.Y))], Palette.Blue);
+            panel.Band(
+                [.. Between(new(shaded.Lower, shaded.Upper), curves.Averaged, 1).Select(point => new Bar(point.X, 0, point.Y))],
+                Palette.Blue);
         panel.Vertical(0, Palette.Landmark);
         panel.Curve(average, Average);
         foreach (var (index, model) in Weighted(curves))
@@ -66,12 +74,14 @@ internal sealed class DensityFigure(AnalyzeResponse result, EffectScale scale)
             var share = Math.Clamp((effect - Effects[next - 1]) / (Effects[next] - Effects[next - 1]), 0, 1);
             return new(effect, weight * double.Lerp(density[next - 1], density[next], share));
         }
-        return [At(extent.Min), .. Effects.Zip(density, (x, y) => new Point(x, weight * y)).Where(point => extent.Contains(point.X)), At(extent.Max)];
+        var inside = Effects.Zip(density, (x, y) => new Point(x, weight * y)).Where(point => extent.Contains(point.X));
+        return [At(extent.Min), .. inside, At(extent.Max)];
     }
 
     private IEnumerable<(int Index, ModelDensity Item)> Weighted(DensityCurves curves) =>
         curves.Models.Index().Where(model => result.Models[model.Index].PriorProbability > 0);
 
     private string Weights(DensityCurves curves) => string.Join(", ", Weighted(curves).Select(
-        model => $"{Models.Symbol(model.Index)} {Numbers.ModelProbability(model.Item.Weight, result.Models[model.Index].PriorProbability)}"));
+        model =>
+            $"{Models.Symbol(model.Index)} {Numbers.ModelProbability(model.Item.Weight, result.Models[model.Index].PriorProbability)}"));
 }

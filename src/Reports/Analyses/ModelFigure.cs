@@ -23,7 +23,8 @@ internal static class ModelFigure
                 var part = new Box(left, top, probability * Length, Thickness);
                 canvas.Boxes([part with { Width = Math.Max(part.Width - 1.5, part.Width / 2) }], Palette.Series[index].Colour);
                 var font = Font.Bold with { Colour = Palette.Paper };
-                string[] labels = [$"{Models.Symbol(index)}: {Numbers.ModelProbability(probability, model.PriorProbability)}", Models.Symbol(index)];
+                string[] labels =
+                    [$"{Models.Symbol(index)}: {Numbers.ModelProbability(probability, model.PriorProbability)}", Models.Symbol(index)];
                 var label = labels.FirstOrDefault(text => TextLayout.Width(text, font) + 4 < part.Width, "");
                 canvas.Text(new(left + part.Width / 2, top + Thickness / 2), label, font, Anchor.Middle);
                 left = part.Right;

@@ -31,7 +31,8 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
             Posterior("Source alone (CrI)", [], result.SourceEffect, Glyph.Diamond, Palette.Grey) with { IsStressed = true },
             .. Group("Target", request.TargetStudies, result.TargetStudies, Palette.Ink),
             ForestRow.Heading("Target effect by model", ["Prior", "Posterior"], $"Median [{_level} CrI]"),
-            .. result.Models.Select((model, i) => Posterior(Models.Name(i), Probabilities(model), model.Effect, Glyph.Diamond, Palette.Series[i].Colour)),
+            .. result.Models.Select(
+                (model, i) => Posterior(Models.Name(i), Probabilities(model), model.Effect, Glyph.Diamond, Palette.Series[i].Colour)),
             Posterior("Model average", [], result.Effect, Glyph.Diamond, Palette.Ink) with { IsStressed = true },
             Posterior("A new target study", [], result.Prediction, Glyph.Disc, Palette.Ink),
         ];
@@ -46,7 +47,8 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
         var shown = studies.Index().OrderBy(study => study.Item.Dropped).ThenBy(study => study.Item.StandardError)
             .Take(MostStudiesInAGroup).OrderBy(study => study.Index).ToList();
         if (shown.Count < studies.Count)
-            _notes.Add($"{name} studies: the {shown.Count} most precise of {Numbers.Count(studies.Count)} are drawn. All are in the analysis.");
+            _notes.Add(
+                $"{name} studies: the {shown.Count} most precise of {Numbers.Count(studies.Count)} are drawn. All are in the analysis.");
 
         var hasArms = shown.Any(study => Arms(given[study.Index]).Length > 0);
         yield return ForestRow.Heading($"{name} studies", hasArms ? ["Treatment", "Control"] : [], $"Estimate [{_level} CI]");

@@ -49,7 +49,8 @@ internal sealed record Axis(Extent Extent, string Title, AxisKind Kind = AxisKin
             return powers;
 
         // Within a factor of 5 or so, equal steps in the ratio read better than the few round ratios that fall there.
-        var even = Multiples(new(Math.Exp(Extent.Min), Math.Exp(Extent.Max)), 0, 11, (x, step) => AsItIs(x, step) with { Value = Math.Log(x) });
+        var even = Multiples(
+            new(Math.Exp(Extent.Min), Math.Exp(Extent.Max)), 0, 11, (x, step) => AsItIs(x, step) with { Value = Math.Log(x) });
         return [.. RoundRatios.Select(digits => EveryDecade(decades, digits)), .. decades.Span < 0.7 ? even : powers];
     }
 

@@ -46,7 +46,8 @@ internal sealed class Canvas(string title)
     /// <summary>Boxes of one colour as one shape, so that no seams show between them.</summary>
     public void Boxes(IEnumerable<Box> boxes, string fill, double opacity = 1)
     {
-        static string Outline(Box box) => $"M{Number(box.Left)} {Number(box.Top)}H{Number(box.Right)}V{Number(box.Bottom)}H{Number(box.Left)}z";
+        static string Outline(Box box) =>
+            $"M{Number(box.Left)} {Number(box.Top)}H{Number(box.Right)}V{Number(box.Bottom)}H{Number(box.Left)}z";
         Add("path", ("d", string.Concat(boxes.Select(Outline))), ("fill", fill), ("fill-opacity", opacity < 1 ? opacity : null));
     }
 
@@ -98,7 +99,8 @@ internal sealed class Canvas(string title)
         var svg = Element(
             "svg", ("viewBox", $"0 0 {Number(Width)} {Number(height)}"), ("width", Width), ("height", height), ("role", "img"),
             ("font-family", "Helvetica, Arial, 'Liberation Sans', sans-serif"), ("stroke-linejoin", "round"));
-        svg.Add(new XElement(Svg + "title", title), Element("rect", ("width", Width), ("height", height), ("fill", Palette.Paper)), _shapes);
+        svg.Add(
+            new XElement(Svg + "title", title), Element("rect", ("width", Width), ("height", height), ("fill", Palette.Paper)), _shapes);
         return svg;
     }
 

@@ -29,7 +29,8 @@ internal sealed class Chart(string title, double panelHeight = 220)
 
         Canvas.Text(new(edge, _rowTop + 8), heading, Font.Bold);
         foreach (var (index, line) in titleLines.Index())
-            Canvas.Text(new(edge + 6 + index * Font.Body.LineHeight, area.Top + panelHeight / 2), line, Font.Body, Anchor.Middle, upright: true);
+            Canvas.Text(
+                new(edge + 6 + index * Font.Body.LineHeight, area.Top + panelHeight / 2), line, Font.Body, Anchor.Middle, upright: true);
         foreach (var tick in ticks)
         {
             var down = area.Bottom - y.Fraction(tick.Value) * panelHeight;

@@ -21,7 +21,8 @@ internal sealed record ForestRow(string Label, IReadOnlyList<string> Cells, Mark
 
     public Font Font => IsHeading || IsStressed ? Font.Bold : Font.Body;
 
-    public static ForestRow Heading(string label, IReadOnlyList<string> cells, string result) => new(label, cells, null, result) { IsHeading = true };
+    public static ForestRow Heading(string label, IReadOnlyList<string> cells, string result) =>
+        new(label, cells, null, result) { IsHeading = true };
 }
 
 /// <summary>A table with a plot of intervals in it. The first row is a heading.</summary>
@@ -42,7 +43,8 @@ internal sealed class ForestPlot
     {
         (_title, _rows, _axis) = (title, rows, axis);
         double Widest(Func<ForestRow, string?> text) => rows.Max(row => TextLayout.Width(text(row) ?? "", row.Font) + row.Indent);
-        var cells = Enumerable.Range(0, rows.Max(row => row.Cells.Count)).Select(i => Widest(row => row.Cells.ElementAtOrDefault(i)) + 9).ToList();
+        var cells = Enumerable.Range(0, rows.Max(row => row.Cells.Count))
+            .Select(i => Widest(row => row.Cells.ElementAtOrDefault(i)) + 9).ToList();
         var shared = Canvas.Width - 2 * Canvas.Margin - cells.Sum() - Widest(row => row.Result) - 2 * Gap;
         _labelWidth = Math.Min(Widest(row => row.Label) + 1, 0.5 * shared);
         _cellEdges = [.. cells.Select((_, i) => Canvas.Margin + _labelWidth + cells.Take(i + 1).Sum())];

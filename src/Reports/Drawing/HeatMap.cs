@@ -24,7 +24,10 @@ internal sealed class HeatMap<T>(string title, Axis x, Axis y, IReadOnlyList<(Po
             .. cuts.Zip(cuts.Skip(1), (from, to) => $"{from.Label} to {to.Label}"),
             $"{cuts[^1].Label} or more",
         ];
-        Add(heading, [.. labels.Select((label, i) => new Shade(label, Palette.Shade(i, labels.Count)))], item => cuts.Count(cut => cut.Value <= value(item)));
+        Add(
+            heading,
+            [.. labels.Select((label, i) => new Shade(label, Palette.Shade(i, labels.Count)))],
+            item => cuts.Count(cut => cut.Value <= value(item)));
     }
 
     /// <summary>Adds a panel of categories. The key lists those that occur, the first at the bottom.</summary>
@@ -64,6 +67,7 @@ internal sealed class HeatMap<T>(string title, Axis x, Axis y, IReadOnlyList<(Po
     {
         var sorted = positions.Distinct().Order().ToList();
         List<double> edges = [whole.Min, .. sorted.Zip(sorted.Skip(1), (a, b) => (a + b) / 2), whole.Max];
-        return sorted.Index().ToDictionary(position => position.Item, position => new Extent(edges[position.Index], edges[position.Index + 1]));
+        return sorted.Index().ToDictionary(
+            position => position.Item, position => new Extent(edges[position.Index], edges[position.Index + 1]));
     }
 }

@@ -46,7 +46,8 @@ internal static class TextLayout
 
     private static double Ems(string grapheme) => Rune.GetRuneAt(grapheme, 0) switch
     {
-        { Value: ' ' or '.' or ',' or ':' or ';' or '/' or '[' or ']' or '!' or '\'' or '|' or 'i' or 'j' or 'l' or 'f' or 't' or 'I' } => 0.28,
+        { Value: ' ' or '.' or ',' or ':' or ';' or '/' or '[' or ']' or '!' or '\'' or '|' } => 0.28,
+        { Value: 'i' or 'j' or 'l' or 'f' or 't' or 'I' } => 0.28,
         { Value: '(' or ')' or '-' or 'r' } => 0.34,
         { Value: 'm' or 'w' or 'M' or '%' } => 0.87,
         { Value: 'W' or '@' or '—' or '…' } => 1.02,

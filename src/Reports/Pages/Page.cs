@@ -35,7 +35,8 @@ internal sealed class Page(string title, string subtitle, bool isPartial = false
         _blocks.Add(Tag("div", Class("notice"), Tag("p", Tag("strong", heading)), Tag("ul", items.Select(item => Tag("li", item)))));
 
     public void Facts(IEnumerable<(string Term, string? Value)> facts) =>
-        _blocks.Add(Tag("dl", facts.Where(fact => fact.Value is not null).Select(fact => new[] { Tag("dt", fact.Term), Tag("dd", fact.Value) })));
+        _blocks.Add(
+            Tag("dl", facts.Where(fact => fact.Value is not null).Select(fact => new[] { Tag("dt", fact.Term), Tag("dd", fact.Value) })));
 
     public void Listing(string text) => _blocks.Add(Tag("pre", text));
 
@@ -60,7 +61,7 @@ internal sealed class Page(string title, string subtitle, bool isPartial = false
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
             {{Tag("title", $"MetaBridge: {heading}")}}
             <style>
-            {{style.ReadToEnd()}}@page { @bottom-left { content: "MetaBridge: {{heading}}"; font: 8pt Helvetica, Arial, sans-serif; color: #555; } }
+            {{style.ReadToEnd()}}@page { @bottom-left { content: "MetaBridge: {{heading}}"; } }
             </style>
             </head>
             <body>

@@ -19,7 +19,8 @@ internal static class RequestListing
     {
         var compact = Compact(value);
         var inner = indent + "  ";
-        string Block(char open, IEnumerable<string> lines, char close) => $"{open}\n{inner}{string.Join($",\n{inner}", lines)}\n{indent}{close}";
+        string Block(char open, IEnumerable<string> lines, char close) =>
+            $"{open}\n{inner}{string.Join($",\n{inner}", lines)}\n{indent}{close}";
         return value.ValueKind switch
         {
             JsonValueKind.Object when indent.Length == 0 || compact.Length > LineLength =>
@@ -32,7 +33,8 @@ internal static class RequestListing
 
     private static string Compact(JsonElement value) => value.ValueKind switch
     {
-        JsonValueKind.Object => $"{{{string.Join(",", value.EnumerateObject().Select(field => $"\"{field.Name}\":{Compact(field.Value)}"))}}}",
+        JsonValueKind.Object =>
+            $"{{{string.Join(",", value.EnumerateObject().Select(field => $"\"{field.Name}\":{Compact(field.Value)}"))}}}",
         JsonValueKind.Array => $"[{string.Join(", ", value.EnumerateArray().Select(Compact))}]",
         _ => string.Concat(value.GetRawText().Select(c => UserText.IsUnprintable(c) ? $"\\u{(int)c:x4}" : c.ToString())),
     };

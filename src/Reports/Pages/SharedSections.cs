@@ -35,6 +35,7 @@ internal static class SharedSections
             "The target’s mean effect is averaged over the models by their posterior probabilities, using numerical integration",
             "(Röver, Wandel and Friede, “Model averaging for robust extrapolation in evidence synthesis”, Statistics in Medicine).",
             "Whether borrowing is clinically justified is not something that these calculations can show.");
+        var hasEvents = settings.Measure is Measure.OddsRatio or Measure.RiskRatio or Measure.RiskDifference or Measure.RateRatio;
         page.Facts(
         [
             ("Analysis scale", Prose.Capitalised(scale.AnalysisName)),
@@ -43,9 +44,7 @@ internal static class SharedSections
             ("Prior of τ", Prose.Capitalised(Prose.Of(settings.Prior.Heterogeneity))),
             ("Estimate and interval", $"Posterior median; {Prose.Of(settings.Interval, scale)}"),
             ("Success rule", settings.Success is { } rule ? Prose.Capitalised(Prose.Of(rule, scale)) : "None"),
-            ("Studies with no events", settings.Measure is Measure.OddsRatio or Measure.RiskRatio or Measure.RiskDifference or Measure.RateRatio
-                ? settings.DropDoubleZero ? "Left out" : "Kept, with 0.5 added to each cell"
-                : null),
+            ("Studies with no events", !hasEvents ? null : settings.DropDoubleZero ? "Left out" : "Kept, with 0.5 added to the counts"),
         ]);
     }
 

@@ -28,7 +28,8 @@ internal sealed class Table(params IReadOnlyList<Column> columns)
     {
         var density = columns.Count switch { > 13 => "dense stacked", > 8 => "dense", _ => null };
         var titles = Tag("tr", columns.Select(column => Tag("th", Alignment(column), new XAttribute("scope", "col"), column.Title)));
-        var blocks = _blocks.Where(rows => rows.Count > 0).Select(rows => Tag("tbody", Class(rows.Count <= ShortRows ? "short" : null), rows));
+        var blocks = _blocks.Where(rows => rows.Count > 0)
+            .Select(rows => Tag("tbody", Class(rows.Count <= ShortRows ? "short" : null), rows));
         return Tag(
             "div",
             Class(_blocks.Sum(rows => rows.Count) <= ShortRows ? "table short" : "table"),

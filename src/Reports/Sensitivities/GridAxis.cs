@@ -34,10 +34,20 @@ internal sealed record GridAxis(string Name, string Title, string Slug, int Coun
                 : OfList("vague prior", request.EffectPriors, own.Effect, Prose.Of, prior => prior.Equals(own.Effect) ? 0 : 1),
             request.HeterogeneityScales is { } scales
                 ? OfRange("τ prior’s scale", "Scale of the prior of τ", "heterogeneity-scale", scales, ScaleOf(own.Heterogeneity))
-                : OfList("heterogeneity prior", request.HeterogeneityPriors, own.Heterogeneity, Prose.Of, prior => prior.Equals(own.Heterogeneity) ? 0 : 1),
+                : OfList(
+                    "heterogeneity prior",
+                    request.HeterogeneityPriors,
+                    own.Heterogeneity,
+                    Prose.Of,
+                    prior => prior.Equals(own.Heterogeneity) ? 0 : 1),
             request.PoolingProbabilities is { } pooling
                 ? OfRange("p(M1)", "Prior probability p(M1)", "pooling-probability", pooling, Models.Probabilities(own.ModelWeights)[0])
-                : OfList("weighting", request.ModelWeights, own.ModelWeights, weights => $"({Prose.Of(weights)})", weights => Distance(weights, own.ModelWeights))
+                : OfList(
+                    "weighting",
+                    request.ModelWeights,
+                    own.ModelWeights,
+                    weights => $"({Prose.Of(weights)})",
+                    weights => Distance(weights, own.ModelWeights))
                     with { IsWeightings = true },
         ];
     }
@@ -56,7 +66,11 @@ internal sealed record GridAxis(string Name, string Title, string Slug, int Coun
         // Enough digits to tell neighbouring values apart.
         string Value(int i) => Numbers.Brief(range.At(i), Math.Clamp(
             Numbers.Decimals(Math.Abs(range.At(i) - range.At(i > 0 ? i - 1 : range.Count > 1 ? 1 : 0)) / range.At(i), 2), 3, 12));
-        return new(name, title, slug, range.Count, range.Nearest(own), Value) { Range = range.From == range.To ? null : range, Own = Drawn(range, own) };
+        return new(name, title, slug, range.Count, range.Nearest(own), Value)
+        {
+            Range = range.From == range.To ? null : range,
+            Own = Drawn(range, own),
+        };
     }
 
     private static GridAxis OfList<T>(string name, IList<T> listed, T own, Func<T, string> describe, Func<T, double> distance)

@@ -35,12 +35,17 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
         {
             page.Paragraph(
                 Stretches(axis, cells, $"the {Level} interval", cell => Prose.Of(Prose.SideOf(cell.Effect), scale)),
-                settings.Success is null ? null : Stretches(axis, cells, "the success rule", cell => cell.Success.Met ? "is met" : "is not met"));
+                settings.Success is null
+                    ? null
+                    : Stretches(axis, cells, "the success rule", cell => cell.Success.Met ? "is met" : "is not met"));
             page.Add(varied.Slug, _figures.Curves(axis, cells), $"{caption} against {varied.Name}.{Selection(axis)}");
         }
         else if (varied.IsWeightings)
         {
-            page.Add(varied.Slug, _figures.Weightings(axis, cells), $"{caption}, and the models’ probabilities, under each weighting.{Selection(axis)}");
+            page.Add(
+                varied.Slug,
+                _figures.Weightings(axis, cells),
+                $"{caption}, and the models’ probabilities, under each weighting.{Selection(axis)}");
         }
         else
         {
@@ -65,7 +70,8 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
         var changes = grid.Omissions.Count(cell => Prose.SideOf(cell.Effect) != side);
         page.Paragraph(
             $"With all studies the estimate is {scale.Estimate(whole.Effect)}, and the interval {Prose.Of(side, scale)}.",
-            $"That stays so in {Numbers.Count(grid.Omissions.Count - changes)} of the {Numbers.Count(grid.Omissions.Count, "analysis", "analyses")}",
+            $"That stays so in {Numbers.Count(grid.Omissions.Count - changes)} of the "
+            + $"{Numbers.Count(grid.Omissions.Count, "analysis", "analyses")}",
             $"that leave out a study. The median moves furthest without {UserText.Quoted(grid.OmittedLabel(furthest))},",
             $"to {scale.Estimate(furthest.Effect)}.");
         var limit = grid.Omissions.Count > SensitivityFigures.MostOmissions
@@ -84,7 +90,8 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
         var varied = grid.Axes[axis];
         var starts = Enumerable.Range(0, cells.Count).Where(i => i == 0 || verdict(cells[i]) != verdict(cells[i - 1])).ToList();
         string Value(int i) => varied.Value(grid.Coordinate(cells[i], axis));
-        string Run(int first, int last) => $"{verdict(cells[first])} {(first == last ? $"at {Value(first)}" : $"from {Value(first)} to {Value(last)}")}";
+        string Run(int first, int last) =>
+            $"{verdict(cells[first])} {(first == last ? $"at {Value(first)}" : $"from {Value(first)} to {Value(last)}")}";
         var runs = starts.Count > MostStretchesInWords
             ? $"changes {starts.Count - 1} times"
             : Prose.List([.. starts.Zip([.. starts.Skip(1), cells.Count], (first, next) => Run(first, next - 1))]);

@@ -60,12 +60,7 @@ internal sealed class SensitivityDigest
     public static async Task<SensitivityDigest> ReadAsync(JobResults results, CancellationToken cancellation)
     {
         var digest = new SensitivityDigest(results.Job);
-        await foreach (var batch in results.Cells.WithCancellation(cancellation))
-        {
-            cancellation.ThrowIfCancellationRequested();
-            foreach (var cell in batch.SensitivityCells)
-                digest.Add(cell);
-        }
+        await results.ForEachCellAsync(batch => batch.SensitivityCells, digest.Add, cancellation);
         return digest;
     }
 
@@ -74,8 +69,11 @@ internal sealed class SensitivityDigest
     public int Coordinate(SensitivityCell cell, int axis) => cell.Index / _strides[axis] % Axes[axis].Count;
 
     /// <summary>The kept cells, in grid order, in which the given axes vary and the others are at the reference.</summary>
-    public List<SensitivityCell> Slice(params int[] axes) =>
-        [.. _kept.Values.Where(cell => VariedAxes.Except(axes).All(axis => Coordinate(cell, axis) == _reference[axis])).OrderBy(cell => cell.Index)];
+    public List<SensitivityCell> Slice(params int[] axes)
+    {
+        var held = VariedAxes.Except(axes).ToList();
+        return [.. _kept.Values.Where(cell => held.All(axis => Coordinate(cell, axis) == _reference[axis])).OrderBy(cell => cell.Index)];
+    }
 
     /// <summary>The reference values of the varied axes other than those given.</summary>
     public List<string> Held(params int[] axes) => [.. VariedAxes.Except(axes).Select(axis => Axes[axis].Describe(_reference[axis]))];
@@ -94,7 +92,9 @@ internal sealed class SensitivityDigest
     {
         var (source, target) = (Request.Analysis.SourceStudies, Request.Analysis.TargetStudies);
         var index = OmitsSource(cell) ? cell.OmittedIndex : cell.OmittedIndex - source.Count;
-        return OmitsSource(cell) ? UserText.StudyLabel(source[index].Label, "Source", index) : UserText.StudyLabel(target[index].Label, "Target", index);
+        return OmitsSource(cell)
+            ? UserText.StudyLabel(source[index].Label, "Source", index)
+            : UserText.StudyLabel(target[index].Label, "Target", index);
     }
 
     private void Add(SensitivityCell cell)

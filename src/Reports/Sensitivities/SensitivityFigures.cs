@@ -33,7 +33,8 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
             return Row($"{grid.Coordinate(cell, axis) + 1}", probabilities, cell);
         }
         string[] symbols = [.. Models.All.Select(Models.Symbol)];
-        List<ForestRow> rows = [ForestRow.Heading("No.", [.. symbols, "", .. symbols, .. RuleTitle], EstimateTitle), .. cells.Select(WeightingRow)];
+        List<ForestRow> rows =
+            [ForestRow.Heading("No.", [.. symbols, "", .. symbols, .. RuleTitle], EstimateTitle), .. cells.Select(WeightingRow)];
         return new("The result under each weighting", rows, Axis(rows, cells)) { Overheads = [("Prior (%)", 3), ("Posterior (%)", 8)] };
     }
 
@@ -64,8 +65,9 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
     /// <summary>Null if the cells do not span both axes.</summary>
     public Canvas? HeatMap(int across, int up)
     {
-        var points = grid.Slice(across, up).Select(cell => (At: new Point(Position(cell, across), Position(cell, up)), Cell: cell)).ToList();
-        if (TiledAxis(across, points.Select(point => point.At.X)) is not { } x || TiledAxis(up, points.Select(point => point.At.Y)) is not { } y)
+        var points = grid.Slice(across, up).ConvertAll(cell => (At: new Point(Position(cell, across), Position(cell, up)), Cell: cell));
+        var (x, y) = (TiledAxis(across, points.Select(point => point.At.X)), TiledAxis(up, points.Select(point => point.At.Y)));
+        if (x is null || y is null)
             return null;
 
         var map = new HeatMap<SensitivityCell>($"The result against {grid.Axes[across].Name} and {grid.Axes[up].Name}", x, y, points);

@@ -19,7 +19,8 @@ internal sealed class SensitivityPage
         var typical = (grids[0].Reference ?? grids[0].Medians.Lowest)?.Effect;
         _grids = grids;
         _cells = grids.Sum(grid => grid.Record.Cells);
-        _settings = SharedSections.SettingsOf(analysis.Measure, analysis.Prior, analysis.Interval, analysis.Success, analysis.DropDoubleZero);
+        _settings = SharedSections.SettingsOf(
+            analysis.Measure, analysis.Prior, analysis.Interval, analysis.Success, analysis.DropDoubleZero);
         _scale = new(analysis.Measure, typical is null ? 1 : typical.Upper - typical.Lower);
         _page = new("Sensitivity analysis", SharedSections.Subject(analysis, _scale), grids.Any(grid => grid.Record.IsPartial));
     }
@@ -49,17 +50,21 @@ internal sealed class SensitivityPage
 
         _page.Heading("Conclusion");
         _page.Lead(
-            $"Over the {Numbers.Count(_cells, "analysis", "analyses")} in this report, the estimated {_scale.Name} in the target population "
-            + $"ranges from {_scale.Value(lowest.Cell.Effect.Median)} to {_scale.Value(highest.Cell.Effect.Median)}.");
+            $"Over the {Numbers.Count(_cells, "analysis", "analyses")} in this report, the estimated {_scale.Name} in the "
+            + $"target population ranges from {_scale.Value(lowest.Cell.Effect.Median)} to {_scale.Value(highest.Cell.Effect.Median)}.");
         _page.Paragraph(
             $"The {Prose.Level(_settings.Interval)} credible interval",
             $"{Prose.List([.. sides.Select(side => $"{Prose.Of(side.Side, _scale)} in {Share(side.Count)}")])}.",
-            _settings.Success is { } rule ? $"The success rule, {Prose.Of(rule, _scale)}, is met in {Share(_grids.Sum(grid => grid.Successes))}." : null,
+            _settings.Success is { } rule
+                ? $"The success rule, {Prose.Of(rule, _scale)}, is met in {Share(_grids.Sum(grid => grid.Successes))}."
+                : null,
             "These counts depend on which settings were tried: they are not probabilities, and say nothing of settings outside the grid.");
         _page.Facts(_grids.Select((grid, i) => (_grids.Count > 1 ? $"Grid {i + 1} varies" : "The grid varies", (string?)Scope(grid))));
 
-        var table = new Table(new("Extreme", IsText: true), new("Setting", IsText: true), new($"Median [{Prose.Level(_settings.Interval)} CrI]"));
-        void Add(string name, (SensitivityDigest Grid, SensitivityCell Cell) at) => table.Add(name, at.Grid.Describe(at.Cell), _scale.Estimate(at.Cell.Effect));
+        var table = new Table(
+            new("Extreme", IsText: true), new("Setting", IsText: true), new($"Median [{Prose.Level(_settings.Interval)} CrI]"));
+        void Add(string name, (SensitivityDigest Grid, SensitivityCell Cell) at) =>
+            table.Add(name, at.Grid.Describe(at.Cell), _scale.Estimate(at.Cell.Effect));
         Add("Lowest median", lowest);
         Add("Highest median", highest);
         Add("Lowest lower end", Furthest(grid => grid.LowerEnds.Lowest, effect => -effect.Lower));
@@ -71,12 +76,14 @@ internal sealed class SensitivityPage
             _page.Paragraph(
                 "How the grid is summarised: the counts and extremes above cover every cell. Each figure below varies one or two things,",
                 "and holds the rest fixed at the values that its caption names: where it can, the grid’s nearest to the analysis’s own.",
-                $"An axis of more than {SensitivityDigest.MostValuesOnAnAxis} values is thinned evenly. The command’s --csv option gives every cell.");
+                $"An axis of more than {SensitivityDigest.MostValuesOnAnAxis} values is thinned evenly.",
+                "The command’s --csv option gives every cell.");
         }
     }
 
     private static bool IsSummarised(SensitivityDigest grid) =>
-        grid.VariedAxes.Count() + (grid.Request.LeaveOneOut ? 1 : 0) > 1 || grid.Axes.Any(axis => axis.Count > SensitivityDigest.MostValuesOnAnAxis);
+        grid.VariedAxes.Count() + (grid.Request.LeaveOneOut ? 1 : 0) > 1
+            || grid.Axes.Any(axis => axis.Count > SensitivityDigest.MostValuesOnAnAxis);
 
     private static string Scope(SensitivityDigest grid)
     {
@@ -90,7 +97,8 @@ internal sealed class SensitivityPage
         return (parts.Count > 0 ? string.Join(" × ", parts) : "nothing") + (single.Count > 0 ? $", at {Prose.List(single)}" : "");
     }
 
-    private (SensitivityDigest Grid, SensitivityCell Cell) Furthest(Func<SensitivityDigest, SensitivityCell?> pick, Func<Summary, double> distance) =>
+    private (SensitivityDigest Grid, SensitivityCell Cell) Furthest(
+        Func<SensitivityDigest, SensitivityCell?> pick, Func<Summary, double> distance) =>
         _grids.Where(grid => pick(grid) is not null).Select(grid => (Grid: grid, Cell: pick(grid)!)).MaxBy(at => distance(at.Cell.Effect));
 
     private void Reproduction()

@@ -18,7 +18,8 @@ internal sealed record Characteristic(string Title, Func<SimulationCell, Statist
 
     public static Characteristic Success { get; } = new("Success", cell => cell.Success, IsProportion: true);
 
-    public static Characteristic Model(int model) => new(Models.Symbol(model), cell => cell.PosteriorProbabilities[model], IsProportion: true);
+    public static Characteristic Model(int model) =>
+        new(Models.Symbol(model), cell => cell.PosteriorProbabilities[model], IsProportion: true);
 
     public double Value(SimulationCell cell) => (IsProportion ? 100 : 1) * Of(cell).Value;
 
@@ -27,7 +28,8 @@ internal sealed record Characteristic(string Title, Func<SimulationCell, Statist
     /// <summary>The decimal place of the first digit of the typical Monte Carlo error: later digits would be noise.</summary>
     public int Decimals(IEnumerable<SimulationCell> cells)
     {
-        var errors = cells.Select(cell => (Error: Error(cell), Size: Math.Abs(Value(cell)))).Where(x => x.Error > 0).OrderBy(x => x.Error).ToList();
+        var errors = cells.Select(cell => (Error: Error(cell), Size: Math.Abs(Value(cell)))).Where(x => x.Error > 0)
+            .OrderBy(x => x.Error).ToList();
         var (error, size) = errors.Count > 0 ? errors[errors.Count / 2] : default;
         var decimals = Numbers.Decimals(error, 1);
         return IsProportion ? Math.Clamp(decimals, 1, 4) : Math.Min(decimals, Numbers.Decimals(size, 6));

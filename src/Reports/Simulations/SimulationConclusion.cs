@@ -10,17 +10,19 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
     private SimulationRequest Request => simulation.Request;
 
     public string Headline =>
-        $"In the cases simulated, the coverage of the {Prose.Level(Request.Interval)} credible interval {Span(simulation.Coverage, Characteristic.Coverage)}."
+        $"In the cases simulated, the coverage of the {Prose.Level(Request.Interval)} credible interval "
+        + $"{Span(simulation.Coverage, Characteristic.Coverage)}."
         + (simulation.Success[SuccessKind.TypeOneError].Highest is { } worst
             ? $" The highest type I error is {Characteristic.Success.InWords(worst)}."
             : "");
 
     public IEnumerable<string?> Meaning()
     {
-        yield return $"Each case is one truth and one weighting of the models, analysed in {Numbers.Count(Request.Replicates)} simulated data sets.";
+        yield return "Each case is one truth and one weighting of the models, analysed in "
+            + $"{Numbers.Count(Request.Replicates)} simulated data sets.";
         yield return "Throughout, a number in brackets is a Monte Carlo standard error, in the unit of the value before it.";
-        yield return "Coverage is the share of intervals that hold the true target effect. A credible interval need not reach its level at a "
-            + "fixed truth; it does on average when the truth is drawn from the analysis’s own prior.";
+        yield return "Coverage is the share of intervals that hold the true target effect. A credible interval need not "
+            + "reach its level at a fixed truth; it does on average when the truth is drawn from the analysis’s own prior.";
         if (Request.Scenarios.Any(scenario => scenario.Source.Observed is not null))
             yield return "Where the source is observed, it is held fixed, and every result is conditional on those studies.";
     }
@@ -35,7 +37,8 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
         {
             yield return kind switch
             {
-                SuccessKind.TypeOneError => $"Where the true {scale.Name} is not {beyond}, its probability is the one-sided type I error, which",
+                SuccessKind.TypeOneError =>
+                    $"Where the true {scale.Name} is not {beyond}, its probability is the one-sided type I error, which",
                 SuccessKind.Power => $"Where the true {scale.Name} is {beyond}, its probability is the power, which",
                 _ => "Where the truth is drawn from a design prior, its probability is the assurance, which",
             } + $" {Span(extremes, Characteristic.Success)}.";
@@ -59,13 +62,17 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
         Add("Highest power", simulation.Success[SuccessKind.Power].Highest, Characteristic.Success);
         Add("Highest assurance", simulation.Success[SuccessKind.Assurance].Highest, Characteristic.Success);
         Add("Lowest coverage", simulation.Coverage.Lowest, Characteristic.Coverage);
-        Add("Largest bias", new[] { simulation.Bias.Lowest, simulation.Bias.Highest }.MaxBy(cell => Math.Abs(cell!.Bias.Value)), Characteristic.Bias);
+        Add(
+            "Largest bias",
+            new[] { simulation.Bias.Lowest, simulation.Bias.Highest }.MaxBy(cell => Math.Abs(cell!.Bias.Value)),
+            Characteristic.Bias);
         Add("Least mean width", simulation.Width.Lowest, Characteristic.Width);
         Add("Greatest mean width", simulation.Width.Highest, Characteristic.Width);
         return table;
     }
 
-    private static string Span(Extremes<SimulationCell> extremes, Characteristic statistic) => ReferenceEquals(extremes.Lowest, extremes.Highest)
+    private static string Span(Extremes<SimulationCell> extremes, Characteristic statistic) =>
+        ReferenceEquals(extremes.Lowest, extremes.Highest)
         ? $"is {statistic.InWords(extremes.Lowest!)}"
         : $"ranges from {statistic.InWords(extremes.Lowest!)} to {statistic.InWords(extremes.Highest!)}";
 

@@ -74,12 +74,7 @@ internal sealed class SimulationDigest
     public static async Task<SimulationDigest> ReadAsync(JobResults results, CancellationToken cancellation)
     {
         var digest = new SimulationDigest(results.Job);
-        await foreach (var batch in results.Cells.WithCancellation(cancellation))
-        {
-            cancellation.ThrowIfCancellationRequested();
-            foreach (var cell in batch.SimulationCells)
-                digest.Add(cell);
-        }
+        await results.ForEachCellAsync(batch => batch.SimulationCells, digest.Add, cancellation);
         return digest;
     }
 
@@ -89,10 +84,14 @@ internal sealed class SimulationDigest
 
     public int WeightingOf(SimulationCell cell) => cell.Index % Weightings.Count;
 
-    public SuccessKind KindOf(SimulationCell cell) =>
-        !cell.HasTargetEffect ? SuccessKind.Assurance
-        : IsAtThreshold(cell) || cell.TargetEffect > Request.Success.Threshold != (Request.Success.Direction == Direction.Above) ? SuccessKind.TypeOneError
-        : SuccessKind.Power;
+    public SuccessKind KindOf(SimulationCell cell)
+    {
+        var rule = Request.Success;
+        var isBeyond = rule.Direction == Direction.Above ? cell.TargetEffect > rule.Threshold : cell.TargetEffect < rule.Threshold;
+        return !cell.HasTargetEffect ? SuccessKind.Assurance
+            : isBeyond && !IsAtThreshold(cell) ? SuccessKind.Power
+            : SuccessKind.TypeOneError;
+    }
 
     // A range that passes through the threshold may miss it by a rounding error.
     private bool IsAtThreshold(SimulationCell cell) => cell.HasTargetEffect && Math.Abs(cell.TargetEffect - Request.Success.Threshold)
@@ -109,7 +108,10 @@ internal sealed class SimulationDigest
             Success[KindOf(cell)].Add(cell);
             HasThreshold |= IsAtThreshold(cell);
         }
-        if (ShownScenarios.Contains(ScenarioOf(cell)) && ShownEffects.Contains(EffectOf(cell)) && ShownWeightings.Contains(WeightingOf(cell)))
+        if (ShownScenarios.Contains(ScenarioOf(cell)) && ShownEffects.Contains(EffectOf(cell))
+            && ShownWeightings.Contains(WeightingOf(cell)))
+        {
             _kept.Add(cell);
+        }
     }
 }

@@ -14,7 +14,8 @@ internal sealed class SimulationFigures(SimulationDigest simulation, EffectScale
     {
         var chart = new Chart("Operating characteristics against the true target effect", 185);
         var effects = scale.Axis(Extent.Of(cells.Select(cell => cell.TargetEffect)).Padded(0.02), $"True target {scale.Name}");
-        var curves = cells.GroupBy(simulation.WeightingOf).Zip(Palette.Series, (curve, pen) => (Cells: curve.ToList(), Index: curve.Key, Pen: pen)).ToList();
+        var curves = cells.GroupBy(simulation.WeightingOf)
+            .Zip(Palette.Series, (curve, pen) => (Cells: curve.ToList(), Index: curve.Key, Pen: pen)).ToList();
         var rule = simulation.Request.Success;
 
         void Add(string heading, string unit, Characteristic statistic, double landmark = double.NaN)
@@ -75,7 +76,8 @@ internal sealed class SimulationFigures(SimulationDigest simulation, EffectScale
             Add("Success", "Percent", Characteristic.Success);
             Add("Bias of the posterior median", Prose.Capitalised(scale.AnalysisName), Characteristic.Bias, 0);
         }
-        return chart.WithKey(scenarios.Select((scenario, series) => new KeyEntry(UserText.Clean(scenario.First().Scenario), Palette.Series[series], series)));
+        return chart.WithKey(scenarios.Select(
+            (scenario, series) => new KeyEntry(UserText.Clean(scenario.First().Scenario), Palette.Series[series], series)));
     }
 
     private static Bar Spread(double x, SimulationCell cell, Characteristic statistic) =>
@@ -83,7 +85,8 @@ internal sealed class SimulationFigures(SimulationDigest simulation, EffectScale
 
     private static Extent ExtentOf(IReadOnlyList<SimulationCell> cells, Characteristic statistic, double landmark)
     {
-        var extent = Extent.Of(cells.Select(cell => Spread(0, cell, statistic)).SelectMany(bar => new[] { bar.Low, bar.High })).With(landmark).Padded();
+        var ends = cells.Select(cell => Spread(0, cell, statistic)).SelectMany(bar => new[] { bar.Low, bar.High });
+        var extent = Extent.Of(ends).With(landmark).Padded();
         return statistic.IsProportion ? extent.Within(new(-0.02 * extent.Span, 100 + 0.02 * extent.Span)) : extent;
     }
 }

@@ -2,6 +2,7 @@ using System.Globalization;
 using MetaBridge.Reports.Pages;
 using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using static MetaBridge.Reports.Simulations.Characteristic;
 
 namespace MetaBridge.Reports.Simulations;
 
@@ -32,7 +33,8 @@ internal sealed class SimulationPage
     /// <summary>The models that some shown weighting gives a chance.</summary>
     private Characteristic[] ModelsInUse =>
     [
-        .. Models.All.Where(model => _simulation.ShownWeightings.Any(index => Models.Probabilities(_simulation.Weightings[index])[model] > 0))
+        .. Models.All.Where(
+            model => _simulation.ShownWeightings.Any(index => Models.Probabilities(_simulation.Weightings[index])[model] > 0))
             .Select(Characteristic.Model),
     ];
 
@@ -53,11 +55,13 @@ internal sealed class SimulationPage
         else if (_simulation.Kept.Count > 0)
             FixedTruths();
 
-        var settings = SharedSections.SettingsOf(_request.Measure, _request.Prior, _request.Interval, _request.Success, _request.DropDoubleZero);
+        var settings = SharedSections.SettingsOf(
+            _request.Measure, _request.Prior, _request.Interval, _request.Success, _request.DropDoubleZero);
         _page.Method(settings, _scale, "Those of each weighting");
         _page.Paragraph(
-            "All weightings are applied to the same replicates, and all cases share their random numbers, so their Monte Carlo errors are not",
-            "independent. A percentage of 0 or 100 with an error of 0 means that every replicate agreed: the true percentage may still be up to",
+            "All weightings are applied to the same replicates, and all cases share their random numbers, so their Monte Carlo errors",
+            "are not independent. A percentage of 0 or 100 with an error of 0 means that every replicate agreed: the true percentage",
+            "may still be up to",
             $"{Numbers.Brief(100 * (1 - Math.Pow(0.05, 1.0 / _request.Replicates)), 2)} points away (a one-sided 95% bound).");
         Reproduction();
         return _page;
@@ -84,7 +88,9 @@ internal sealed class SimulationPage
             (_simulation.ShownEffects.Count, _simulation.EffectCount, "true effects"),
             (_simulation.ShownWeightings.Count, _simulation.Weightings.Count, "weightings"),
         ];
-        if (axes.Where(axis => axis.Shown < axis.All).Select(axis => $"{axis.Shown} of the {Numbers.Count(axis.All)} {axis.Name}").ToList() is [_, ..] thinned)
+        List<string> thinned =
+            [.. axes.Where(axis => axis.Shown < axis.All).Select(axis => $"{axis.Shown} of the {Numbers.Count(axis.All)} {axis.Name}")];
+        if (thinned.Count > 0)
         {
             _page.Paragraph(
                 $"How the grid is summarised: the conclusion covers every cell. The figures and tables below show {Prose.List(thinned)},",
@@ -92,9 +98,11 @@ internal sealed class SimulationPage
         }
         _page.Add(
             _tables.Scenarios(),
-            $"The scenarios: their studies, true mean effects and heterogeneity τ. Standard errors (SE) and τ are in the {_scale.AnalysisName}.");
+            "The scenarios: their studies, true mean effects and heterogeneity τ. Standard errors (SE) and τ are in the "
+            + $"{_scale.AnalysisName}.");
         if (_simulation.IsDrift)
-            _page.Facts(_simulation.ShownWeightings.Select(index => ($"Weighting {index + 1}", (string?)Prose.Of(_simulation.Weightings[index]))));
+            _page.Facts(
+                _simulation.ShownWeightings.Select(index => ($"Weighting {index + 1}", (string?)Prose.Of(_simulation.Weightings[index]))));
     }
 
     private void FixedTruths()
@@ -106,13 +114,13 @@ internal sealed class SimulationPage
         foreach (var cells in Groups(4))
         {
             _page.Add(
-                _tables.ByScenario(cells, Characteristic.Coverage, Characteristic.Width),
+                _tables.ByScenario(cells, Coverage, Width),
                 $"Coverage (%) and mean width ({_scale.AnalysisName}) of the {Prose.Level(_request.Interval)} interval. {Errors}");
             _page.Add(
                 "coverage-and-width",
                 _figures.ByWeighting(cells),
-                "The weightings of the table above. Whiskers, where they show, reach two Monte Carlo standard errors each way. The line marks "
-                + $"the nominal coverage{(_request.Success is null ? "" : ", or no bias")}.");
+                "The weightings of the table above. Whiskers, where they show, reach two Monte Carlo standard errors each "
+                + $"way. The line marks the nominal coverage{(_request.Success is null ? "" : ", or no bias")}.");
         }
 
         _page.Heading("Model probabilities");
@@ -124,7 +132,7 @@ internal sealed class SimulationPage
         foreach (var cells in Groups(success.Length > 0 ? 3 : 4))
         {
             _page.Add(
-                _tables.ByScenario(cells, [.. success, Characteristic.ExcludesNull, Characteristic.Bias, Characteristic.SquaredError]),
+                _tables.ByScenario(cells, [.. success, ExcludesNull, Bias, SquaredError]),
                 $"{(success.Length > 0 ? "“Success” is the percentage of replicates that meet the rule. " : "")}{Accuracy} {Errors}");
         }
     }
@@ -143,11 +151,9 @@ internal sealed class SimulationPage
             if (_request.Success is not null)
                 _page.Add(_tables.SuccessByEffect(cells), $"Probability of success (%). {Errors}");
             _page.Add(
-                _tables.ByEffect(
-                    cells,
-                    [Characteristic.Coverage, Characteristic.Width, Characteristic.Bias, Characteristic.SquaredError, Characteristic.ExcludesNull, .. ModelsInUse]),
-                $"By weighting and true {_scale.Name}: coverage (%), mean width ({_scale.AnalysisName}), and under each model its mean posterior "
-                + $"probability (%). {Accuracy} {Errors}");
+                _tables.ByEffect(cells, [Coverage, Width, Bias, SquaredError, ExcludesNull, .. ModelsInUse]),
+                $"By weighting and true {_scale.Name}: coverage (%), mean width ({_scale.AnalysisName}), and under each "
+                + $"model its mean posterior probability (%). {Accuracy} {Errors}");
         }
     }
 
@@ -160,7 +166,8 @@ internal sealed class SimulationPage
             ("Seed", _request.Seed.ToString(CultureInfo.InvariantCulture)),
             ("Command", "metabridge simulate request.json --report report.html"),
         ]);
-        _page.Paragraph("Save the request below as request.json. One build on one instruction set gives the same results to the last digit.");
+        _page.Paragraph(
+            "Save the request below as request.json. One build on one instruction set gives the same results to the last digit.");
         var request = _request.Clone();
         request.RequestId = "";
         _page.Listing(RequestListing.Of(request));

@@ -21,7 +21,8 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
             table.Add(
                 UserText.Clean(scenario.Name),
                 Describe(scenario, scenario.Source, scale.Setting(scenario.Source.Effect)),
-                Describe(scenario, scenario.Target, targetEffect) + (scenario.DesignPrior is { } prior ? $"; design prior: {Describe(prior)}" : ""));
+                Describe(scenario, scenario.Target, targetEffect)
+                    + (scenario.DesignPrior is { } prior ? $"; design prior: {Describe(prior)}" : ""));
         }
         return table;
     }
@@ -30,7 +31,8 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
     public Table ByScenario(IReadOnlyList<SimulationCell> cells, params Characteristic[] characteristics)
     {
         var prior = new ColumnGroup("Prior (%)");
-        var scenarios = cells.GroupBy(simulation.ScenarioOf).Select(group => (Index: group.Key, Title: new ColumnGroup(UserText.Clean(group.First().Scenario)))).ToList();
+        var scenarios = cells.GroupBy(simulation.ScenarioOf)
+            .Select(group => (Index: group.Key, Title: new ColumnGroup(UserText.Clean(group.First().Scenario)))).ToList();
         var table = new Table(
         [
             new("No."),
@@ -44,7 +46,8 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
             [
                 $"{row.Key + 1}",
                 .. Models.Probabilities(simulation.Weightings[row.Key]).Select(p => Numbers.Brief(100 * p, p > 0.99 ? 6 : p < 0.1 ? 2 : 3)),
-                .. scenarios.SelectMany(scenario => entries.Select(entry => entry(row.FirstOrDefault(cell => simulation.ScenarioOf(cell) == scenario.Index)))),
+                .. scenarios.SelectMany(
+                    scenario => entries.Select(entry => entry(row.FirstOrDefault(cell => simulation.ScenarioOf(cell) == scenario.Index)))),
             ]);
         }
         return table;
@@ -55,8 +58,8 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
     {
         var group = new ColumnGroup("Weighting");
         var weightings = cells.Select(simulation.WeightingOf).Distinct().ToList();
-        var table = new Table(
-            [new($"True {scale.Name}"), new("Success is", IsText: true), .. weightings.Select(index => new Column($"{index + 1}", Group: group))]);
+        var columns = weightings.Select(index => new Column($"{index + 1}", Group: group));
+        var table = new Table([new($"True {scale.Name}"), new("Success is", IsText: true), .. columns]);
         var entry = Entries(Characteristic.Success, cells);
         foreach (var row in cells.GroupBy(simulation.EffectOf))
         {
@@ -87,9 +90,11 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
     private static Func<SimulationCell?, object> Entries(Characteristic statistic, IReadOnlyList<SimulationCell> cells)
     {
         var decimals = statistic.Decimals(cells);
-        return cell => cell is null
-            ? "–"
-            : new object[] { $"{Numbers.Fixed(statistic.Value(cell), decimals)} ", Html.Tag("small", $"({statistic.ErrorText(cell, decimals)})") };
+        return cell => cell is null ? "–" : new object[]
+        {
+            $"{Numbers.Fixed(statistic.Value(cell), decimals)} ",
+            Html.Tag("small", $"({statistic.ErrorText(cell, decimals)})"),
+        };
     }
 
     private string Describe(Scenario scenario, Population population, string effect)
@@ -103,7 +108,8 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
         {
             { UniformErrors: { } u } => $"{Studies(u.Studies)}, SE uniform from {Numbers.Brief(u.Lower)} to {Numbers.Brief(u.Upper)}",
             { FixedErrors.StandardErrors: { } errors } => $"{Studies(errors.Count)}, SE {Listed(errors)}",
-            { BinaryTrials: { } b } => $"{Numbers.Count(b.PatientsPerArm.Count, "trial")} of {Listed(b.PatientsPerArm.Select(n => (double)n))} "
+            { BinaryTrials: { } b } =>
+                $"{Numbers.Count(b.PatientsPerArm.Count, "trial")} of {Listed(b.PatientsPerArm.Select(n => (double)n))} "
                 + $"patients an arm, control risk {Numbers.Brief(b.ControlRisk)}",
             _ => $"{Studies(population.Observed.Studies.Count)} as observed, held fixed",
         };

@@ -32,7 +32,7 @@ internal static class Numbers
         return Typeset(rounded.ToString($"0.{new string('0', places)}e0", Invariant));
     }
 
-    /// <summary>As <see cref="Fixed"/>, with the further digits that keep it on its own side of each mark: never 1.000 for 1.0002.</summary>
+    /// <summary>As <see cref="Fixed"/>, with more digits to keep it on its own side of each mark: never 1.000 for 1.0002.</summary>
     public static string Apart(double x, int decimals, params double[] marks)
     {
         var most = decimals + 10;
