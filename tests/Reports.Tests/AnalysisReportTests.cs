@@ -70,7 +70,10 @@ public class AnalysisReportTests
     public void Labels_stay_text_and_the_printed_request_gives_the_same_result()
     {
         string[] labels =
-            ["<script>alert(1)</script>", "</svg><img src=x>", "\" onload=\"x &amp; ]]>", "Иванов 小児 دراسة", "a\u0000b\u202ec\u2067\uffff\nd"];
+        [
+            "<script>alert(1)</script>", "</svg><img src=x>", "\" onload=\"x &amp; ]]>", "Иванов 小児 دراسة",
+            "a\u0000b\u202ec\u2067\uffff\nd",
+        ];
         var request = Migraine();
         foreach (var (study, label) in request.SourceStudies.Zip(labels))
             (study.Label, study.Counts.ControlEvents) = (label, 0);
