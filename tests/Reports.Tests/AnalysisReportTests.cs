@@ -16,12 +16,12 @@ public class AnalysisReportTests
 
         Assert.Contains("estimated at 1.402, with a 95% credible interval from 1.003 to 2.399", text);
         Assert.Contains("The success rule is met: the posterior probability that the odds ratio is above 1 is 0.987", text);
-        Assert.Contains("(M1) is 0.500 before the data and 0.837 after", text);
+        Assert.Contains("(model M1) is 0.500 before the data and 0.837 after", text);
         Assert.Contains("the estimate would be 1.740 [0.787, 4.457], an interval that includes 1", text);
         Assert.Contains("includes 1 for p(M1) below 0.470 and lies wholly above 1 for p(M1) above 0.470", text);
         Assert.Contains("is not met for p(M1) below 0.275 and is met for p(M1) above 0.275", text);
         Assert.Contains("5.12 times as probable under M1 complete pooling as under M4", text);
-        Assert.Equal(["forest", "model-probabilities", "densities", "tipping-point"], report.Figures.Select(figure => figure.Name));
+        Assert.Equal(["model-probabilities", "forest", "densities", "tipping-point"], report.Figures.Select(figure => figure.Name));
     }
 
     [Fact]

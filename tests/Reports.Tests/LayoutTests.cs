@@ -6,7 +6,7 @@ public class LayoutTests
 {
     [Theory]
     [InlineData(0.15, 30, "0.2 0.5 1 2 5 10 20")]
-    [InlineData(0.75, 1.65, "0.8 1 1.2 1.4 1.6")]
+    [InlineData(0.75, 1.65, "0.8 1.0 1.2 1.4 1.6")]
     [InlineData(5e-5, 2e4, "0.0001 0.01 1 100 10000")]
     public void Ratios_get_round_ticks(double from, double to, string expected) => Assert.Equal(
         expected,

@@ -51,12 +51,12 @@ internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale sca
             (0, _) => "The prior rules out a shared effect, so the source can inform only the heterogeneity.",
             (_, 0) =>
                 "The prior takes it as certain that source and target share one mean effect, so the data cannot lessen the borrowing.",
-            _ => $"The probability that source and target share one mean effect ({sharing}) is {Numbers.Probability(shared)} before the "
-                + $"data and {Numbers.Probability(m1.PosteriorProbability + m2.PosteriorProbability)} after.",
+            _ => $"The probability that source and target share one mean effect (model {sharing}) is {Numbers.Probability(shared)} "
+                + $"before the data and {Numbers.Probability(m1.PosteriorProbability + m2.PosteriorProbability)} after.",
         };
         if (m4.PriorProbability < 1)
         {
-            yield return $"With no borrowing (M4) the estimate would be {scale.Estimate(m4.Effect)}, an interval that "
+            yield return $"With no borrowing (model M4) the estimate would be {scale.Estimate(m4.Effect)}, an interval that "
                 + $"{Prose.Of(Prose.SideOf(m4.Effect), scale)}.";
         }
         yield return $"The source studies alone put the source population’s {scale.Name} at {scale.Estimate(result.SourceEffect)}.";
@@ -78,7 +78,7 @@ internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale sca
         var (favoured, other) = log >= 0 ? (0, 3) : (3, 0);
         return $"The data are {Numbers.Exp(Math.Abs(log))} times as probable under {Models.Name(favoured)} as under {Models.Name(other)}. "
             + "This Bayes factor does not depend on the models’ prior probabilities, but it does on the vague prior: "
-            + "a very wide one favours a shared effect, whatever the data.";
+            + "a wide enough one favours a shared effect, whatever the data.";
     }
 
     /// <summary>What holds in each stretch of p(M1) between the criterion's tipping points.</summary>

@@ -73,6 +73,5 @@ internal sealed record Axis(Extent Extent, string Title, AxisKind Kind = AxisKin
         where step >= leastStep && count >= 1 && count <= most
         select Enumerable.Range(0, (int)count).Select(i => tick((first + i) * step, step)).ToList();
 
-    private static Tick AsItIs(double value, double step) =>
-        new(value, Numbers.Brief(value, Math.Clamp(Numbers.Decimals(step, 2) - Numbers.Decimals(Math.Abs(value), 0), 1, 15)));
+    private static Tick AsItIs(double value, double step) => new(value, Numbers.Fixed(value, Numbers.Decimals(1.01 * step, 1)));
 }

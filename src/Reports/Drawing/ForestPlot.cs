@@ -65,7 +65,7 @@ internal sealed class ForestPlot
     {
         var marks = rows.Select(row => row.Mark).OfType<Mark>().ToList();
         var needed = Extent.Of([.. core, .. marks.Select(mark => mark.Value)]).Reaching(0);
-        return needed.With(marks.SelectMany(mark => new[] { mark.Lower, mark.Upper })).Within(needed.Padded(0.6)).Reaching(0).Padded(0.03);
+        return needed.With(marks.SelectMany(mark => new[] { mark.Lower, mark.Upper })).Within(needed.Padded(0.4)).Reaching(0).Padded(0.03);
     }
 
     public Canvas Whole() => Draw(_rows);

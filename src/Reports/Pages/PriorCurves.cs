@@ -41,7 +41,7 @@ internal sealed class PriorCurves(EffectScale scale, Settings settings, Axis axi
         [
             new("Model average", Palette.Estimate),
             new($"{Prose.Level(settings.Interval)} interval", Palette.Estimate, Fill: Panel.BandOpacity),
-            new(rule is null ? "No effect" : "No effect; probability needed", Palette.Landmark),
+            new(rule is null ? "No effect" : "No effect (left); needed (right)", Palette.Landmark),
         ];
         if (Own is { } own && axis.Extent.Contains(own))
             key.Add(new("The analysis’s own setting", Palette.Setting));

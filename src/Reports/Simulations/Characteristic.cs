@@ -25,12 +25,14 @@ internal sealed record Characteristic(string Title, Func<SimulationCell, Statist
 
     public double Error(SimulationCell cell) => (IsProportion ? 100 : 1) * Of(cell).StandardError;
 
-    /// <summary>The decimal place of the first digit of the typical Monte Carlo error: later digits would be noise.</summary>
+    /// <summary>The decimal place of the first digit of the Monte Carlo errors: later digits would be noise.</summary>
     public int Decimals(IEnumerable<SimulationCell> cells)
     {
         var errors = cells.Select(cell => (Error: Error(cell), Size: Math.Abs(Value(cell)))).Where(x => x.Error > 0)
             .OrderBy(x => x.Error).ToList();
-        var (error, size) = errors.Count > 0 ? errors[errors.Count / 2] : default;
+
+        // A proportion's error vanishes near 0 and 1, so the median error decides. Otherwise nearly the smallest does.
+        var (error, size) = errors.Count > 0 ? errors[IsProportion ? errors.Count / 2 : errors.Count / 10] : default;
         var decimals = Numbers.Decimals(error, 1);
         return IsProportion ? Math.Clamp(decimals, 1, 4) : Math.Min(decimals, Numbers.Decimals(size, 6));
     }
