@@ -80,7 +80,7 @@ public class AnalysisReportTests
         var response = Analyze(request);
         var report = Report.OfAnalysis(request, response).AssertSound();
 
-        Assert.All(labels[..4], label => Assert.Contains($"{label} †", report.Svg("forest").Texts()));
+        Assert.All(labels[..4], label => Assert.Contains($"{label}\u00a0†", report.Svg("forest").Texts()));
         Assert.Contains(labels[0], report.Document().QuerySelector(".notice").TextContent);
         Assert.DoesNotMatch("[\u0000\u202e\u2067\uffff]", report.Html);
         var printed = AnalyzeRequest.Parser.ParseJson(report.Document().QuerySelector("pre").TextContent);

@@ -23,7 +23,7 @@ public class SensitivityReportTests
 
         Assert.Equal(["pooling-probability", "vague-sd", "weightings"], report.AssertSound().Figures.Select(figure => figure.Name));
         Assert.Contains("Over the 20 analyses", report.Text());
-        Assert.Contains("includes 1 from 0 to 0.4 and lies wholly above 1 from 0.5 to 1", report.Text());
+        Assert.Contains("includes 1 for p(M1) from 0 to 0.4 and lies wholly above 1 for p(M1) from 0.5 to 1", report.Text());
         Assert.Contains("2|50|0|0|50|84|0|0|16|1.402 [1.003, 2.399]", string.Join('|', report.Svg("weightings").Texts()));
         Assert.DoesNotContain("artial", report.Html);
     }

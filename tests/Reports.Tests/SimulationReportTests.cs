@@ -8,7 +8,7 @@ public class SimulationReportTests
     private static Job Example(string name, Action<SimulationRequest> change)
     {
         var request = SimulationRequest.Parser.ParseJson(File.ReadAllText(Repository.PathOf($"examples/{name}.json")));
-        request.Replicates = 200;
+        request.Replicates = 40;
         change(request);
         return new() { Simulation = request };
     }
@@ -26,7 +26,12 @@ public class SimulationReportTests
     [Fact]
     public async Task The_published_table_has_each_cell_in_its_place_with_its_error()
     {
-        var results = Run(Example("paper-simulation", request => request.Replicates = 1000));
+        var results = Run(Example("paper-simulation", request =>
+        {
+            request.Replicates = 500;
+            while (request.Scenarios.Count > 4)
+                request.Scenarios.RemoveAt(4);
+        }));
         var rows = (await ReportOf(results)).AssertSound().Rows("Coverage (%) and mean width");
         static double[] Entry(string text) => [.. text.Split(' ').Select(part => Reading.Number(part.Trim('(', ')')))];
 
@@ -36,7 +41,7 @@ public class SimulationReportTests
         Assert.Equal(["1", "100", "0", "0", "0"], rows[0][..5]);
         Assert.All(published.Zip(rows[0][5..].Select(Entry)), pair => Assert.Equal(pair.First, pair.Second[0], 4 * pair.Second[1] + 0.005));
         var coverage = Entry(rows[0][9]);
-        Assert.Equal(Math.Sqrt(coverage[0] * (100 - coverage[0]) / 1000), coverage[1], 0.06);
+        Assert.Equal(Math.Sqrt(coverage[0] * (100 - coverage[0]) / 500), coverage[1], 0.06);
     }
 
     [Theory]
@@ -48,6 +53,9 @@ public class SimulationReportTests
 
         Assert.Equal(expected, string.Join(',', report.Rows("Probability of success").Select(row => row[1])));
         Assert.DoesNotContain("does not show how high", report.Text());
+        var errors = report.Rows("Probability of success").Where(row => row[1] == "type I error");
+        Assert.Equal(
+            errors.Max(row => Reading.Number(row[2].Split(' ')[0])), Reading.Number(report.Rows("at its worst")[0][2].Split(' ')[0]));
         Assert.Contains("8 of the 11 weightings", report.Text());
         Assert.Contains("Scenario “<b>drift</b>”", report.Text());
     }

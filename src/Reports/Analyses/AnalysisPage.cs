@@ -141,7 +141,7 @@ internal sealed class AnalysisPage
             $"ratio (ELIR), and {Patients(size.Moment)} by its variance (the moment method). ELIR responds to a mixture’s sharp peak and",
             "the variance to its vague tails, so the two can be far apart. Both describe the prior before any target data; how much is",
             "borrowed in the end depends on how well the data agree.",
-            $"One patient counts as a standard error of {Numbers.Brief(size.UnitSd, 4)} in the {_scale.AnalysisName},",
+            $"One patient counts as a standard error of {Numbers.Brief(size.UnitSd, 4)} on the {_scale.AnalysisName} scale,",
             _request.HasUnitSd ? "as the request sets." : "as the target studies imply, counting the patients of both arms.");
     }
 

@@ -16,17 +16,21 @@ internal sealed class DensityFigure(AnalyzeResponse result, EffectScale scale)
         "The target’s mean effect given the source studies only (left) and given all studies (right). Each model’s density is multiplied "
         + "by its probability, so the broken lines add up to the solid one. Those probabilities are "
         + $"{Weights(result.Densities.Prior)} on the left, and {Weights(result.Densities.Posterior)} on the right. The shaded area is the "
-        + $"{Prose.Of(result.Settings.Interval, scale)}. The curves go on beyond the axes, and the vertical scales differ.";
+        + $"{Prose.Of(result.Settings.Interval, scale)}. The curves go on beyond the axes, and the vertical scales differ."
+        + (Weighted(result.Densities.Prior).Count() > 2 ? " On the left, M1 has the same shape as M2, and M3 as M4." : "");
 
     public Canvas Draw()
     {
         var computed = new Extent(Effects[0], Effects[^1]);
         var posterior = Bulk().Reaching(0).Padded(0.04).Within(computed);
-        var source = new Extent(result.SourceEffect.Lower, result.SourceEffect.Upper).Padded(0.5);
-        var both = posterior.With(source.Min, source.Max).Within(computed);
+        var source = new Extent(result.SourceEffect.Lower, result.SourceEffect.Upper).Padded(0.5).Within(computed);
+
+        // One axis serves both panels, unless source and target lie far apart.
+        var both = posterior.With(source.Min, source.Max);
+        var prior = both.Span < 5 * (posterior.Span + source.Span) ? both : source;
 
         var chart = new Chart("Prior and posterior densities", 230);
-        Draw(chart, "Prior, given the source studies", result.Densities.Prior, both, null);
+        Draw(chart, "Prior, given the source studies", result.Densities.Prior, prior, null);
         Draw(
             chart,
             "Posterior, given all studies",
@@ -81,7 +85,10 @@ internal sealed class DensityFigure(AnalyzeResponse result, EffectScale scale)
     private IEnumerable<(int Index, ModelDensity Item)> Weighted(DensityCurves curves) =>
         curves.Models.Index().Where(model => result.Models[model.Index].PriorProbability > 0);
 
-    private string Weights(DensityCurves curves) => string.Join(", ", Weighted(curves).Select(
-        model =>
-            $"{Models.Symbol(model.Index)} {Numbers.ModelProbability(model.Item.Weight, result.Models[model.Index].PriorProbability)}"));
+    private string Weights(DensityCurves curves) => Prose.List(
+    [
+        .. from model in Weighted(curves)
+           let prior = result.Models[model.Index].PriorProbability
+           select $"{Numbers.ModelProbability(model.Item.Weight, prior)} ({Models.Symbol(model.Index)})",
+    ]);
 }

@@ -54,7 +54,7 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
         yield return ForestRow.Heading($"{name} studies", hasArms ? ["Treatment", "Control"] : [], $"Estimate [{_level} CI]");
         foreach (var (index, study) in shown)
         {
-            var row = new ForestRow(UserText.StudyLabel(study.Label, name, index) + (study.Corrected ? " †" : ""), Arms(given[index]));
+            var row = new ForestRow(UserText.StudyLabel(study.Label, name, index) + (study.Corrected ? "\u00a0†" : ""), Arms(given[index]));
             var (lower, upper) = (study.Value - _z * study.StandardError, study.Value + _z * study.StandardError);
             yield return study.Dropped ? row with { Result = "left out: no events" } : row with
             {

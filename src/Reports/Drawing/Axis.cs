@@ -19,7 +19,7 @@ internal sealed record Axis(Extent Extent, string Title, AxisKind Kind = AxisKin
 {
     private static readonly double Decade = Math.Log(10);
     private static readonly double[] Steps = [1, 2, 5];
-    private static readonly double[][] RoundRatios = [[1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3]];
+    private static readonly double[][] RoundRatios = [[1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8], [1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3]];
 
     /// <summary>How far along the axis a value lies, from 0 to 1.</summary>
     public double Fraction(double value) => (value - Extent.Min) / Extent.Span;

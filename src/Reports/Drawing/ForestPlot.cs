@@ -29,7 +29,8 @@ internal sealed record ForestRow(string Label, IReadOnlyList<string> Cells, Mark
 internal sealed class ForestPlot
 {
     private const double Gap = 12;
-    private const double PrintedHeight = 860;
+    private const double PrintedHeight = 760;
+    private const int RowsKeptWithAHeading = 6;
 
     private readonly string _title;
     private readonly IReadOnlyList<ForestRow> _rows;
@@ -75,12 +76,13 @@ internal sealed class ForestPlot
     {
         List<List<ForestRow>> parts = [[]];
         var (heading, height) = (_rows[0], 0.0);
-        foreach (var row in _rows)
+        foreach (var (index, row) in _rows.Index())
         {
-            if (height + HeightOf(row) > PrintedHeight - (row.IsHeading ? 180 : 0))
+            var needed = _rows.Skip(index).Take(row.IsHeading ? 1 + RowsKeptWithAHeading : 1).Sum(HeightOf);
+            if (parts[^1].Count > 1 && height + needed > PrintedHeight)
             {
                 parts.Add(row.IsHeading ? [] : [heading with { Label = $"{heading.Label} (continued)" }]);
-                height = 0;
+                height = parts[^1].Sum(HeightOf);
             }
             heading = row.IsHeading ? row : heading;
             parts[^1].Add(row);

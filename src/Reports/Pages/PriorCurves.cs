@@ -27,10 +27,12 @@ internal sealed class PriorCurves(EffectScale scale, Settings settings, Axis axi
         Trace(estimates, point => point.Effect.Median, Criterion.IntervalExcludesNull);
 
         var rule = settings.Success;
-        static double Probability(CurvePoint point) => point.Success?.Probability ?? point.Effect.ProbabilityAboveNull;
+        var isBelow = points.Sum(point => point.Effect.ProbabilityAboveNull - 0.5) < 0;
+        double Probability(CurvePoint point) =>
+            point.Success?.Probability ?? (isBelow ? 1 - point.Effect.ProbabilityAboveNull : point.Effect.ProbabilityAboveNull);
         var range = Extent.Of([.. points.Select(Probability), rule?.Probability ?? double.NaN]);
         var probabilities = chart.Add(
-            rule is null ? $"Probability of a value above {scale.Null}" : "Probability in the success rule",
+            rule is null ? $"Probability of a value {(isBelow ? "below" : "above")} {scale.Null}" : "Probability in the success rule",
             axis,
             new(range.With(range.Min - 0.005, range.Max + 0.005).Padded().Within(new(-0.01, 1.0005)), "Posterior probability"));
         if (rule is not null)

@@ -20,14 +20,14 @@ internal sealed class Table(params IReadOnlyList<Column> columns)
     private readonly List<List<XElement>> _blocks = [[]];
 
     public void Add(params IEnumerable<object> cells) =>
-        _blocks[^1].Add(Tag("tr", cells.Zip(columns, (cell, column) => Tag("td", Alignment(column), cell))));
+        _blocks[^1].Add(Tag("tr", cells.Zip(columns, (cell, column) => Tag("td", Style(column), cell))));
 
     public void EndBlock() => _blocks.Add([]);
 
     public XElement ToHtml(params object[] caption)
     {
         var density = columns.Count switch { > 13 => "dense stacked", > 8 => "dense", _ => null };
-        var titles = Tag("tr", columns.Select(column => Tag("th", Alignment(column), new XAttribute("scope", "col"), column.Title)));
+        var titles = Tag("tr", columns.Select(column => Tag("th", Style(column), new XAttribute("scope", "col"), column.Title)));
         var blocks = _blocks.Where(rows => rows.Count > 0)
             .Select(rows => Tag("tbody", Class(rows.Count <= ShortRows ? "short" : null), rows));
         return Tag(
@@ -39,10 +39,13 @@ internal sealed class Table(params IReadOnlyList<Column> columns)
     private XElement? GroupTitles() => columns.All(column => column.Group is null) ? null : Tag(
         "tr",
         from column in columns
-        where column.Group is null || ReferenceEquals(column, columns.First(other => other.Group == column.Group))
+        where column.Group is null || StartsGroup(column)
         select column.Group is { } shared
             ? Tag("th", new XAttribute("colspan", columns.Count(other => other.Group == shared)), Tag("span", shared.Title))
             : Tag("td"));
 
-    private static XAttribute? Alignment(Column column) => Class(column.IsText ? "text" : null);
+    private bool StartsGroup(Column column) =>
+        column.Group is not null && ReferenceEquals(column, columns.First(other => other.Group == column.Group));
+
+    private XAttribute? Style(Column column) => Class(column.IsText ? "text" : StartsGroup(column) ? "first" : null);
 }

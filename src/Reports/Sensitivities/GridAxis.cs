@@ -21,6 +21,9 @@ internal sealed record GridAxis(string Name, string Title, string Slug, int Coun
     /// <summary>Where the analysis's own value lies on the drawn axis.</summary>
     public double? Own { get; private init; }
 
+    /// <summary>Whether the request leaves this part of the prior as the analysis has it.</summary>
+    public bool IsAbsent { get; private init; }
+
     public bool IsWeightings { get; private init; }
 
     /// <summary>The axes in grid order, slowest first.</summary>
@@ -77,7 +80,10 @@ internal sealed record GridAxis(string Name, string Title, string Slug, int Coun
     {
         var values = listed.Count > 0 ? listed : [own];
         var nearest = values.Index().MinBy(value => distance(value.Item)).Index;
-        return new(name, Prose.Capitalised(name), $"{name.Replace(' ', '-')}s", values.Count, nearest, i => describe(values[i]));
+        return new(name, Prose.Capitalised(name), $"{name.Replace(' ', '-')}s", values.Count, nearest, i => describe(values[i]))
+        {
+            IsAbsent = listed.Count == 0,
+        };
     }
 
     private static double Drawn(Range range, double value) => range.Logarithmic ? Math.Log(value) : value;

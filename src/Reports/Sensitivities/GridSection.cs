@@ -34,10 +34,10 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
         if (varied.Range is not null && cells.Count > 1)
         {
             page.Paragraph(
-                Stretches(axis, cells, $"the {Level} interval", cell => Prose.Of(Prose.SideOf(cell.Effect), scale)),
+                Stretches(axis, cells, $"Among the values drawn, the {Level} interval", cell => Prose.Of(Prose.SideOf(cell.Effect), scale)),
                 settings.Success is null
                     ? null
-                    : Stretches(axis, cells, "the success rule", cell => cell.Success.Met ? "is met" : "is not met"));
+                    : Stretches(axis, cells, "The success rule", cell => cell.Success.Met ? "is met" : "is not met"));
             page.Add(varied.Slug, _figures.Curves(axis, cells), $"{caption} against {varied.Name}.{Selection(axis)}");
         }
         else if (varied.IsWeightings)
@@ -59,7 +59,11 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
             return;
         var (x, y) = (grid.Axes[across], grid.Axes[up]);
         page.Heading($"Varying {x.Name} and {y.Name} together");
-        page.Add($"heat-map-{x.Slug}-{y.Slug}", map, $"Each tile is one cell of the grid; nothing is interpolated.{Selection(across, up)}");
+        var numbers = x.Range is null || y.Range is null ? " Numbered settings are those of the figures above." : "";
+        page.Add(
+            $"heat-map-{x.Slug}-{y.Slug}",
+            map,
+            $"Each tile is one cell of the grid; nothing is interpolated.{numbers}{Selection(across, up)}");
     }
 
     private void Omissions(SensitivityCell whole)
@@ -91,11 +95,11 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
         var starts = Enumerable.Range(0, cells.Count).Where(i => i == 0 || verdict(cells[i]) != verdict(cells[i - 1])).ToList();
         string Value(int i) => varied.Value(grid.Coordinate(cells[i], axis));
         string Run(int first, int last) =>
-            $"{verdict(cells[first])} {(first == last ? $"at {Value(first)}" : $"from {Value(first)} to {Value(last)}")}";
+            $"{verdict(cells[first])} for {varied.Name} {(first == last ? $"= {Value(first)}" : $"from {Value(first)} to {Value(last)}")}";
         var runs = starts.Count > MostStretchesInWords
             ? $"changes {starts.Count - 1} times"
             : Prose.List([.. starts.Zip([.. starts.Skip(1), cells.Count], (first, next) => Run(first, next - 1))]);
-        return $"At the values of {varied.Name} drawn, {subject} {runs}.";
+        return $"{subject} {runs}.";
     }
 
     /// <summary>Which cells of the grid a figure over these axes shows, if not all.</summary>

@@ -93,7 +93,7 @@ internal sealed class SensitivityPage
         List<string> parts = [.. grid.VariedAxes.Select(axis => Values(grid.Axes[axis]))];
         if (grid.Request.LeaveOneOut)
             parts.Add("the study left out");
-        var single = grid.Axes.Where(axis => axis.Count == 1).Select(axis => axis.Describe(0)).ToList();
+        var single = grid.Axes.Where(axis => axis is { Count: 1, IsAbsent: false }).Select(axis => axis.Describe(0)).ToList();
         return (parts.Count > 0 ? string.Join(" × ", parts) : "nothing") + (single.Count > 0 ? $", at {Prose.List(single)}" : "");
     }
 

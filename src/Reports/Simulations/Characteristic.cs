@@ -19,7 +19,10 @@ internal sealed record Characteristic(string Title, Func<SimulationCell, Statist
     public static Characteristic Success { get; } = new("Success", cell => cell.Success, IsProportion: true);
 
     public static Characteristic Model(int model) =>
-        new(Models.Symbol(model), cell => cell.PosteriorProbabilities[model], IsProportion: true);
+        new(Models.Symbol(model), cell => cell.PosteriorProbabilities[model], IsProportion: true) { IsOfModel = true };
+
+    /// <summary>A model's probability is exactly 0 or 1 where its weight is, and three digits of it are enough.</summary>
+    public bool IsOfModel { get; private init; }
 
     public double Value(SimulationCell cell) => (IsProportion ? 100 : 1) * Of(cell).Value;
 
@@ -34,7 +37,7 @@ internal sealed record Characteristic(string Title, Func<SimulationCell, Statist
         // A proportion's error vanishes near 0 and 1, so the median error decides. Otherwise nearly the smallest does.
         var (error, size) = errors.Count > 0 ? errors[IsProportion ? errors.Count / 2 : errors.Count / 10] : default;
         var decimals = Numbers.Decimals(error, 1);
-        return IsProportion ? Math.Clamp(decimals, 1, 4) : Math.Min(decimals, Numbers.Decimals(size, 6));
+        return IsOfModel ? 1 : IsProportion ? Math.Clamp(decimals, 1, 4) : Math.Min(decimals, Numbers.Decimals(size, 6));
     }
 
     /// <summary>The Monte Carlo standard error, which is printed as 0 only if it is 0.</summary>
@@ -46,9 +49,8 @@ internal sealed record Characteristic(string Title, Func<SimulationCell, Statist
     };
 
     /// <summary>For a sentence: "4.7% (0.2)".</summary>
-    public string InWords(SimulationCell cell)
-    {
-        var decimals = Decimals([cell]);
-        return $"{Numbers.Fixed(Value(cell), decimals)}{(IsProportion ? "%" : "")} ({ErrorText(cell, decimals)})";
-    }
+    public string InWords(SimulationCell cell) => $"{Bare(cell)} ({ErrorText(cell, Decimals([cell]))})";
+
+    /// <summary>The same without its error: "4.7%".</summary>
+    public string Bare(SimulationCell cell) => Numbers.Fixed(Value(cell), Decimals([cell])) + (IsProportion ? "%" : "");
 }

@@ -9,11 +9,13 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
 {
     private SimulationRequest Request => simulation.Request;
 
+    private Outcomes Overall => simulation.Overall;
+
     public string Headline =>
         $"In the cases simulated, the coverage of the {Prose.Level(Request.Interval)} credible interval "
-        + $"{Span(simulation.Coverage, Characteristic.Coverage)}."
-        + (simulation.Success[SuccessKind.TypeOneError].Highest is { } worst
-            ? $" The highest type I error is {Characteristic.Success.InWords(worst)}."
+        + $"{Span(Overall.Coverage, Characteristic.Coverage.Bare)}."
+        + (Overall.Success[SuccessKind.TypeOneError].Highest is { } worst
+            ? $" The highest type I error is {Characteristic.Success.Bare(worst)}, under the weighting {Prose.Of(worst.ModelWeights)}."
             : "");
 
     public IEnumerable<string?> Meaning()
@@ -21,8 +23,9 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
         yield return "Each case is one truth and one weighting of the models, analysed in "
             + $"{Numbers.Count(Request.Replicates)} simulated data sets.";
         yield return "Throughout, a number in brackets is a Monte Carlo standard error, in the unit of the value before it.";
-        yield return "Coverage is the share of intervals that hold the true target effect. A credible interval need not "
-            + "reach its level at a fixed truth; it does on average when the truth is drawn from the analysis’s own prior.";
+        yield return "Coverage is the share of intervals that hold the true target effect.";
+        yield return "A credible interval need not reach its level at a fixed truth; it does on average when truth and data are drawn "
+            + "from the analysis’s own prior and model.";
         if (Request.Scenarios.Any(scenario => scenario.Source.Observed is not null))
             yield return "Where the source is observed, it is held fixed, and every result is conditional on those studies.";
     }
@@ -33,7 +36,7 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
             yield break;
         var beyond = $"{(rule.Direction == Direction.Below ? "below" : "above")} {scale.Setting(rule.Threshold)}";
         yield return $"Success means {Prose.Of(rule, scale)}.";
-        foreach (var (kind, extremes) in simulation.Success.Where(kind => kind.Value.Lowest is not null))
+        foreach (var (kind, extremes) in Overall.Success.Where(kind => kind.Value.Lowest is not null))
         {
             yield return kind switch
             {
@@ -41,11 +44,12 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
                     $"Where the true {scale.Name} is not {beyond}, its probability is the one-sided type I error, which",
                 SuccessKind.Power => $"Where the true {scale.Name} is {beyond}, its probability is the power, which",
                 _ => "Where the truth is drawn from a design prior, its probability is the assurance, which",
-            } + $" {Span(extremes, Characteristic.Success)}.";
+            } + $" {Span(extremes, Characteristic.Success.InWords)}.";
         }
         if (!simulation.HasThreshold)
         {
-            yield return $"No case has a true {scale.Name} of exactly {scale.Setting(rule.Threshold)}, where a false success is usually "
+            yield return $"No case here has a true {scale.Name} of exactly {scale.Setting(rule.Threshold)}, where a false "
+                + "success is usually "
                 + "likeliest, so this report does not show how high the type I error can be.";
         }
     }
@@ -58,23 +62,20 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
             if (cell is not null)
                 table.Add(name, Describe(cell), statistic.InWords(cell));
         }
-        Add("Highest type I error", simulation.Success[SuccessKind.TypeOneError].Highest, Characteristic.Success);
-        Add("Highest power", simulation.Success[SuccessKind.Power].Highest, Characteristic.Success);
-        Add("Highest assurance", simulation.Success[SuccessKind.Assurance].Highest, Characteristic.Success);
-        Add("Lowest coverage", simulation.Coverage.Lowest, Characteristic.Coverage);
-        Add(
-            "Largest bias",
-            new[] { simulation.Bias.Lowest, simulation.Bias.Highest }.MaxBy(cell => Math.Abs(cell!.Bias.Value)),
-            Characteristic.Bias);
-        Add("Least mean width", simulation.Width.Lowest, Characteristic.Width);
-        Add("Greatest mean width", simulation.Width.Highest, Characteristic.Width);
+        Add("Highest type I error", Overall.Success[SuccessKind.TypeOneError].Highest, Characteristic.Success);
+        Add("Highest power", Overall.Success[SuccessKind.Power].Highest, Characteristic.Success);
+        Add("Highest assurance", Overall.Success[SuccessKind.Assurance].Highest, Characteristic.Success);
+        Add("Lowest coverage", Overall.Coverage.Lowest, Characteristic.Coverage);
+        Add("Largest bias", Overall.Bias.Highest, Characteristic.Bias);
+        Add("Least mean width", Overall.Width.Lowest, Characteristic.Width);
+        Add("Greatest mean width", Overall.Width.Highest, Characteristic.Width);
         return table;
     }
 
-    private static string Span(Extremes<SimulationCell> extremes, Characteristic statistic) =>
+    private static string Span(Extremes<SimulationCell> extremes, Func<SimulationCell, string> show) =>
         ReferenceEquals(extremes.Lowest, extremes.Highest)
-        ? $"is {statistic.InWords(extremes.Lowest!)}"
-        : $"ranges from {statistic.InWords(extremes.Lowest!)} to {statistic.InWords(extremes.Highest!)}";
+            ? $"is {show(extremes.Lowest!)}"
+            : $"ranges from {show(extremes.Lowest!)} to {show(extremes.Highest!)}";
 
     private string Describe(SimulationCell cell) =>
         (Request.Scenarios.Count > 1 ? $"{UserText.Quoted(cell.Scenario)}, " : "")

@@ -3,19 +3,6 @@ using MetaBridge.V1;
 
 namespace MetaBridge.Reports.Simulations;
 
-/// <summary>What the probability of success is called, which depends on the truth.</summary>
-internal enum SuccessKind
-{
-    /// <summary>The true effect does not lie beyond the rule's threshold.</summary>
-    TypeOneError,
-
-    /// <summary>It does.</summary>
-    Power,
-
-    /// <summary>It is drawn from a design prior.</summary>
-    Assurance,
-}
-
 /// <summary>What a report keeps of a simulation: extremes over every cell, and the cells of an evenly thinned grid.</summary>
 internal sealed class SimulationDigest
 {
@@ -37,6 +24,7 @@ internal sealed class SimulationDigest
         ShownScenarios = Thinning.Evenly(Request.Scenarios.Count, IsDrift ? MostDriftScenarios : MostScenarios);
         ShownEffects = Thinning.Evenly(EffectCount, MostEffects, Request.TargetEffects?.Nearest(Request.Success?.Threshold ?? 0) ?? 0);
         ShownWeightings = Thinning.Evenly(Weightings.Count, IsDrift ? MostDriftWeightings : MostWeightings);
+        ByWeighting = ShownWeightings.ToDictionary(index => index, _ => new Outcomes());
     }
 
     public JobRecord Record => new(_job, _cells);
@@ -59,14 +47,10 @@ internal sealed class SimulationDigest
     /// <summary>The shown cells that were read, in grid order.</summary>
     public IReadOnlyList<SimulationCell> Kept => _kept;
 
-    public Extremes<SimulationCell> Coverage { get; } = new(cell => cell.Coverage.Value);
+    public Outcomes Overall { get; } = new();
 
-    public Extremes<SimulationCell> Width { get; } = new(cell => cell.MeanWidth.Value);
-
-    public Extremes<SimulationCell> Bias { get; } = new(cell => cell.Bias.Value);
-
-    public IReadOnlyDictionary<SuccessKind, Extremes<SimulationCell>> Success { get; } =
-        Enum.GetValues<SuccessKind>().ToDictionary(kind => kind, _ => new Extremes<SimulationCell>(cell => cell.Success.Value));
+    /// <summary>For each shown weighting, over all its cells.</summary>
+    public IReadOnlyDictionary<int, Outcomes> ByWeighting { get; }
 
     /// <summary>Whether some cell's true effect is the success rule's threshold, where a false success is usually likeliest.</summary>
     public bool HasThreshold { get; private set; }
@@ -100,18 +84,13 @@ internal sealed class SimulationDigest
     private void Add(SimulationCell cell)
     {
         _cells++;
-        Coverage.Add(cell);
-        Width.Add(cell);
-        Bias.Add(cell);
-        if (Request.Success is not null)
-        {
-            Success[KindOf(cell)].Add(cell);
-            HasThreshold |= IsAtThreshold(cell);
-        }
-        if (ShownScenarios.Contains(ScenarioOf(cell)) && ShownEffects.Contains(EffectOf(cell))
-            && ShownWeightings.Contains(WeightingOf(cell)))
-        {
+        SuccessKind? kind = Request.Success is null ? null : KindOf(cell);
+        HasThreshold |= kind is not null && IsAtThreshold(cell);
+        Overall.Add(cell, kind);
+        if (!ByWeighting.TryGetValue(WeightingOf(cell), out var outcomes))
+            return;
+        outcomes.Add(cell, kind);
+        if (ShownScenarios.Contains(ScenarioOf(cell)) && ShownEffects.Contains(EffectOf(cell)))
             _kept.Add(cell);
-        }
     }
 }

@@ -20,7 +20,7 @@ internal sealed class SimulationPage
     public SimulationPage(SimulationDigest simulation)
     {
         (_simulation, _request) = (simulation, simulation.Request);
-        _scale = new(_request.Measure, simulation.Width.Lowest?.MeanWidth.Value ?? 0);
+        _scale = new(_request.Measure, simulation.Overall.Width.Lowest?.MeanWidth.Value ?? 0);
         (_tables, _figures) = (new(simulation, _scale), new(simulation, _scale));
         var effects = simulation.IsDrift ? $", {Numbers.Count(simulation.EffectCount)} true effects" : "";
         _page = new(
@@ -40,7 +40,7 @@ internal sealed class SimulationPage
 
     private string Accuracy =>
         $"“Excludes” is the percentage of intervals that exclude {_scale.Null}, on either side. Bias and mean squared error (MSE) are "
-        + $"those of the posterior median, in the {_scale.AnalysisName}.";
+        + $"those of the posterior median, on the {_scale.AnalysisName} scale.";
 
     public Page Write()
     {
@@ -74,9 +74,10 @@ internal sealed class SimulationPage
         _page.Lead(conclusion.Headline);
         _page.Paragraph(conclusion.Meaning());
         _page.Paragraph(conclusion.Success());
-        _page.Add(
-            conclusion.Extremes(),
-            $"The most extreme of the {Numbers.Count(_simulation.Record.Cells, "case")}. Bias and width are in the {_scale.AnalysisName}.");
+        var unit = $"Bias and width are on the {_scale.AnalysisName} scale.";
+        _page.Add(conclusion.Extremes(), $"The most extreme of the {Numbers.Count(_simulation.Record.Cells, "case")}. {unit}");
+        if (_simulation.Weightings.Count > 1)
+            _page.Add(_tables.WorstCases(), $"Each weighting at its worst, over all scenarios and true effects. {unit}");
     }
 
     private void Design()
@@ -93,16 +94,14 @@ internal sealed class SimulationPage
         if (thinned.Count > 0)
         {
             _page.Paragraph(
-                $"How the grid is summarised: the conclusion covers every cell. The figures and tables below show {Prose.List(thinned)},",
-                "evenly spaced in the request’s order from the first to the last. The command’s --csv option gives every cell.");
+                "How the grid is summarised: the extremes above cover every cell. The figures and the other tables show",
+                $"{Prose.List(thinned)}, evenly spaced in the request’s order from the first to the last.",
+                "The command’s --csv option gives every cell.");
         }
         _page.Add(
             _tables.Scenarios(),
-            "The scenarios: their studies, true mean effects and heterogeneity τ. Standard errors (SE) and τ are in the "
-            + $"{_scale.AnalysisName}.");
-        if (_simulation.IsDrift)
-            _page.Facts(
-                _simulation.ShownWeightings.Select(index => ($"Weighting {index + 1}", (string?)Prose.Of(_simulation.Weightings[index]))));
+            "The scenarios: their studies, true mean effects and heterogeneity τ. Standard errors (SE) and τ are on the "
+            + $"{_scale.AnalysisName} scale.");
     }
 
     private void FixedTruths()

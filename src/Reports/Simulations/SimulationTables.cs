@@ -27,6 +27,29 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
         return table;
     }
 
+    /// <summary>Each weighting at its worst, over all scenarios and true effects.</summary>
+    public Table WorstCases()
+    {
+        var rows = simulation.ByWeighting.Where(row => row.Value.Coverage.Lowest is not null).OrderBy(row => row.Key).ToList();
+        (string Title, Characteristic Statistic, Func<Outcomes, SimulationCell?> Worst)[] candidates =
+        [
+            ("Highest type I error (%)", Characteristic.Success, outcomes => outcomes.Success[SuccessKind.TypeOneError].Highest),
+            ("Lowest coverage (%)", Characteristic.Coverage, outcomes => outcomes.Coverage.Lowest),
+            ("Largest bias", Characteristic.Bias, outcomes => outcomes.Bias.Highest),
+            ("Greatest mean width", Characteristic.Width, outcomes => outcomes.Width.Highest),
+        ];
+        var columns = candidates.Where(column => column.Worst(simulation.Overall) is not null).ToList();
+        var table = new Table([new("No."), new("Weighting", IsText: true), .. columns.Select(column => new Column(column.Title))]);
+        var entries = columns.ConvertAll(
+            column => Entries(column.Statistic, [.. rows.Select(row => column.Worst(row.Value)).OfType<SimulationCell>()]));
+        foreach (var (index, outcomes) in rows)
+        {
+            var worst = columns.Zip(entries, (column, entry) => entry(column.Worst(outcomes)));
+            table.Add([$"{index + 1}", Prose.Of(simulation.Weightings[index]), .. worst]);
+        }
+        return table;
+    }
+
     /// <summary>The published layout: a row for each weighting, and a group of columns for each scenario.</summary>
     public Table ByScenario(IReadOnlyList<SimulationCell> cells, params Characteristic[] characteristics)
     {
@@ -45,7 +68,7 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
             table.Add(
             [
                 $"{row.Key + 1}",
-                .. Models.Probabilities(simulation.Weightings[row.Key]).Select(p => Numbers.Brief(100 * p, p > 0.99 ? 6 : p < 0.1 ? 2 : 3)),
+                .. Models.Probabilities(simulation.Weightings[row.Key]).Select(p => Prose.Weight(p, outOf: 100)),
                 .. scenarios.SelectMany(
                     scenario => entries.Select(entry => entry(row.FirstOrDefault(cell => simulation.ScenarioOf(cell) == scenario.Index)))),
             ]);
@@ -90,10 +113,15 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
     private static Func<SimulationCell?, object> Entries(Characteristic statistic, IReadOnlyList<SimulationCell> cells)
     {
         var decimals = statistic.Decimals(cells);
-        return cell => cell is null ? "–" : new object[]
+        return cell => cell switch
         {
-            $"{Numbers.Fixed(statistic.Value(cell), decimals)} ",
-            Html.Tag("small", $"({statistic.ErrorText(cell, decimals)})"),
+            null => "–",
+            _ when statistic.IsOfModel && statistic.Of(cell) is { Value: 0 or 1, StandardError: 0 } => Numbers.Brief(statistic.Value(cell)),
+            _ => new object[]
+            {
+                $"{Numbers.Fixed(statistic.Value(cell), decimals)} ",
+                Html.Tag("small", $"({statistic.ErrorText(cell, decimals)})"),
+            },
         };
     }
 
@@ -115,7 +143,7 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
         };
         return population.Observed is not null ? design
             : scenario.DesignPrior is not null ? $"{design}; truth drawn from the design prior"
-            : $"{design}; {scale.Name} {effect}, τ {Numbers.Brief(population.Heterogeneity)}";
+            : $"{design}; {scale.Name} {effect}, τ\u00a0{Numbers.Brief(population.Heterogeneity)}";
     }
 
     private string Describe(Prior design)

@@ -48,7 +48,7 @@ internal sealed class EffectScale(Measure measure, double typicalWidth)
 
     public string Estimate(double value, double lower, double upper)
     {
-        var width = Math.Min(typicalWidth, 10 * (upper - lower));
+        var width = IsRatio ? upper - lower : Math.Min(typicalWidth, 10 * (upper - lower));
         return $"{Show(value, width, isEnd: false)} [{Show(lower, width, isEnd: true)}, {Show(upper, width, isEnd: true)}]";
     }
 

@@ -19,17 +19,14 @@ internal static class Numbers
         return Typeset((rounded + 0.0).ToString(plain ? "0.###################" : "0.##############e0", Invariant));
     }
 
-    /// <summary>Rounded to a decimal place, with an exponent where that saves a run of zeros.</summary>
+    /// <summary>Rounded to a decimal place, with an exponent where that saves a run of zeros. Numbers rounded alike share it.</summary>
     public static string Fixed(double x, int decimals)
     {
         var rounded = Round(x, decimals);
-        if (rounded == 0 && decimals > 6)
-            return "0";
-        var plain = Math.Abs(rounded) switch { >= 1e7 => decimals >= 0, < 1e-4 => decimals <= 6, _ => true };
-        if (plain)
+        if (decimals > -5 && (decimals <= 6 || Math.Abs(rounded) >= 0.01))
             return Typeset(rounded.ToString($"F{Math.Max(decimals, 0)}", Invariant));
-        var places = Math.Clamp(Magnitude(rounded) + decimals, 0, 14);
-        return Typeset(rounded.ToString($"0.{new string('0', places)}e0", Invariant));
+        var exponent = -3 * (int)Math.Floor(decimals / 3.0);
+        return rounded == 0 ? "0" : Fixed(rounded / Math.Pow(10, exponent), decimals + exponent) + Typeset($"e{exponent}");
     }
 
     /// <summary>As <see cref="Fixed"/>, with more digits to keep it on its own side of each mark: never 1.000 for 1.0002.</summary>

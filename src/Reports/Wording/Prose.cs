@@ -59,12 +59,17 @@ internal static class Prose
         _ => prior.ToString(),
     };
 
-    /// <summary>The prior probabilities of the models that have any: "M1 0.25, M4 0.75".</summary>
-    public static string Of(ModelWeights weights) => string.Join(", ", Models.Probabilities(weights).Index()
-        .Where(model => model.Item > 0).Select(model => $"{Models.Symbol(model.Index)} {Weight(model.Item)}"));
+    /// <summary>The prior probabilities of the models that have any: "M1 25%, M4 75%", or "M1 alone".</summary>
+    public static string Of(ModelWeights weights)
+    {
+        var weighted = Models.Probabilities(weights).Index().Where(model => model.Item > 0).ToList();
+        return weighted is [var only]
+            ? $"{Models.Symbol(only.Index)} alone"
+            : string.Join(", ", weighted.Select(model => $"{Models.Symbol(model.Index)} {Weight(model.Item, outOf: 100)}%"));
+    }
 
-    /// <summary>A prior probability in brief, never rounded up to 1.</summary>
-    public static string Weight(double p) => Numbers.Brief(p, p is > 0.999 and < 1 ? 12 : 3);
+    /// <summary>A prior probability in brief, never rounded up to certainty.</summary>
+    public static string Weight(double p, double outOf = 1) => Numbers.Brief(outOf * p, p is > 0.999 and < 1 ? 12 : 3);
 
     private static string Normal(double mean, double sd) => $"normal (mean {Numbers.Brief(mean, 10)}, SD {Numbers.Brief(sd)})";
 }
