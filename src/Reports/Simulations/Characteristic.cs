@@ -29,15 +29,17 @@ internal sealed record Characteristic(string Title, Func<SimulationCell, Statist
     public double Error(SimulationCell cell) => (IsProportion ? 100 : 1) * Of(cell).StandardError;
 
     /// <summary>The decimal place of the first digit of the Monte Carlo errors: later digits would be noise.</summary>
-    public int Decimals(IEnumerable<SimulationCell> cells)
+    public int Decimals(IReadOnlyList<SimulationCell> cells)
     {
-        var errors = cells.Select(cell => (Error: Error(cell), Size: Math.Abs(Value(cell)))).Where(x => x.Error > 0)
-            .OrderBy(x => x.Error).ToList();
+        var errors = cells.Select(Error).Where(error => error > 0).Order().DefaultIfEmpty().ToList();
+        var typical = Numbers.Decimals(errors[errors.Count / 2], 1);
 
-        // A proportion's error vanishes near 0 and 1, so the median error decides. Otherwise nearly the smallest does.
-        var (error, size) = errors.Count > 0 ? errors[IsProportion ? errors.Count / 2 : errors.Count / 10] : default;
-        var decimals = Numbers.Decimals(error, 1);
-        return IsOfModel ? 1 : IsProportion ? Math.Clamp(decimals, 1, 4) : Math.Min(decimals, Numbers.Decimals(size, 6));
+        // A proportion's error vanishes near 0 and 1, so the median error decides. Otherwise the smallest may ask for one more digit.
+        var size = cells.Max(cell => Math.Abs(Value(cell)));
+        return IsOfModel ? 1
+            : IsProportion ? Math.Clamp(typical, 1, 4)
+            : errors[0] == 0 ? Numbers.Decimals(size, 4)
+            : Math.Min(Numbers.Decimals(errors[0], 1), Math.Min(typical + 1, Numbers.Decimals(size, 6)));
     }
 
     /// <summary>The Monte Carlo standard error, which is printed as 0 only if it is 0.</summary>

@@ -49,8 +49,7 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
         if (!simulation.HasThreshold)
         {
             yield return $"No case here has a true {scale.Name} of exactly {scale.Setting(rule.Threshold)}, where a false "
-                + "success is usually "
-                + "likeliest, so this report does not show how high the type I error can be.";
+                + "success is usually likeliest, so this report does not show how high the type I error can be.";
         }
     }
 

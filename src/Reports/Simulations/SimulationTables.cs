@@ -38,7 +38,7 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
             ("Largest bias", Characteristic.Bias, outcomes => outcomes.Bias.Highest),
             ("Greatest mean width", Characteristic.Width, outcomes => outcomes.Width.Highest),
         ];
-        var columns = candidates.Where(column => column.Worst(simulation.Overall) is not null).ToList();
+        var columns = candidates.Where(column => rows.Any(row => column.Worst(row.Value) is not null)).ToList();
         var table = new Table([new("No."), new("Weighting", IsText: true), .. columns.Select(column => new Column(column.Title))]);
         var entries = columns.ConvertAll(
             column => Entries(column.Statistic, [.. rows.Select(row => column.Worst(row.Value)).OfType<SimulationCell>()]));
