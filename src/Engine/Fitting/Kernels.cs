@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace MetaBridge.Engine;
 
@@ -7,9 +7,18 @@ internal readonly record struct Kernel(double LogHeight, double Mean, double Pre
 {
     public static Kernel Of(NormalComponent component, double origin) => new(
         Math.Log(component.Weight / component.Sd) - Special.LogTwoPi / 2, component.Mean - origin, 1 / Special.Square(component.Sd));
+
+    /// <summary>Precisions add, and the height pays for the gap between the means.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Kernel operator *(Kernel a, Kernel b)
+    {
+        double precision = a.Precision + b.Precision, inverse = precision > 0 ? 1 / precision : 0;
+        double aShare = a.Precision * inverse, bShare = b.Precision * inverse, gap = b.Mean - a.Mean;
+        return new(a.LogHeight + b.LogHeight - 0.5 * a.Precision * bShare * gap * gap, aShare * a.Mean + bShare * b.Mean, precision);
+    }
 }
 
-/// <summary>One <see cref="Kernel"/> for each tau of a rule.</summary>
+/// <summary>One <see cref="Kernel"/> for each tau of a rule. Rules come in blocks of 16, which every vector width divides.</summary>
 internal sealed class Kernels(int count)
 {
     public double[] LogHeight { get; } = new double[count];
@@ -20,41 +29,35 @@ internal sealed class Kernels(int count)
 
     public int Count => count;
 
-    public Kernel this[int node] => new(LogHeight[node], Mean[node], Precision[node]);
-
-    /// <summary>The product with one kernel at every tau.</summary>
-    public Kernels Times(Kernel factor)
+    public Kernel this[int node]
     {
-        var product = new Kernels(count);
-        Array.Fill(product.LogHeight, factor.LogHeight);
-        Array.Fill(product.Mean, factor.Mean);
-        Array.Fill(product.Precision, factor.Precision);
-        return product.MultiplyBy(this);
+        get => new(LogHeight[node], Mean[node], Precision[node]);
+        set => (LogHeight[node], Mean[node], Precision[node]) = value;
     }
 
-    /// <summary>Multiplies in place, tau by tau. Precisions add, and the height pays for the gap between the means.</summary>
-    public Kernels MultiplyBy(Kernels factor)
-    {
-        Span<Vector<double>> height = LogHeight.Vectors(), mean = Mean.Vectors(), precision = Precision.Vectors();
-        Span<Vector<double>> otherHeight = factor.LogHeight.Vectors(), otherMean = factor.Mean.Vectors(), otherPrecision = factor.Precision.Vectors();
-        for (int i = 0; i < height.Length; i++)
-        {
-            Vector<double> sum = precision[i] + otherPrecision[i], gap = otherMean[i] - mean[i];
-            Vector<double> share = precision[i] / sum, otherShare = otherPrecision[i] / sum;
-            height[i] += otherHeight[i] - 0.5 * precision[i] * otherShare * gap * gap;
-            mean[i] = share * mean[i] + otherShare * otherMean[i];
-            precision[i] = sum;
-        }
-        return this;
-    }
+    /// <summary>At each tau, the logarithm of the kernel's integral over mu against a sum of kernels.</summary>
+    public double[] LogIntegrals(Kernel[] prior) => Lanes.AreWide ? LogIntegrals<Avx512Lanes>(prior) : LogIntegrals<PortableLanes>(prior);
 
-    /// <summary>The logarithm of each kernel's integral over mu.</summary>
-    public double[] LogIntegrals()
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[] LogIntegrals<T>(Kernel[] prior)
+        where T : unmanaged, ILanes<T>
     {
         var result = new double[count];
-        Span<Vector<double>> integral = result.Vectors(), height = LogHeight.Vectors(), precision = Precision.Vectors();
-        for (int i = 0; i < integral.Length; i++)
-            integral[i] = height[i] + 0.5 * (new Vector<double>(Special.LogTwoPi) - Vector.Log(precision[i]));
+        Span<T> integrals = result.As<T>(), heights = LogHeight.As<T>(), means = Mean.As<T>(), precisions = Precision.As<T>();
+        for (int block = 0; block < integrals.Length; block++)
+        {
+            // The sum is kept relative to its largest exponent so far, so nothing underflows however great the conflict.
+            T largest = double.MinValue, sum = 0;
+            foreach (ref readonly var kernel in prior.AsSpan())
+            {
+                T variance = 1 / (precisions[block] + kernel.Precision), gap = means[block] - kernel.Mean;
+                T exponent = T.Fma(precisions[block] * variance * (-0.5 * kernel.Precision), gap * gap, kernel.LogHeight);
+                T ratio = Lanes.PreciseExp2(T.Abs(exponent - largest) * -Lanes.Log2E), sd = T.Sqrt(variance);
+                sum = T.Select(exponent > largest, T.Fma(sum, ratio, sd), T.Fma(sd, ratio, sum));
+                largest = T.Max(largest, exponent);
+            }
+            integrals[block] = heights[block] + largest + T.Log(sum) + Special.LogTwoPi / 2;
+        }
         return result;
     }
 }

@@ -114,25 +114,24 @@ internal sealed class ModelFit
     private static bool Step(Evidence evidence, TauSearch search, Integrand integrand) =>
         search.Refine(new TauIntegral(search.Rule, evidence.Heterogeneity, integrand).LogTerms);
 
-    /// <summary>A prior for mu that does not depend on tau, times a group's likelihood.</summary>
-    private static Integrand Given(Kernel[] prior, StudyGroup group) => taus => Times(group.Likelihood(taus), prior);
+    private static Integrand Given(Kernel[] prior, StudyGroup group) => new(prior, group.Likelihood);
 
     /// <summary>M1: p(mu) L_S(mu, tau) L_T(mu, tau).</summary>
-    private static Integrand Pooled(Evidence evidence) => taus =>
+    private static Integrand Pooled(Evidence evidence) => new(evidence.VaguePrior, taus =>
     {
-        var (rows, source) = (Times(evidence.Target.Likelihood(taus), evidence.VaguePrior), evidence.Source.Likelihood(taus));
-        foreach (var row in rows)
-            row.MultiplyBy(source);
-        return rows;
-    };
+        Kernels both = evidence.Target.Likelihood(taus), source = evidence.Source.Likelihood(taus);
+        for (int node = 0; node < both.Count; node++)
+            both[node] *= source[node];
+        return both;
+    });
 
     /// <summary>M3: p(mu) m_S(tau) L_T(mu, tau), where m_S is the source's likelihood with its own mu integrated out.</summary>
-    private static Integrand SharedTau(Evidence evidence) => taus =>
+    private static Integrand SharedTau(Evidence evidence) => new(evidence.VaguePrior, taus =>
     {
         var target = evidence.Target.Likelihood(taus);
-        Spans.AddScaled(target.LogHeight, 1, TauIntegral.LogIntegrals(Times(evidence.Source.Likelihood(taus), evidence.VaguePrior)));
-        return Times(target, evidence.VaguePrior);
-    };
+        Spans.AddScaled(target.LogHeight, 1, evidence.Source.Likelihood(taus).LogIntegrals(evidence.VaguePrior));
+        return target;
+    });
 
     /// <summary>
     /// p(mu) L(mu), with a group's own tau integrated out by its rule. While that rule is still being searched for, each kernel
@@ -143,18 +142,9 @@ internal sealed class ModelFit
         var likelihood = group.Likelihood(rule.Tau);
         for (int node = 0; node < likelihood.Count; node++)
             likelihood.LogHeight[node] += rule.LogWeight[node] + (search?.Slack(node) ?? 0);
-        var rows = Times(likelihood, prior);
-        var kernels = new Kernel[rows.Length * likelihood.Count];
+        var kernels = new Kernel[prior.Length * likelihood.Count];
         for (int i = 0; i < kernels.Length; i++)
-            kernels[i] = rows[i / likelihood.Count][i % likelihood.Count];
+            kernels[i] = prior[i / likelihood.Count] * likelihood[i % likelihood.Count];
         return kernels;
-    }
-
-    private static Kernels[] Times(Kernels likelihood, Kernel[] prior)
-    {
-        var rows = new Kernels[prior.Length];
-        for (int i = 0; i < rows.Length; i++)
-            rows[i] = likelihood.Times(prior[i]);
-        return rows;
     }
 }

@@ -1,22 +1,19 @@
 namespace MetaBridge.Engine;
 
-/// <summary>Prior times likelihood as a function of mu: at each tau, the sum of the rows' kernels.</summary>
-internal delegate Kernels[] Integrand(double[] taus);
+/// <summary>A prior for mu that does not depend on tau, times a likelihood of mu at each tau.</summary>
+internal sealed record Integrand(Kernel[] Prior, Func<double[], Kernels> Likelihood);
 
 /// <summary>One integral over mu and tau, the first in closed form and the second by a rule, with the posterior that it normalises.</summary>
 internal sealed class TauIntegral
 {
     private readonly Integrand integrand;
     private readonly HeterogeneityPrior prior;
-    private readonly Kernels[] rows;
-    private readonly double[][] logIntegrals;
+    private readonly Kernels likelihood;
 
     public TauIntegral(TauRule rule, HeterogeneityPrior prior, Integrand integrand)
     {
-        (Rule, this.prior, this.integrand) = (rule, prior, integrand);
-        rows = integrand(rule.Tau);
-        logIntegrals = Array.ConvertAll(rows, row => row.LogIntegrals());
-        LogTerms = [.. Spans.LogSum(logIntegrals)];
+        (Rule, this.prior, this.integrand, likelihood) = (rule, prior, integrand, integrand.Likelihood(rule.Tau));
+        LogTerms = likelihood.LogIntegrals(integrand.Prior);
         Spans.AddScaled(LogTerms, 1, rule.LogWeight);
         LogTotal = Spans.LogSum(LogTerms);
     }
@@ -28,38 +25,36 @@ internal sealed class TauIntegral
 
     public double LogTotal { get; }
 
-    /// <summary>The logarithm of the integral over mu, at each tau.</summary>
-    public static double[] LogIntegrals(Kernels[] rows) => Spans.LogSum(Array.ConvertAll(rows, row => row.LogIntegrals()));
-
     /// <summary>The posterior of (mu, tau), without the components that weigh too little to move any moment.</summary>
     public JointPosterior Posterior()
     {
-        const double logNegligible = -37;
-        var components = new NormalComponent[rows.Length * Rule.Tau.Length];
-        var taus = new double[components.Length];
+        const double logNegligible = -33;
+        var components = GC.AllocateUninitializedArray<NormalComponent>(integrand.Prior.Length * likelihood.Count);
+        var taus = GC.AllocateUninitializedArray<double>(components.Length);
         int mode = Array.IndexOf(LogTerms, Spans.Max(LogTerms)), count = 0;
-        for (int node = 0; node < Rule.Tau.Length; node++)
+        for (int node = 0; node < likelihood.Count; node++)
         {
             // A component's share of the variance can exceed its weight by about (tau / typical tau)^2.
-            double cut = logNegligible - 2 * Math.Max(0, Math.Log(Rule.Tau[node] / Rule.Tau[mode]));
-            for (int row = 0; row < rows.Length; row++)
+            double tau = Rule.Tau[node], cut = logNegligible - 2 * Math.Max(0, Math.Log(tau / Rule.Tau[mode]));
+            if (LogTerms[node] - LogTotal <= cut)
+                continue;
+            double smallestWeight = Math.Exp(cut);
+            var weighted = likelihood[node] with { LogHeight = likelihood.LogHeight[node] + Rule.LogWeight[node] - LogTotal + Special.LogTwoPi / 2 };
+            foreach (var kernel in integrand.Prior)
             {
-                double logWeight = Rule.LogWeight[node] + logIntegrals[row][node] - LogTotal;
-                if (logWeight <= cut)
-                    continue;
-                taus[count] = Rule.Tau[node];
-                components[count++] = new(Math.Exp(logWeight), rows[row].Mean[node], 1 / Math.Sqrt(rows[row].Precision[node]));
+                var (logHeight, mean, precision) = kernel * weighted;
+                double sd = Math.Sqrt(1 / precision), weight = sd * Math.Exp(logHeight);
+                (taus[count], components[count]) = (tau, new(weight, mean, sd));
+                count += weight > smallestWeight ? 1 : 0;
             }
         }
-        Array.Resize(ref components, count);
-        Array.Resize(ref taus, count);
-        return new(new(components), taus);
+        return new(new(components[..count]), taus[..count]);
     }
 
     /// <summary>Adds <paramref name="weight"/> times the posterior density of tau, at any 16 points.</summary>
     public void AddTauDensity(double weight, double[] taus, double[] densities)
     {
-        double[] logs = LogIntegrals(integrand(taus));
+        double[] logs = integrand.Likelihood(taus).LogIntegrals(integrand.Prior);
         for (int i = 0; i < taus.Length; i++)
             densities[i] += weight * Math.Exp(logs[i] + prior.LogDensity(taus[i]) - LogTotal);
     }

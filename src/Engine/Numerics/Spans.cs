@@ -25,25 +25,6 @@ internal static class Spans
             sum[i] += factor * values[i];
     }
 
-    /// <summary>log(sum of exp(row)) for each column.</summary>
-    public static double[] LogSum(double[][] rows)
-    {
-        if (rows.Length == 1)
-            return rows[0];
-        var result = new double[rows[0].Length];
-        var sums = result.Vectors();
-        for (int i = 0; i < sums.Length; i++)
-        {
-            Vector<double> largest = new(double.MinValue), sum = Vector<double>.Zero;
-            foreach (var row in rows)
-                largest = Vector.MaxNative(largest, row.Vectors()[i]);
-            foreach (var row in rows)
-                sum += Exp(row.Vectors()[i] - largest);
-            sums[i] = largest + Vector.Log(sum);
-        }
-        return result;
-    }
-
     /// <summary>log(sum of exp(values)).</summary>
     public static double LogSum(double[] values)
     {

@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
 using static MetaBridge.Engine.Special;
 
 namespace MetaBridge.Engine;
@@ -7,30 +7,43 @@ namespace MetaBridge.Engine;
 internal sealed class NormalMixture
 {
     // The mass that one component may lose, to its tails or to interpolation.
-    private const double Tolerance = 1e-14;
+    private const double Tolerance = 1.0 / (1L << 44);
+
+    // By how many halvings its weight lies below 1: how far a component reaches, and how wide its panels may be, in its SDs.
+    private static readonly double[] Extents = new double[46], Widths = new double[46];
 
     // The components that matter: each from Start to End, where it needs panels no wider than Width.
     private readonly Reach[] reaches;
 
+    static NormalMixture()
+    {
+        for (int halvings = 0; halvings < Extents.Length; halvings++)
+        {
+            // 16 Chebyshev points on r SDs either side of a peak err by about (r^2 / 8)^8 / 20160 of its height.
+            double excess = Math.Pow(2, 1 - halvings) / Tolerance;
+            (Extents[halvings], Widths[halvings]) = (Math.Sqrt(2 * Math.Log(excess)), 13 * Math.Pow(excess, -1.0 / 16));
+        }
+    }
+
     public NormalMixture(NormalComponent[] components)
     {
-        Components = components;
-        double total = 0;
+        double total = 0, first = 0, second = 0;
         int count = 0;
         foreach (var (weight, mean, _) in components)
-            (total, Mean, count) = (total + weight, Mean + weight * mean, count + (weight > Tolerance ? 1 : 0));
-        Mean /= total;
-        reaches = new Reach[count];
+            (total, first, count) = (total + weight, first + weight * mean, count + (weight > Tolerance ? 1 : 0));
+        double centre = first / total, normalisation = 1 / (total * Math.Sqrt(2 * Math.PI));
+        reaches = GC.AllocateUninitializedArray<Reach>(count);
         count = 0;
         foreach (var (weight, mean, sd) in components)
         {
-            Variance += weight / total * (sd * sd + Square(mean - Mean));
-            if (weight <= Tolerance)
+            second += weight * (sd * sd + Square(mean - centre));
+            if (!(weight > Tolerance))
                 continue;
-            // 16 Chebyshev points on r SDs either side of a peak err by about (r^2 / 8)^8 / 20160 of its height.
-            double excess = weight / Tolerance, z = Math.Sqrt(2 * Math.Log(excess)), width = 13 / Math.Sqrt(Math.Sqrt(Math.Sqrt(Math.Sqrt(excess))));
-            reaches[count++] = new(mean - z * sd, mean + z * sd, width * sd, mean, 1 / sd, weight / total / (sd * Math.Sqrt(2 * Math.PI)));
+            int halvings = Math.Max(0, 1023 - (int)(BitConverter.DoubleToInt64Bits(weight) >> 52));
+            double extent = Extents[halvings] * sd, inverse = 1 / sd;
+            reaches[count++] = new(mean - extent, mean + extent, Widths[halvings] * sd, mean, -0.5 * Lanes.Log2E * inverse * inverse, weight * normalisation * inverse);
         }
+        (Components, Mean, Variance) = (components, centre, second / total);
     }
 
     public NormalComponent[] Components { get; }
@@ -76,17 +89,10 @@ internal sealed class NormalMixture
     /// <summary>Adds the density at 16 ascending points.</summary>
     public void AddDensity(double[] points, double[] densities)
     {
-        Span<Vector<double>> x = points.Vectors(), sums = densities.Vectors()[..x.Length];
-        foreach (ref readonly var reach in reaches.AsSpan())
-        {
-            if (reach.End <= points[0] || reach.Start >= points[^1])
-                continue;
-            for (int i = 0; i < x.Length; i++)
-            {
-                var z = (x[i] - new Vector<double>(reach.Mean)) * reach.InverseSd;
-                sums[i] += reach.Height * Spans.Exp(-0.5 * z * z);
-            }
-        }
+        if (Lanes.AreWide)
+            AddDensity<Avx512Lanes>(points, densities);
+        else
+            AddDensity<PortableLanes>(points, densities);
     }
 
     /// <summary>E(-(log p)''), which equals the integral of p'^2 / p. The relative error is about 1e-9.</summary>
@@ -100,21 +106,55 @@ internal sealed class NormalMixture
 
         void AddScore(double[] points, double[] values)
         {
-            Span<Vector<double>> x = points.Vectors(), sums = values.Vectors();
-            for (int i = 0; i < x.Length; i++)
+            if (Lanes.AreWide)
+                AddSquaredScore<Avx512Lanes>(points, values, 1 / bound);
+            else
+                AddSquaredScore<PortableLanes>(points, values, 1 / bound);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddSquaredScore<T>(double[] points, double[] values, double scale)
+        where T : unmanaged, ILanes<T>
+    {
+        Span<T> x = points.As<T>(), sums = values.As<T>();
+        for (int i = 0; i < x.Length; i++)
+        {
+            T density = double.Epsilon, slope = 0;
+            foreach (ref readonly var reach in reaches.AsSpan())
             {
-                Vector<double> density = new(1e-300), slope = Vector<double>.Zero;
-                foreach (ref readonly var reach in reaches.AsSpan())
-                {
-                    Vector<double> z = (x[i] - new Vector<double>(reach.Mean)) * reach.InverseSd, term = reach.Height * Spans.Exp(-0.5 * z * z);
-                    (density, slope) = (density + term, slope - term * Vector.ClampNative(z, new(-38), new(38)) * reach.InverseSd);
-                }
-                sums[i] += slope / density * slope / bound;
+                T distance = x[i] - reach.Mean, exponent = distance * distance * reach.Curve;
+                T term = (exponent > -300) & (reach.Height * Lanes.PreciseExp2(exponent));
+                density += term;
+                slope = T.Fma(term * distance, reach.Curve * (2 / Lanes.Log2E), slope);
             }
+            sums[i] += slope / density * slope * scale;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddDensity<T>(double[] points, double[] densities)
+        where T : unmanaged, ILanes<T>
+    {
+        Span<T> x = points.As<T>(), sums = densities.As<T>();
+        double from = points[0], to = points[^1];
+        for (int i = 0; i < x.Length; i += 2)
+        {
+            T left = x[i], right = x[i + 1], leftSum = 0, rightSum = 0;
+            foreach (ref readonly var reach in reaches.AsSpan())
+            {
+                if (reach.End <= from | reach.Start >= to)
+                    continue;
+                T mean = reach.Mean, curve = reach.Curve, height = reach.Height, a = left - mean, b = right - mean;
+                leftSum = T.Fma(height, Lanes.PreciseExp2(a * a * curve), leftSum);
+                rightSum = T.Fma(height, Lanes.PreciseExp2(b * b * curve), rightSum);
+            }
+            sums[i] += leftSum;
+            sums[i + 1] += rightSum;
         }
     }
 
     private NormalComponent[] Scaled(double factor) => Array.ConvertAll(Components, component => component with { Weight = factor * component.Weight });
 
-    private readonly record struct Reach(double Start, double End, double Width, double Mean, double InverseSd, double Height);
+    private readonly record struct Reach(double Start, double End, double Width, double Mean, double Curve, double Height);
 }

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Runtime.Intrinsics.X86;
 
 namespace MetaBridge.Engine;
 
@@ -12,7 +11,7 @@ internal abstract class Simulator : IDisposable
     /// <summary>The replicates so far that failed a check of the vector path, and were fitted exactly instead.</summary>
     public long ExactFits { get; protected set; }
 
-    public static Simulator Create(Design design, Truth truth, ulong seed) => Avx512DQ.IsSupported
+    public static Simulator Create(Design design, Truth truth, ulong seed) => Lanes.AreWide
         ? new Simulator<Avx512Lanes>(design, truth, seed)
         : new Simulator<PortableLanes>(design, truth, seed);
 

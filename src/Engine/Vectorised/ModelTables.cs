@@ -46,6 +46,11 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
     /// <summary>The same from all causes.</summary>
     public T Error { get; private set; }
 
+    // The rule's coefficients and those of the differences, summed from the outermost inwards.
+    private static ReadOnlySpan<double> LeadingWeights => [0.5, -0.0769901746075, 0.0277379911661, -0.00942999932194, 0.00259161596516, -0.000520257845628, 6.68384049874e-05, -4.09735540969e-06];
+
+    private static ReadOnlySpan<double> LeadingDifferences => [0, 429, -572, 429, -208, 65, -12, 1];
+
     public void Tabulate()
     {
         new Span<PerModel<T>>(sums, grid.Count).Clear();
@@ -142,8 +147,14 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
     private void Integrate(int model)
     {
         const int next = ModelWeights.Count;
-        T cdf = 0, first = 0, second = 0, drift = 0, roughness = 0, centre = grid.Centre;
+        T cdf = 0, mass = 0, first = 0, second = 0, drift = 0, roughness = 0, centre = grid.Centre;
         T* h = (T*)heights + model;
+        // The cells before the first point hold no mass, but their polynomials reach into the grid, and later cells count on that.
+        for (int i = 0; i < Stencil; i++)
+        {
+            cdf = T.Fma(LeadingWeights[i], h[i * next], cdf);
+            drift = T.Fma(LeadingDifferences[i], h[i * next], drift);
+        }
         T ends = h[0] + h[(grid.Count - 1) * next];
         for (int i = 0; i < grid.Count; i++, h += next)
         {
@@ -157,11 +168,12 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
             drift += T.Fma(-429, p1, T.Fma(1001, p2, T.Fma(-1001, p3, T.Fma(637, p4, T.Fma(-273, p5, T.Fma(77, p6, T.Fma(-13, p7, p8)))))));
             roughness = T.Max(roughness, T.Abs(drift));
             T distance = grid.Points[i] - centre, moment = distance * h[0];
+            mass += h[0];
             first += moment;
             second = T.Fma(distance, moment, second);
         }
         var totals = Totals + model;
-        (totals->Mass, totals->First, totals->Second) = (Points[grid.Count - 1].Cdf[model], first, second);
+        (totals->Mass, totals->First, totals->Second) = (mass, first, second);
         totals->Roughness = 4.097355409686621e-06 * roughness;
         totals->Error = totals->Roughness + ends;
     }

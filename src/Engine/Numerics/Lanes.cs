@@ -1,67 +1,8 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace MetaBridge.Engine;
-
-/// <summary>
-/// A hardware vector of doubles, one replicate in each lane. The kernels are written once against this, and compiled for each
-/// width. A comparison gives a mask, which is false wherever an operand is NaN.
-/// </summary>
-internal interface ILanes<T>
-    where T : unmanaged, ILanes<T>
-{
-    static abstract int Count { get; }
-
-    static abstract implicit operator T(double value);
-
-    static abstract T operator +(T a, T b);
-
-    static abstract T operator -(T a, T b);
-
-    static abstract T operator *(T a, T b);
-
-    static abstract T operator /(T a, T b);
-
-    static abstract T operator &(T a, T b);
-
-    static abstract T operator |(T a, T b);
-
-    static abstract T operator ^(T a, T b);
-
-    static abstract T operator ~(T a);
-
-    static abstract T operator <(T a, T b);
-
-    static abstract T operator >(T a, T b);
-
-    static abstract T operator <=(T a, T b);
-
-    static abstract T operator >=(T a, T b);
-
-    /// <summary>a b + c.</summary>
-    static abstract T Fma(T a, T b, T c);
-
-    static abstract T Min(T a, T b);
-
-    static abstract T Max(T a, T b);
-
-    static abstract T Abs(T a);
-
-    static abstract T Sqrt(T a);
-
-    static abstract T Log(T a);
-
-    static abstract T Cos(T a);
-
-    /// <summary>a - floor(a).</summary>
-    static abstract T Fraction(T a);
-
-    /// <summary>a 2^floor(exponent), for a result in the normal range.</summary>
-    static abstract T Scale(T a, T exponent);
-
-    static abstract T Select(T mask, T whereTrue, T whereFalse);
-
-    static abstract bool Any(T mask);
-}
 
 /// <summary>What the kernels build from <see cref="ILanes{T}"/>.</summary>
 internal static class Lanes
@@ -70,6 +11,9 @@ internal static class Lanes
 
     /// <summary>Three factors of 2 to this power still multiply to a normal number, and denormal ones are slow.</summary>
     private const double LowestExponent = -330;
+
+    /// <summary>Whether to use <see cref="Avx512Lanes"/> rather than <see cref="PortableLanes"/>.</summary>
+    public static bool AreWide => Avx512DQ.IsSupported;
 
     /// <summary>2^x to a relative 7.5e-8, by a minimax polynomial. It never falls below 2^-330.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -84,6 +28,22 @@ internal static class Lanes
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Exp<T>(T x)
         where T : unmanaged, ILanes<T> => Exp2(x * Log2E);
+
+    /// <summary>2^x to a relative 1e-15, for the exact analysis. It never falls below 2^-330.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T PreciseExp2<T>(T x)
+        where T : unmanaged, ILanes<T>
+    {
+        x = T.Max(x, LowestExponent);
+        T f = T.Fraction(x), p = T.Fma(T.Fma(T.Fma(f, 1.0002146970505927e-08, 9.436194791014732e-08), f, 1.33179289504633e-06), f, 1.5244053443670242e-05);
+        p = T.Fma(T.Fma(T.Fma(T.Fma(p, f, 0.00015404000064108493), f, 0.0013333541883640378), f, 0.009618129457872404), f, 0.055504108620890585);
+        return T.Scale(T.Fma(T.Fma(T.Fma(p, f, 0.24022650696192302), f, 0.6931471805598747), f, 1.0000000000000002), x);
+    }
+
+    /// <summary>The whole vectors in an array.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Span<T> As<T>(this double[] values)
+        where T : unmanaged, ILanes<T> => MemoryMarshal.Cast<double, T>(values.AsSpan());
 
     /// <summary>One lane of a vector in memory.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
