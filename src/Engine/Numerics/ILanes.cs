@@ -48,8 +48,6 @@ internal interface ILanes<T>
 
     static abstract T Log(T a);
 
-    static abstract T Cos(T a);
-
     /// <summary>a - floor(a).</summary>
     static abstract T Fraction(T a);
 

@@ -40,6 +40,15 @@ internal static class Lanes
         return T.Scale(T.Fma(T.Fma(T.Fma(p, f, 0.24022650696192302), f, 0.6931471805598747), f, 1.0000000000000002), x);
     }
 
+    /// <summary>cos(2 pi u) for u in [0, 1], to 1e-13. It is sin(2 pi x) at x = |u - 1/2| - 1/4, which is odd and small.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T CosTurns<T>(T u)
+        where T : unmanaged, ILanes<T>
+    {
+        T x = T.Abs(u - 0.5) - 0.25, y = x * x, p = T.Fma(T.Fma(T.Fma(y, 3.6658551595639612, -15.081483206893), y, 42.058134871372054), y, -76.70584754377326);
+        return x * T.Fma(T.Fma(T.Fma(p, y, 81.60524914901583), y, -41.341702239903675), y, 6.28318530717927);
+    }
+
     /// <summary>The whole vectors in an array.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Span<T> As<T>(this double[] values)

@@ -41,7 +41,6 @@ internal readonly struct PortableLanes : ILanes<PortableLanes>
     [MethodImpl(Inline)] public static PortableLanes Scale(PortableLanes a, PortableLanes exponent) => new(Vector.AsVectorDouble(
         Vector.AsVectorInt64(a.v) + (Vector.AsVectorInt64(Vector.Floor(exponent.v) + Vector.Create(1.5 * (1L << 52))) << 52)));
 
-    // These are long, and inlining them would use up the allowance of the kernels that call them.
+    // Inlining this would use up the allowance of the kernels that call it.
     [MethodImpl(MethodImplOptions.NoInlining)] public static PortableLanes Log(PortableLanes a) => new(Vector.Log(a.v));
-    [MethodImpl(MethodImplOptions.NoInlining)] public static PortableLanes Cos(PortableLanes a) => new(Vector.Cos(a.v));
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MetaBridge.Engine;
 
 /// <summary>An interval, and how far the distribution's own error could move either end.</summary>
@@ -27,12 +29,10 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
     {
         ReadOnlySpan<double> knots = distribution.Knots, cdf = distribution.CdfAtKnots, density = distribution.DensityAtKnots;
         CredibleInterval best = new(double.NegativeInfinity, double.PositiveInfinity, double.PositiveInfinity);
-        int lowerCell = 0, upperCell = 0, lastCell = knots.Length - 2;
-        while (upperCell < lastCell && cdf[upperCell + 1] <= level)
-            upperCell++;
+        int lowerCell = 0, upperCell = Distribution.CellOf(cdf, level), lastCell = knots.Length - 2;
 
         double from = cdf[0];
-        bool narrowing = !Exceeds(density[0], distribution, upperCell, from + level);
+        bool narrowing = !Exceeds(density[0], distribution, density, upperCell, from + level);
         if (!narrowing)
             best = AtEdge(distribution, knots[0], distribution.Quantile(from + level));
         while (true)
@@ -41,8 +41,8 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
             double to = lowerMoves ? cdf[lowerCell + 1] : cdf[upperCell + 1] - level;
             bool wasNarrowing = narrowing;
             narrowing = lowerMoves
-                ? !Exceeds(density[lowerCell + 1], distribution, upperCell, to + level)
-                : Exceeds(density[upperCell + 1], distribution, lowerCell, to);
+                ? !Exceeds(density[lowerCell + 1], distribution, density, upperCell, to + level)
+                : Exceeds(density[upperCell + 1], distribution, density, lowerCell, to);
             if (wasNarrowing && !narrowing)
                 best = Shorter(best, Solve(distribution, level, lowerCell, upperCell, from, to));
             if (lowerMoves)
@@ -54,9 +54,10 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
     }
 
     /// <summary>Whether a density exceeds the one at a quantile. The cell's knots settle all but close cases.</summary>
-    private static bool Exceeds(double density, Distribution distribution, int cell, double probability)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool Exceeds(double density, Distribution distribution, ReadOnlySpan<double> densities, int cell, double probability)
     {
-        double left = distribution.DensityAtKnots[cell], right = distribution.DensityAtKnots[cell + 1];
+        double left = densities[cell], right = densities[cell + 1];
         if (density > 1.1 * left && density > 1.1 * right)
             return true;
         return (density >= 0.9 * left || density >= 0.9 * right) && density > distribution.Quantile(probability, cell).Density;
@@ -77,9 +78,9 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
             bool converged = rise + fall > 0 && Math.Abs(lowerGuess - a.X) < 1e-6 * lowerWidth && Math.Abs(upperGuess - b.X) < 1e-6 * upperWidth;
             if (converged || iteration == 60 || to - from < 1e-17)
             {
-                // An error e in the cdf is one of about 2 e / (cell width) in the density.
-                double sensitivity = (2 / lowerWidth + 2 / upperWidth + Math.Max(Math.Abs(rise), Math.Abs(fall))) / Math.Abs(rise + fall);
-                double error = Math.Min(distribution.Error * sensitivity / Math.Abs(Math.Max(a.Density, b.Density)), lowerWidth + upperWidth);
+                double imbalance = distribution.DensityError(a.Density, lowerWidth) + distribution.DensityError(b.Density, upperWidth)
+                    + distribution.Error * Math.Max(Math.Abs(rise), Math.Abs(fall));
+                double error = Math.Min(imbalance / Math.Abs((rise + fall) * Math.Max(a.Density, b.Density)), lowerWidth + upperWidth);
                 return converged ? new(lowerGuess, upperGuess, error) : new(a.X, b.X, error);
             }
             p = p + step > from && p + step < to ? p + step : (from + to) / 2;

@@ -15,6 +15,9 @@ internal abstract class Distribution
     /// <summary>The estimated absolute error of a cumulative probability.</summary>
     public double Error { get; protected set; }
 
+    /// <summary>The estimated absolute error of a density. A rough error e in the cdf is one of about 2 e / (cell width) in its slope.</summary>
+    public virtual double DensityError(double density, double cellWidth) => 2 * Error / cellWidth;
+
     /// <param name="cell">The cell that holds x: the one from knot <paramref name="cell"/> to the next.</param>
     /// <param name="x">The point.</param>
     public abstract Local At(int cell, double x);
@@ -48,7 +51,7 @@ internal abstract class Distribution
     }
 
     /// <summary>The last cell that starts at or below a value.</summary>
-    protected static int CellOf(ReadOnlySpan<double> ascending, double value)
+    public static int CellOf(ReadOnlySpan<double> ascending, double value)
     {
         int low = 0, high = ascending.Length - 1;
         while (high - low > 1)

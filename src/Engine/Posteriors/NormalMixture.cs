@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using static MetaBridge.Engine.Special;
 
 namespace MetaBridge.Engine;
@@ -12,8 +13,11 @@ internal sealed class NormalMixture
     // By how many halvings its weight lies below 1: how far a component reaches, and how wide its panels may be, in its SDs.
     private static readonly double[] Extents = new double[46], Widths = new double[46];
 
-    // The components that matter: each from Start to End, where it needs panels no wider than Width.
+    // The components that matter, each from its Start to its End.
     private readonly Reach[] reaches;
+
+    // The panel widths that they need. Neighbouring components with like needs are taken together.
+    private readonly List<Need> needs = [];
 
     static NormalMixture()
     {
@@ -34,6 +38,7 @@ internal sealed class NormalMixture
         double centre = first / total, normalisation = 1 / (total * Math.Sqrt(2 * Math.PI));
         reaches = GC.AllocateUninitializedArray<Reach>(count);
         count = 0;
+        var (need, firstWidth, firstMean) = (new Need(double.NaN, 0, 0), 0.0, 0.0);
         foreach (var (weight, mean, sd) in components)
         {
             second += weight * (sd * sd + Square(mean - centre));
@@ -41,8 +46,22 @@ internal sealed class NormalMixture
                 continue;
             int halvings = Math.Max(0, 1023 - (int)(BitConverter.DoubleToInt64Bits(weight) >> 52));
             double extent = Extents[halvings] * sd, inverse = 1 / sd;
-            reaches[count++] = new(mean - extent, mean + extent, Widths[halvings] * sd, mean, -0.5 * Lanes.Log2E * inverse * inverse, weight * normalisation * inverse);
+            reaches[count++] = new(mean - extent, mean + extent, mean, -0.5 * Lanes.Log2E * inverse * inverse, weight * normalisation * inverse);
+
+            var own = new Need(mean - extent, mean + extent, Widths[halvings] * sd);
+            if (own.Start >= need.Start && own.End <= need.End && own.Width >= need.Width)
+                continue;
+            if (Math.Abs(own.Width - firstWidth) < 0.1 * firstWidth && Math.Abs(mean - firstMean) < sd)
+            {
+                need = new(double.MinNative(need.Start, own.Start), double.MaxNative(need.End, own.End), double.MinNative(need.Width, own.Width));
+                continue;
+            }
+            if (count > 1)
+                needs.Add(need);
+            (need, firstWidth, firstMean) = (own, own.Width, mean);
         }
+        if (count > 0)
+            needs.Add(need);
         (Components, Mean, Variance) = (components, centre, second / total);
     }
 
@@ -61,8 +80,8 @@ internal sealed class NormalMixture
         double at = double.PositiveInfinity, end = double.NegativeInfinity;
         foreach (var mixture in mixtures)
         {
-            foreach (ref readonly var reach in (mixture?.reaches).AsSpan())
-                (at, end) = (double.MinNative(at, reach.Start), double.MaxNative(end, reach.End));
+            foreach (ref readonly var need in CollectionsMarshal.AsSpan(mixture?.needs))
+                (at, end) = (double.MinNative(at, need.Start), double.MaxNative(end, need.End));
         }
         List<double> edges = [at];
         while (at < end)
@@ -70,8 +89,8 @@ internal sealed class NormalMixture
             double next = end;
             foreach (var mixture in mixtures)
             {
-                foreach (ref readonly var reach in (mixture?.reaches).AsSpan())
-                    next = reach.End > at ? double.MinNative(next, double.MaxNative(reach.Start, at + reach.Width)) : next;
+                foreach (ref readonly var need in CollectionsMarshal.AsSpan(mixture?.needs))
+                    next = need.End > at ? double.MinNative(next, double.MaxNative(need.Start, at + need.Width)) : next;
             }
             if (!(next - at > 1e3 * Rounding * Math.Abs(at)))
                 break;
@@ -156,5 +175,7 @@ internal sealed class NormalMixture
 
     private NormalComponent[] Scaled(double factor) => Array.ConvertAll(Components, component => component with { Weight = factor * component.Weight });
 
-    private readonly record struct Reach(double Start, double End, double Width, double Mean, double Curve, double Height);
+    private readonly record struct Reach(double Start, double End, double Mean, double Curve, double Height);
+
+    private readonly record struct Need(double Start, double End, double Width);
 }

@@ -4,7 +4,7 @@ namespace MetaBridge.Engine;
 
 /// <summary>
 /// The simulation's rule for tau: the trapezoidal rule in a variable whose steps follow the narrowest peak that any data could
-/// give (see <see cref="HeterogeneityPrior.Sharpness"/>). It is sized for a relative error of 4e-6 in the worst case, at every
+/// give (see <see cref="HeterogeneityPrior.Sharpness"/>). It is sized for the worst case at every
 /// mu, so one rule serves all replicates; each batch uses as many of its nodes as its own tails need.
 /// </summary>
 /// <param name="TauSquared">Ascending, in units of the smallest standard error.</param>
@@ -13,7 +13,10 @@ namespace MetaBridge.Engine;
 /// <param name="LargestSumOfSquares">Data that press harder than this against a bounded prior's edge are beyond the rule.</param>
 internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[] LogTail, double LargestSumOfSquares)
 {
-    // log(2 / error).
+    /// <summary>The worst relative error that the rule leaves in a density.</summary>
+    public const double Error = 4e-6;
+
+    // log(2 / Error).
     private const double Digits = 13.1;
     private const double LowestLogWeight = -600;
     private const int MostNodes = 8192;

@@ -78,8 +78,9 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
         Total();
         // Past 1e6 a log likelihood has too few digits left for the probabilities.
         done &= T.Abs(LogSource) + T.Abs(LogTarget) < 1e6;
+        // Conflict between the populations, or with the prior, adds under 1000 before the tables' own checks fail.
         if (Count == rule.Count)
-            done &= Nodes[Count - 1].Pooled.SumOfSquares < rule.LargestSumOfSquares;
+            done &= Nodes[Count - 1].Source.SumOfSquares + Nodes[Count - 1].Target.SumOfSquares + 1000 < rule.LargestSumOfSquares;
         return wanted & done;
     }
 

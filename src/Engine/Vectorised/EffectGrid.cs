@@ -19,7 +19,7 @@ internal sealed unsafe class EffectGrid<T>(Design design, BatchFit<T> fit, Works
     private const double Plateau = 3.5;
 
     private readonly Peak* peaks = workspace.Take<Peak>(3 * design.Effect.Components.Length);
-    private readonly double logTolerance = Math.Log(design.TailTolerance);
+    private readonly double logTolerance = Math.Log(design.TailTolerance / 2);
     private int peakCount;
     private T lowest, highest;
 
@@ -55,8 +55,8 @@ internal sealed unsafe class EffectGrid<T>(Design design, BatchFit<T> fit, Works
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public T Lay(double step, T wanted)
     {
-        // The margin's points come first, so the march starts about that many steps early.
-        T at = lowest - Margin * step * Stride(lowest), reached = default;
+        // The margin's points come first, so the march starts that many steps early. A step inwards shrinks by at most 1 - step.
+        T at = lowest - (Math.Pow(1 - step, -Margin) - 1) * Stride(lowest), reached = default;
         int count = -Margin;
         for (; count < MostPoints && (count < 8 || T.Any(wanted & ~reached)); count++)
         {

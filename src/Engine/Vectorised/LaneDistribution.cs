@@ -11,6 +11,7 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, Workspace works
     // The search alternates between an interval's two ends, so each keeps a window.
     private readonly Window<T>* windows = workspace.Take<Window<T>>(2);
     private int lane, count, older;
+    private double roughness;
 
     public override ReadOnlySpan<double> Knots => new(columns, count);
 
@@ -18,10 +19,11 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, Workspace works
 
     public override ReadOnlySpan<double> DensityAtKnots => new(columns + 2 * Capacity, count);
 
-    public void Select(int lane, int count, double error)
+    public void Select(int lane, int count, double error, double roughness)
     {
-        (this.lane, this.count, Error) = (lane, count, error);
+        (this.lane, this.count, Error, this.roughness) = (lane, count, error, roughness);
         windows[0].Cell = windows[1].Cell = -1;
+        windows[0].Error = windows[1].Error = 0;
         double cdf = 0;
         for (int i = 0; i < count; i++)
         {
@@ -31,9 +33,13 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, Workspace works
         }
     }
 
+    /// <summary>For the ends of the interval last solved, whose windows are still loaded.</summary>
+    public override double DensityError(double density, double cellWidth) =>
+        TauNodes.Error / 2 * density + (2 * roughness + windows[0].Error.Lane(lane) + windows[1].Error.Lane(lane)) / cellWidth;
+
     public override Local At(int cell, double x)
     {
-        cell = Math.Clamp(cell, 1, count - 3);
+        cell = Math.Clamp(cell, 2, count - 4);
         int slot = windows[1 - older].Cell.Lane(lane) == cell ? 1 - older : older;
         var window = windows + slot;
         if (window->Cell.Lane(lane) != cell)

@@ -65,6 +65,10 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
         Check();
     }
 
+    /// <summary>The mass beyond an end of the grid, if the heights go on falling as the last two do.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Beyond(T last, T before) => last * (last / T.Max(before - last, T.Fma(0.05, last, 1e-300)));
+
     /// <summary>Adds one tau to the sums, leaving out a population's part if it matters to no model in any lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddNode(TauNode<T>* node, double logWeight)
@@ -155,7 +159,7 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
             cdf = T.Fma(LeadingWeights[i], h[i * next], cdf);
             drift = T.Fma(LeadingDifferences[i], h[i * next], drift);
         }
-        T ends = h[0] + h[(grid.Count - 1) * next];
+        T ends = Beyond(h[0], h[next]) + Beyond(h[(grid.Count - 1) * next], h[(grid.Count - 2) * next]);
         for (int i = 0; i < grid.Count; i++, h += next)
         {
             Points[i].Cdf[model] = cdf;

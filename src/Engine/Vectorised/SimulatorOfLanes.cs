@@ -26,8 +26,8 @@ internal sealed unsafe class Simulator<T> : Simulator
     private readonly T* sums;
     private readonly T indices = Lanes.Indices<T>();
 
-    // The grid's step, steered so that about one batch in twenty needs a second try.
-    private double step = 0.14;
+    // The grid's step, steered so that about one batch in forty needs a second try.
+    private double step = 0.16;
     private double largestError;
     private int mostNodes, mostPoints;
 
@@ -109,8 +109,6 @@ internal sealed unsafe class Simulator<T> : Simulator
             T covered = grid.Lay(trialStep, fitted);
             tables.Tabulate();
             T rough = covered & (tables.Roughness > tables.Tolerance);
-            if (attempt == 1)
-                step = Math.Clamp(step * (T.Any(rough) ? 0.98 : 1.001), 0.02, 0.25);
             if (T.Any(rough) && attempt < Attempts)
             {
                 // The error falls as about the eighth power of the step.
@@ -125,6 +123,7 @@ internal sealed unsafe class Simulator<T> : Simulator
                 break;
             trialStep *= 0.45;
         }
+        step = Math.Clamp(step * (trialStep < step ? 0.98 : 1.0005), 0.04, 0.25);
         (mostNodes, mostPoints) = (Math.Max(mostNodes, fit.Count), Math.Max(mostPoints, grid.Count));
         largestError = Math.Max(largestError, tables.Error.Largest(solved));
         return solved;

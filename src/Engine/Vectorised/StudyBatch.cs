@@ -107,7 +107,7 @@ internal sealed unsafe class StudyBatch<T>
             T error = uniform is null ? ((FixedErrors)design).StandardErrors[i] / unit : T.Fma(study->Variance, uniform.Range / unit, uniform.SmallestError / unit);
             study->Variance = error * error;
             T radius = T.Sqrt(-2 * T.Log(study->Value) * T.Fma(tau, tau, study->Variance));
-            study->Value = T.Fma(radius, T.Cos(2 * Math.PI * study->Spare), effect);
+            study->Value = T.Fma(radius, Lanes.CosTurns(study->Spare), effect);
         }
     }
 

@@ -6,11 +6,8 @@ namespace MetaBridge.Engine;
 internal sealed unsafe class WeightingSolver<T>
     where T : unmanaged, ILanes<T>
 {
-    // A replicate is promised 1e-4 of its posterior SD.
-    private const double Accuracy = 8e-5;
-
-    // The worst relative error that the rule for tau leaves in a density.
-    private const double RuleError = 4e-6;
+    // A replicate is promised 1e-4 of its posterior SD. The errors are estimates, so they are held to half of that.
+    private const double Accuracy = 5e-5;
 
     private readonly Design design;
     private readonly EffectGrid<T> grid;
@@ -21,7 +18,7 @@ internal sealed unsafe class WeightingSolver<T>
     private readonly double level;
 
     private PerModel<T> factors;
-    private T cdfError, allowed, lowerCell, middleCell, upperCell, highestDensity;
+    private T cdfError, roughness, allowed, lowerCell, middleCell, upperCell, highestDensity;
 
     public WeightingSolver(Design design, EffectGrid<T> grid, ModelTables<T> tables, Workspace workspace)
     {
@@ -65,7 +62,7 @@ internal sealed unsafe class WeightingSolver<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Weigh(in ModelWeights weights, Outcome<T>* outcome)
     {
-        T total = 0, first = 0, second = 0, error = 0;
+        T total = 0, first = 0, second = 0, error = 0, rough = 0;
         for (int m = 0; m < ModelWeights.Count; m++)
         {
             T weight = factors[m] = weights[m];
@@ -74,14 +71,18 @@ internal sealed unsafe class WeightingSolver<T>
             first = T.Fma(weight, totals->First, first);
             second = T.Fma(weight, totals->Second, second);
             error = T.Fma(weight, totals->Error, error);
+            rough = T.Fma(weight, totals->Roughness, rough);
         }
         T scale = 1 / total, mean = first * scale;
         for (int m = 0; m < ModelWeights.Count; m++)
         {
             factors[m] *= scale;
-            outcome->Probabilities[m] /= total;
+            // A division, so that a lone model's probability is exactly 1.
+            if (weights[m] > 0)
+                outcome->Probabilities[m] /= total;
         }
         cdfError = error * scale;
+        roughness = rough * scale;
         allowed = Accuracy * T.Sqrt(second * scale - mean * mean);
     }
 
@@ -122,7 +123,7 @@ internal sealed unsafe class WeightingSolver<T>
             x = window->Clamp(x + step);
         }
         *quantile = x;
-        return settled & (cdfError + window->Error + RuleError * Math.Min(probability, 1 - probability) < allowed * window->Density);
+        return settled & (cdfError + window->Error + TauNodes.Error * Math.Min(probability, 1 - probability) < allowed * window->Density);
     }
 
     /// <summary>
@@ -161,15 +162,15 @@ internal sealed unsafe class WeightingSolver<T>
         b = T.Fma(damping, db, b);
         (rise, fall) = (up, down);
         // The next step would be about the square of this one, divided by the density's slope across a cell.
-        return cells * cells < 4e-5 * T.Min(1, T.Fma(up, aWidth, down * bWidth));
+        return cells * cells * T.Max(aWidth, bWidth) < 0.2 * allowed * T.Min(1, T.Fma(up, aWidth, down * bWidth));
     }
 
     /// <summary>Carries the errors of the cdf and of the two densities through the same linear equations.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T EndsAreAccurate(T rise, T fall)
     {
-        T aError = lower->Error, bError = upper->Error, massError = cdfError + aError + bError + RuleError * (1 - level);
-        T densityError = T.Fma(RuleError, lower->Density, 2 * (aError / lower->CellWidth + bError / upper->CellWidth));
+        T aError = lower->Error, bError = upper->Error, massError = cdfError + aError + bError + TauNodes.Error * (1 - level);
+        T densityError = T.Fma(TauNodes.Error, lower->Density, 2 * (aError / lower->CellWidth + bError / upper->CellWidth));
         return T.Fma(T.Max(T.Abs(rise), T.Abs(fall)), massError, densityError) < allowed * lower->Density * (rise + fall);
     }
 
@@ -195,7 +196,7 @@ internal sealed unsafe class WeightingSolver<T>
         {
             if (!wanted.IsSet(lane) || found.IsSet(lane))
                 continue;
-            oneLane.Select(lane, grid.Count, cdfError.Lane(lane) + RuleError / 4 * (1 - level));
+            oneLane.Select(lane, grid.Count, cdfError.Lane(lane) + TauNodes.Error / 4 * (1 - level), roughness.Lane(lane));
             var interval = CredibleInterval.Of(oneLane, design.Interval);
             (outcome->Lower.Lane(lane), outcome->Upper.Lane(lane)) = (interval.Lower, interval.Upper);
             if (interval.IsTied || !(interval.Error < allowed.Lane(lane)))

@@ -9,8 +9,8 @@ internal struct Knot<T>
 }
 
 /// <summary>
-/// A cdf across three neighbouring cells, different ones in each lane: the polynomial of degree 7 that has the right
-/// value and slope at their four knots, in Newton's form.
+/// A cdf across three neighbouring cells, different ones in each lane: the polynomial of degree 9 that has the right
+/// value and slope at their four knots and the right value at the next knot on each side, in Newton's form.
 /// </summary>
 internal unsafe struct Window<T>
     where T : unmanaged, ILanes<T>
@@ -23,31 +23,23 @@ internal unsafe struct Window<T>
     /// <summary>The cdf, the density and its slope at the point last evaluated.</summary>
     public T Cdf, Density, Slope;
 
-    private T c2, c3, c4, c5, c6, c7;
+    /// <summary>The estimated error that interpolation adds to the cdf: half of what the two outer knots corrected.</summary>
+    public T Error;
+
+    private T c2, c3, c4, c5, c6, c7, c8, c9, before, cdfBefore, after, cdfAfter;
 
     public readonly T CellWidth => K2.X - K1.X;
 
-    /// <summary>The last term's size: a generous estimate of the error that interpolation adds to the cdf.</summary>
-    public readonly T Error
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        get
-        {
-            T width = CellWidth, cube = width * width * width;
-            return 0.1 * T.Abs(c7) * cube * cube * width;
-        }
-    }
-
     /// <param name="knots">The grid.</param>
-    /// <param name="count">Its length, at least 4.</param>
+    /// <param name="count">Its length, at least 6.</param>
     /// <param name="cell">Each lane's middle cell. It is moved inwards where the grid ends.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Load(Knot<T>* knots, int count, T cell)
     {
-        Cell = T.Select(cell > 1, T.Min(cell, count - 3), 1);
+        Cell = T.Select(cell > 2, T.Min(cell, count - 4), 2);
         // Each lane's numbers are already in the right lane of some knot, so a gather is a series of blends.
         T x0 = default, x1 = default, x2 = default, x3 = default, y0 = default, y1 = default, y2 = default, y3 = default;
-        T d0 = default, d1 = default, d2 = default, d3 = default, cells = Cell;
+        T d0 = default, d1 = default, d2 = default, d3 = default, xa = default, ya = default, xb = default, yb = default, cells = Cell;
         for (int lane = 0; lane < T.Count; lane++)
         {
             double index = Cell.Lane(lane);
@@ -57,18 +49,23 @@ internal unsafe struct Window<T>
             (x1, y1, d1) = (T.Select(here, k[1].X, x1), T.Select(here, k[1].Cdf, y1), T.Select(here, k[1].Density, d1));
             (x2, y2, d2) = (T.Select(here, k[2].X, x2), T.Select(here, k[2].Cdf, y2), T.Select(here, k[2].Density, d2));
             (x3, y3, d3) = (T.Select(here, k[3].X, x3), T.Select(here, k[3].Cdf, y3), T.Select(here, k[3].Density, d3));
+            (xa, ya, xb, yb) = (T.Select(here, k[-1].X, xa), T.Select(here, k[-1].Cdf, ya), T.Select(here, k[4].X, xb), T.Select(here, k[4].Cdf, yb));
         }
         (K0.X, K0.Cdf, K0.Density, K1.X, K1.Cdf, K1.Density) = (x0, y0, d0, x1, y1, d1);
         (K2.X, K2.Cdf, K2.Density, K3.X, K3.Cdf, K3.Density) = (x2, y2, d2, x3, y3, d3);
+        (before, cdfBefore, after, cdfAfter) = (xa, ya, xb, yb);
         DivideDifferences();
+        AddOuterKnots();
     }
 
     /// <summary>Horner's scheme for the polynomial and its first two derivatives.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Evaluate(T x)
     {
-        T u0 = x - K0.X, u1 = x - K1.X, u2 = x - K2.X;
-        T value = T.Fma(c7, x - K3.X, c6), first = c7, half = 0;
+        T u0 = x - K0.X, u1 = x - K1.X, u2 = x - K2.X, u3 = x - K3.X;
+        T value = T.Fma(c9, x - before, c8), first = c9, half = 0;
+        Step(ref value, ref first, ref half, u3, c7);
+        Step(ref value, ref first, ref half, u3, c6);
         Step(ref value, ref first, ref half, u2, c5);
         Step(ref value, ref first, ref half, u2, c4);
         Step(ref value, ref first, ref half, u1, c3);
@@ -121,5 +118,23 @@ internal unsafe struct Window<T>
         c5 = f0;
         c6 = g0;
         c7 = (g1 - g0) * r03;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void AddOuterKnots()
+    {
+        T left = NextCoefficient(before, cdfBefore), right = NextCoefficient(after, cdfAfter), squared = CellWidth * CellWidth, fourth = squared * squared;
+        c8 = left;
+        c9 = (right - left) / (after - before);
+        Error = T.Max(T.Abs(left), T.Abs(right)) * fourth * (fourth * 0.5);
+    }
+
+    /// <summary>What the polynomial of degree 7 misses at another knot, over the product of the distances to its nodes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly T NextCoefficient(T x, T cdf)
+    {
+        T u0 = x - K0.X, u1 = x - K1.X, u2 = x - K2.X, u3 = x - K3.X, product = u0 * u1 * (u2 * u3);
+        T value = T.Fma(T.Fma(T.Fma(T.Fma(T.Fma(c7, u3, c6), u2, c5), u2, c4), u1, c3), u1, c2);
+        return (cdf - T.Fma(T.Fma(value, u0, K0.Density), u0, K0.Cdf)) * (1 / (product * product));
     }
 }
