@@ -1,0 +1,68 @@
+using MathNet.Numerics.Distributions;
+
+namespace MetaBridge.Engine.Tests;
+
+public class NumericsTests
+{
+    public static TheoryData<int> Families => [.. Enumerable.Range(0, 8)];
+
+    [Fact]
+    public void The_vector_functions_match_the_scalar_library_at_each_width()
+    {
+        Check<PortableLanes>();
+        if (Lanes.AreWide)
+            Check<Avx512Lanes>();
+
+        static void Check<T>()
+            where T : unmanaged, ILanes<T>
+        {
+            static double First(T vector) => vector.Lane(0);
+            var any = new Arbitrary(1);
+            foreach (double x in Enumerable.Range(0, 2000).Select(_ => any.Between(-330, 900)).Concat([0, -1, 1, -1e-20, 0.5, -330]))
+            {
+                Assert.Equal(1, First(Lanes.Exp2<T>(x)) / Math.Pow(2, x), 7.6e-8);
+                Assert.Equal(1, First(Lanes.PreciseExp2<T>(x)) / Math.Pow(2, x), 1e-15);
+                Assert.Equal(Math.Log(Math.Pow(2, x)), First(T.Log(Math.Pow(2, x))), 5e-16 * Math.Max(1, Math.Abs(x)));
+                Assert.Equal(double.CosPi(2 * (x - Math.Floor(x))), First(Lanes.CosTurns<T>(x - Math.Floor(x))), 1e-13);
+            }
+            Assert.Equal(Math.Pow(2, -330), First(Lanes.PreciseExp2<T>(double.NegativeInfinity)), 1e-114);
+            Assert.Equal([double.NegativeInfinity, double.PositiveInfinity, double.NaN, double.NaN], new[] { 0, double.PositiveInfinity, -1, double.NaN }.Select(x => First(T.Log(x))));
+        }
+    }
+
+    [Theory, MemberData(nameof(Families))]
+    public void The_simulations_rule_integrates_the_prior_to_1(int family)
+    {
+        var rule = TauNodes.For(new Arbitrary(family).Heterogeneity(family)(1), smallestError: 0.2, studies: 13);
+
+        Assert.Equal(1, rule.LogWeight.Sum(Math.Exp) + Math.Exp(rule.LogTail[^1]), 1e-6);
+    }
+
+    [Theory, MemberData(nameof(Families))]
+    public void Draws_of_tau_follow_the_priors_density(int family)
+    {
+        const int draws = 20_000;
+        var prior = new Arbitrary(family).Heterogeneity(family)(1);
+        double[] taus = [.. Enumerable.Range(0, draws).Select(i => new RandomNumbers(9, i)).Select(random => prior.Draw(random.Uniform(0), random.Uniform(1))).Order()];
+
+        foreach (double p in new[] { 0.1, 0.5, 0.9 })
+        {
+            double below = MathNet.Numerics.Integrate.GaussLegendre(tau => Math.Exp(prior.LogDensity(tau)), 0, taus[(int)(p * draws)], 256);
+            Assert.Equal(p, below, 4 * Math.Sqrt(p * (1 - p) / draws));
+        }
+    }
+
+    [Theory]
+    [InlineData(1, 0.3)]
+    [InlineData(40, 0.02)]
+    [InlineData(150, 0.7)]
+    [InlineData(3000, 0.5)]
+    public void Counts_are_binomial_quantiles(int trials, double risk)
+    {
+        foreach (double u in new[] { 1e-7, 0.013, 0.31, 0.77, 1 - 1e-7 })
+        {
+            int events = BinaryTrials.Binomial(trials, risk, u);
+            Assert.InRange(u, Binomial.CDF(risk, trials, events - 1), Binomial.CDF(risk, trials, events));
+        }
+    }
+}

@@ -1,0 +1,133 @@
+namespace MetaBridge.Engine.Tests;
+
+public class VectorPathTests
+{
+    private static readonly ModelWeights[] Weightings = [new(1, 0, 0, 0), new(0, 0, 0, 1), new(1, 0, 0, 1), new(1, 1, 1, 1)];
+
+    private static readonly Design Paper = new(new UniformErrors(10, 0.2, 1), new UniformErrors(3, 0.2, 1), Prior.Default, Weightings, IntervalRule.Default, null);
+
+    private static readonly FixedTruth Drifted = new(new(0.25, 0.2), new(1, 0.5));
+
+    public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 32)];
+
+    private static CancellationToken Cancel => TestContext.Current.CancellationToken;
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void Replicates_of_random_designs_and_priors_agree_with_the_exact_analysis(int seed)
+    {
+        var (design, truth) = new Arbitrary(seed).Simulation(family: seed);
+
+        Compare(design, truth, replicates: 8);
+    }
+
+    [Theory]
+    [InlineData(0.01)]
+    [InlineData(1000)]
+    public void The_narrowest_and_widest_vague_priors_stay_on_the_vector_path(double sd)
+    {
+        var prior = Prior.Default with { Effect = EffectPrior.Normal(0, sd) };
+        var design = new Design(Paper.Source, Paper.Target, prior, [new(1, 0, 0, 1), new(1, 1, 1, 1)], IntervalRule.Default, null);
+
+        Compare(design, Drifted, replicates: 8);
+        Compare(design, new DesignPrior(prior, null), replicates: 8);
+    }
+
+    [Theory]
+    [InlineData(0.5)]
+    [InlineData(0.95)]
+    public void Posteriors_with_two_modes_get_the_globally_shortest_interval(double level)
+    {
+        var prior = Prior.Default with { Heterogeneity = HeterogeneityPrior.HalfNormal(0.1) };
+        var design = new Design(new UniformErrors(6, 0.1, 0.2), new FixedErrors([0.35]), prior, [new(1, 0, 0, 1), new(9, 0, 0, 1)], new(level, IntervalKind.Shortest), null);
+
+        int twoModes = Compare(design, new FixedTruth(new(0, 0), new(1.2, 0)), replicates: 48);
+
+        Assert.True(twoModes > 30, $"Only {twoModes} posteriors had two modes.");
+    }
+
+    [Fact]
+    public void A_replicate_that_the_vector_path_cannot_vouch_for_is_fitted_exactly()
+    {
+        // Complete pooling alone, in a conflict that underflows the tables.
+        var prior = Prior.Default with { Effect = EffectPrior.Normal(0, 50), Heterogeneity = HeterogeneityPrior.HalfNormal(0.02) };
+        var design = new Design(new FixedErrors([0.05, 0.05]), new FixedErrors([0.05]), prior, [new(1, 0, 0, 0)], IntervalRule.Default, null);
+
+        Compare(design, new FixedTruth(new(0, 0), new(30, 0)), replicates: 8, exactFits: 8);
+    }
+
+    [Fact]
+    public void Replicates_allocate_nothing()
+    {
+        using var simulator = Simulator.Create(Paper, Drifted, seed: 1);
+        var cancel = Cancel;
+        void Run()
+        {
+            for (int first = 0; first < 400; first += simulator.BatchSize)
+                simulator.AddBatch(first, simulator.BatchSize, cancel);
+        }
+        Run();
+
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        Run();
+
+        Assert.Equal(0, GC.GetAllocatedBytesForCurrentThread() - before);
+    }
+
+    [Fact]
+    public void A_last_batch_that_is_not_full_counts_only_its_own_replicates()
+    {
+        double[] whole = Simulator.Run(Paper, Drifted, 5, 0, 21, Cancel), first = Simulator.Run(Paper, Drifted, 5, 0, 3, Cancel), rest = Simulator.Run(Paper, Drifted, 5, 3, 18, Cancel);
+
+        Assert.Equal(21, whole[Tally.Probabilities]);
+        Assert.Equal(whole, first.Zip(rest, (a, b) => a + b), (a, b) => Math.Abs(a - b) < 1e-3);
+    }
+
+    [Fact]
+    public void Random_numbers_depend_on_the_seed_the_replicate_and_the_study_alone()
+    {
+        var fewerSources = new Design(new UniformErrors(3, 0.2, 1), Paper.Target, Prior.Default, [new(0, 1, 0, 0)], IntervalRule.Default, null);
+        (Estimate[] Source, Estimate[] Target) Draw(Design design, ulong seed, int first, int lane)
+        {
+            using var simulator = Simulator.Create(design, Drifted, seed);
+            simulator.AddBatch(first, simulator.BatchSize, Cancel);
+            return simulator.Studies(lane);
+        }
+        static bool Same(Estimate a, Estimate b) => Math.Abs(a.Value - b.Value) < 1e-12 && a.StandardError == b.StandardError;
+
+        var (all, fewer) = (Draw(Paper, 7, first: 40, lane: 1), Draw(fewerSources, 7, first: 41, lane: 0));
+
+        Assert.Equal(all.Target, fewer.Target, Same);
+        Assert.Equal(all.Source[..3], fewer.Source, Same);
+        Assert.NotEqual(all.Target, Draw(Paper, 8, first: 40, lane: 1).Target, Same);
+    }
+
+    /// <summary>Holds each replicate to the promised accuracy, and returns how many of its posteriors had two modes.</summary>
+    private static int Compare(Design design, Truth truth, int replicates, int exactFits = 0)
+    {
+        using var simulator = Simulator.Create(design, truth, seed: 3);
+        int twoModes = 0;
+        for (int replicate = 0; replicate < replicates; replicate++)
+        {
+            int lane = replicate % simulator.BatchSize;
+            if (lane == 0)
+                simulator.AddBatch(replicate, simulator.BatchSize, Cancel);
+            var (source, target) = simulator.Studies(lane);
+            var average = ModelAverage.Fit(new(source, target, design.Effect, design.Heterogeneity), design.Weightings, Cancel);
+            for (int w = 0; w < design.Weightings.Length; w++)
+            {
+                var (exact, fast) = (average.Weigh(design.Weightings[w], design.Interval, design.Success), simulator.Outcome(lane, w));
+                double tolerance = 1e-4 * exact.Effect.Sd.Value;
+                Assert.Equal(exact.Effect.Median, fast.Median, tolerance);
+                Assert.Equal(exact.Effect.Lower, fast.Lower, tolerance);
+                Assert.Equal(exact.Effect.Upper, fast.Upper, tolerance);
+                Assert.Equal(exact.SuccessProbability, design.Success?.Beyond(fast.CdfAtThreshold) ?? double.NaN, 1e-5);
+                for (int m = 0; m < ModelWeights.Count; m++)
+                    Assert.Equal(exact.Probabilities[m], fast.Probabilities[m], 1e-5);
+                twoModes += Diagnostics.CountModes(average.Mix(exact.Probabilities)) > 1 ? 1 : 0;
+            }
+        }
+        // Otherwise the exact analysis would only have been compared with itself.
+        Assert.Equal(exactFits, simulator.ExactFits);
+        return twoModes;
+    }
+}
