@@ -22,10 +22,10 @@ internal static class JsonText
 
     /// <summary>A request with only the fields that are set, as a person would write it.</summary>
     public static string OfRequest(IMessage request, bool indented) => indented
-        ? new JsonFormatter(JsonFormatter.Settings.Default.WithIndentation()).Format(request)
+        ? Escaped(new JsonFormatter(JsonFormatter.Settings.Default.WithIndentation()).Format(request))
         : Compact(JsonFormatter.Default.Format(request));
 
-    /// <summary>Removes the spaces between tokens, and escapes the direction marks that the formatter leaves in strings.</summary>
+    /// <summary>Removes the spaces between tokens.</summary>
     private static string Compact(string json)
     {
         var compact = new StringBuilder(json.Length);
@@ -36,12 +36,18 @@ internal static class JsonText
             inString ^= c == '"';
             if (c == '\\')
                 compact.Append(c).Append(json[++i]);
-            else if (c is >= '\u2066' and <= '\u2069')
-                compact.Append("\\u206").Append((char)(c - '\u2060' + '0'));
             else if (inString || c != ' ')
                 compact.Append(c);
         }
 
-        return compact.ToString();
+        return Escaped(compact.ToString());
+    }
+
+    /// <summary>Escapes the marks of writing direction that the formatter lets through, which would reorder a terminal's line.</summary>
+    private static string Escaped(string json)
+    {
+        for (char mark = '\u2066'; mark <= '\u2069'; mark++)
+            json = json.Replace($"{mark}", $"\\u{(int)mark:x4}");
+        return json;
     }
 }

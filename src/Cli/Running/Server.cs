@@ -15,6 +15,9 @@ internal sealed class Server : IJobs, IDisposable
     private static readonly TimeSpan Silence = TimeSpan.FromSeconds(15);
     private static readonly TimeSpan RetryDelay = TimeSpan.FromMilliseconds(250);
 
+    /// <summary>How long a server may be gone before a broken stream is given up.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(60);
+
     private readonly Terminal terminal;
     private readonly Metadata headers = [];
     private readonly GrpcChannel channel;
@@ -49,9 +52,6 @@ internal sealed class Server : IJobs, IDisposable
         });
         jobs = new JobService.JobServiceClient(channel);
     }
-
-    /// <summary>How long a server may be gone before a broken stream is given up.</summary>
-    public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(60);
 
     public async Task<AnalyzeResponse> AnalyzeAsync(AnalyzeRequest request, CancellationToken cancellation) =>
         await new AnalysisService.AnalysisServiceClient(channel).AnalyzeAsync(request, Unhurried(cancellation));

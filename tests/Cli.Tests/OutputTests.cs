@@ -1,0 +1,102 @@
+using System.Text;
+using Google.Protobuf;
+using Google.Protobuf.Reflection;
+using MetaBridge.Cli.Options;
+using MetaBridge.Cli.Output;
+using MetaBridge.V1;
+
+namespace MetaBridge.Cli.Tests;
+
+public class OutputTests
+{
+    private static readonly double[] EdgeNumbers = [0, -0.0, 1, 1e-5, 1e15, 1e21, double.Epsilon, double.MinValue, double.PositiveInfinity, double.NaN];
+    private static readonly string[] Labels = ["", "A b", "\"\\\n", "Ünï 語 😀", "</script>", new string('x', 70_000)];
+
+    /// <summary>The cells are filled by reflection, so a field that is added to them fails this test until the writer has it.</summary>
+    [Fact]
+    public void Cells_are_written_as_protobufs_formatter_writes_them()
+    {
+        var random = new Random(1);
+        var batch = new CellBatch();
+        for (int i = 0; i < 200; i++)
+        {
+            batch.SensitivityCells.Add((SensitivityCell)Filled(SensitivityCell.Descriptor, random));
+            batch.SimulationCells.Add((SimulationCell)Filled(SimulationCell.Descriptor, random));
+        }
+
+        using var stream = new MemoryStream();
+        var output = new Utf8Output(stream);
+        new CellJson(output).Write(batch);
+        output.Flush();
+        string[] lines = Encoding.UTF8.GetString(stream.ToArray()).TrimEnd().Split('\n');
+        Assert.Equal(batch.SensitivityCells.Concat<IMessage>(batch.SimulationCells).Select(JsonText.Of), lines);
+        Assert.Equal(batch.SensitivityCells, lines[..200].Select(SensitivityCell.Parser.ParseJson));
+    }
+
+    [Theory]
+    [InlineData("Ho (2012)", "Ho (2012)")]
+    [InlineData("12", "12")]
+    [InlineData("10+3 S1", "10+3 S1")]
+    [InlineData("Kato, \"1\"", "\"Kato, \"\"1\"\"\"")]
+    [InlineData("=1+1", "'=1+1")]
+    [InlineData(" @SUM(A1)", "' @SUM(A1)")]
+    [InlineData("\t-A1", "' -A1")]
+    [InlineData("a;+A1", "\"a;'+A1\"")]
+    [InlineData("1-2", "'1-2")]
+    [InlineData("007", "'007")]
+    [InlineData("2E5", "'2E5")]
+    [InlineData("May 2004", "'May 2004")]
+    public void A_label_stays_text_in_a_spreadsheet(string label, string field) => Assert.Equal(field, Csv.Text(label));
+
+    [Theory]
+    [InlineData("half-normal:0.5")]
+    [InlineData("half-cauchy:0.123456789")]
+    [InlineData("half-logistic:1")]
+    [InlineData("exponential:2")]
+    [InlineData("half-student-t:0.5,3")]
+    [InlineData("lomax:0.5,2")]
+    [InlineData("log-normal:-1.5,0.8")]
+    [InlineData("uniform:4")]
+    public void A_prior_is_printed_as_its_option_takes_it(string text) => Assert.Equal(text, PriorText.Of(Syntax.HeterogeneityPrior(text), exact: true));
+
+    [Theory]
+    [InlineData(0.338, 0.003, 0.875, "0.338 [0.003, 0.875]")]
+    [InlineData(-1523.44, -2101.2, -988.6, "-1523 [-2101, -989]")]
+    [InlineData(2.5e-5, 1.1e-5, 4.2e-5, "0.000025 [0.000011, 0.000042]")]
+    [InlineData(2.5e-12, 1.1e-12, 4.2e-12, "2.5E-12 [1.1E-12, 4.2E-12]")]
+    public void Rounding_suits_the_unit(double median, double lower, double upper, string text) =>
+        Assert.Equal(text, Figures.Estimate(new Summary { Median = median, Lower = lower, Upper = upper }));
+
+    [Fact]
+    public void Extremes_are_not_rounded_to_certainty() => Assert.Equal(
+        ["0.000", "<0.001", ">0.999", "1/10^434.3"],
+        [Figures.Probability(0), Figures.Probability(1e-9), Figures.Probability(1 - 1e-9), Figures.BayesFactor(-1000)]);
+
+    [Fact]
+    public void Wide_letters_keep_columns_aligned() => Assert.Equal("山田  1\nHo    2", new TextTable("lr").Add("山田", "1").Add("Ho", "2").ToString());
+
+    private static IMessage Filled(MessageDescriptor type, Random random)
+    {
+        var message = type.Parser.ParseFrom(ByteString.Empty);
+        foreach (var field in type.Fields.InDeclarationOrder().OrderBy(_ => random.Next()))
+        {
+            object Value() => field.FieldType switch
+            {
+                FieldType.Message => Filled(field.MessageType, random),
+                FieldType.Double => random.Next(3) == 0 ? EdgeNumbers[random.Next(EdgeNumbers.Length)] : Math.Exp(40 * random.NextDouble() - 20),
+                FieldType.Int32 => random.Next(),
+                FieldType.Int64 => random.NextInt64(),
+                FieldType.Bool => random.Next(2) == 0,
+                _ => Labels[random.Next(Labels.Length)],
+            };
+
+            bool optional = field.ContainingOneof?.IsSynthetic == true || field.Name is "success" or "ratio";
+            for (int i = 0; field.IsRepeated && i < 4; i++)
+                ((System.Collections.IList)field.Accessor.GetValue(message)).Add(Value());
+            if (!field.IsRepeated && !(optional && random.Next(2) == 0))
+                field.Accessor.SetValue(message, Value());
+        }
+
+        return message;
+    }
+}
