@@ -87,7 +87,8 @@ public sealed class StudyTable : IRequestSource
         if (entries is null || path.Length < 3)
         {
             // A side may be empty only because its rows could not be read.
-            return entries is { Count: 0 } && problems.Count > 0 ? null : new Problem(layout.Sheet.Name, description, 0, field);
+            string place = field.Length == 0 ? layout.Sheet.Name : $"{layout.Sheet.Name}: {field.Replace('_', ' ')}";
+            return entries is { Count: 0 } && problems.Count > 0 ? null : new Problem(place, description, 0, field);
         }
 
         var (row, form, _) = entries[int.Parse(path[1], null)];

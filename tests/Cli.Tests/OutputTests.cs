@@ -1,7 +1,6 @@
 using System.Text;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
-using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Output;
 using MetaBridge.V1;
 
@@ -57,7 +56,7 @@ public class OutputTests
     [InlineData("lomax:0.5,2")]
     [InlineData("log-normal:-1.5,0.8")]
     [InlineData("uniform:4")]
-    public void A_prior_is_printed_as_its_option_takes_it(string text) => Assert.Equal(text, PriorText.Of(Syntax.HeterogeneityPrior(text), exact: true));
+    public void A_prior_is_printed_as_its_option_takes_it(string text) => Assert.Equal(text, PriorText.Of(Options.Syntax.HeterogeneityPrior(text), exact: true));
 
     [Theory]
     [InlineData(0.338, 0.003, 0.875, "0.338 [0.003, 0.875]")]

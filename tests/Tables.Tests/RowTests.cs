@@ -91,7 +91,7 @@ public class RowTests
     [InlineData("target_studies[0].counts.treatment_events", "t.csv, row 3, column \"ai\"")]
     [InlineData("target_studies[0].label", "t.csv, row 3, column \"slab\"")]
     [InlineData("target_studies[0].counts", "t.csv, row 3")]
-    [InlineData("target_studies", "t.csv")]
+    [InlineData("target_studies", "t.csv: target studies")]
     public void A_field_of_the_request_leads_back_to_its_cell(string field, string place) => Assert.Equal(
         place, new Reading("slab,group,ai,bi,ci,di\nA,adults,1,2,3,4\nB,children,1,2,3,4\nC,adults,1,2,3,4").Table.Locate(field, "bad").Place);
 }

@@ -37,12 +37,6 @@ internal sealed class SimulateCommand : GridCommand
             var request = json.Parse<SimulationRequest>();
             var origin = new Origin(json, holdsAnalysis: false);
             settings.ApplyTo(request, origin);
-            if (settings.Weights.Count > 0)
-            {
-                request.ModelWeights.Clear();
-                request.ModelWeights.Add(origin.From("--weights", "model_weights", settings.Weights));
-            }
-
             if (replicates is not null)
                 request.Replicates = origin.From(replicatesOption.Name, "replicates", (long)replicates);
             if (seed is not null)

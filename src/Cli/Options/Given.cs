@@ -21,7 +21,15 @@ internal sealed class Given(ParseResult parsed)
 
     public string[] Texts(Argument<string[]> argument) => parsed.GetRequiredValue(argument);
 
-    public double? Number(Option<string> option) => Text(option) is { } text ? Convert(option, text, Syntax.Numbers(1))?[0] : null;
+    public double? Number(Option<string> option)
+    {
+        if (Text(option) is not { } text)
+            return null;
+        if (Syntax.NumbersIn(text) is [var number])
+            return number;
+        Refuse($"{option.Name} {text}", "must be a number, with a decimal point.");
+        return null;
+    }
 
     /// <summary>A whole number, which may be written as 1e6.</summary>
     public decimal? Whole(Option<string> option, decimal least, decimal most)

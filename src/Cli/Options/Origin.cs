@@ -41,6 +41,8 @@ internal sealed class Origin(IRequestSource source, bool holdsAnalysis)
     {
         string field = error.Field.StartsWith(Wrapper, StringComparison.Ordinal) ? error.Field[Wrapper.Length..] : error.Field;
         string? setting = options.Keys.Where(key => IsWithin(field, key)).MaxBy(key => key.Length);
+        if (setting == "success.direction")
+            return new Problem(options[setting], "a success rule needs this option: higher or lower.", 0, error.Field);
         if (setting is not null)
         {
             string part = field[setting.Length..].Split('.')[^1].Replace('_', ' ');

@@ -25,6 +25,8 @@ internal sealed class SettingChoices
 
     public void ApplyTo(AnalyzeRequest request, Origin origin)
     {
+        if (Weights.Count > 0)
+            (request.Prior ??= new()).ModelWeights = origin.From("--weights", "prior.model_weights", Weights[0]);
         request.Prior = Applied(request.Prior, origin);
         request.Interval = Applied(request.Interval, origin);
         request.Success = Applied(request.Success, origin);
@@ -33,6 +35,12 @@ internal sealed class SettingChoices
 
     public void ApplyTo(SimulationRequest request, Origin origin)
     {
+        if (Weights.Count > 0)
+        {
+            request.ModelWeights.Clear();
+            request.ModelWeights.Add(origin.From("--weights", "model_weights", Weights));
+        }
+
         request.Prior = Applied(request.Prior, origin);
         request.Interval = Applied(request.Interval, origin);
         request.Success = Applied(request.Success, origin);
@@ -41,8 +49,6 @@ internal sealed class SettingChoices
 
     private Prior? Applied(Prior? prior, Origin origin)
     {
-        if (Weights.Count > 0)
-            (prior ??= new()).ModelWeights = origin.From("--weights", "prior.model_weights", Weights[0]);
         if (EffectPriors.Count > 0)
             (prior ??= new()).Effect = origin.From("--effect-prior", "prior.effect", EffectPriors[0]);
         if (HeterogeneityPriors.Count > 0)

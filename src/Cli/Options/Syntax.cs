@@ -13,9 +13,6 @@ internal static class Syntax
     public const string HeterogeneityPriors = "half-normal:SCALE, half-cauchy:SCALE, half-logistic:SCALE, exponential:SCALE, "
         + "half-student-t:SCALE,DF, lomax:SCALE,SHAPE, log-normal:LOG_MEAN,LOG_SD or uniform:UPPER";
 
-    public static Func<string, double[]> Numbers(int count) =>
-        text => NumbersIn(text) is { } numbers && numbers.Length == count ? numbers : throw new FormatException("must be a number, with a decimal point.");
-
     public static ModelWeights Weights(string text) => NumbersIn(text) is [var m1, var m2, var m3, var m4]
         ? Weights(m1, m2, m3, m4)
         : throw new FormatException("write four weights, for M1 to M4, as in 1,0,0,1.");
@@ -65,7 +62,8 @@ internal static class Syntax
     private static (string Name, string Parameters) Family(string text) =>
         text.Split(':', 2) is [var name, var parameters] ? (name.Trim().Replace("-", "").ToLowerInvariant(), parameters) : ("", "");
 
-    private static double[]? NumbersIn(string text, char separator = ',')
+    /// <summary>The finite numbers in a list; null if it holds anything else.</summary>
+    public static double[]? NumbersIn(string text, char separator = ',')
     {
         string[] parts = text.Replace('−', '-').Split(separator);
         var numbers = new double[parts.Length];
