@@ -9,7 +9,8 @@ internal static class Application
 {
     public static async Task<int> RunAsync(string[] arguments, Terminal terminal, CancellationToken cancellation)
     {
-        var root = new RootCommand("Estimates a treatment's effect in a target population, borrowing from a source as far as the data agree.")
+        var root = new RootCommand(
+            "Estimates a treatment's effect in a target population, borrowing from a source as far as the data agree.")
         {
             new AnalyzeCommand(terminal),
             new SensitivityCommand(terminal),
@@ -19,7 +20,8 @@ internal static class Application
         };
 
         // A value that starts with @ is a value, not the name of a file of arguments.
-        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        var parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments,
+            new ParserConfiguration { ResponseFileTokenReplacer = null });
         try
         {
             if (parsed.Errors.Count > 0)
@@ -54,12 +56,14 @@ internal static class Application
         foreach (string word in unknown)
         {
             string? meant = Words.Closest(word.Split('=')[0], known);
-            terminal.Fail($"{word}: no such {(word.StartsWith('-') ? "option" : "command")}.{(meant is null ? "" : $" Did you mean {meant}?")}");
+            terminal.Fail(
+                $"{word}: no such {(word.StartsWith('-') ? "option" : "command")}.{(meant is null ? "" : $" Did you mean {meant}?")}");
         }
 
         foreach (var error in unknown.Count == 0 ? parsed.Errors : [])
             terminal.Fail(error.Message);
-        var path = parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Command).Select(token => $"{token.Value} ");
+        var path = parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Command)
+            .Select(token => $"{token.Value} ");
         terminal.Note($"See: metabridge {string.Concat(path)}--help");
         return ExitStatus.BadInput;
     }

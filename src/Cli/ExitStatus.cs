@@ -37,7 +37,9 @@ internal static class ExitStatus
                 return Failed;
             default:
                 terminal.Fail($"unexpected {failure.GetType().Name}: {failure.Message}");
-                terminal.Note(terminal.Variable("METABRIDGE_DEBUG") is null ? "Set METABRIDGE_DEBUG=1 to see where." : failure.StackTrace ?? "");
+                terminal.Note(terminal.Variable("METABRIDGE_DEBUG") is null
+                    ? "Set METABRIDGE_DEBUG=1 to see where."
+                    : failure.StackTrace ?? "");
                 return Failed;
         }
     }
@@ -52,7 +54,8 @@ internal static class ExitStatus
                 => (ServerUnavailable, $"the server refuses access: {detail} The key is taken from METABRIDGE_API_KEY."),
             StatusCode.ResourceExhausted => (ServerUnavailable, $"the server refuses: {detail}"),
             _ when refusal.Status.DebugException is { } cause && refusal.StatusCode != StatusCode.DeadlineExceeded
-                => (ServerUnavailable, $"cannot reach the server: {cause.GetBaseException().Message.TrimEnd('.')}. --server takes its gRPC port, 5080 by default."),
+                => (ServerUnavailable, $"cannot reach the server: {cause.GetBaseException().Message.TrimEnd('.')}. "
+                    + "--server takes its gRPC port, 5080 by default."),
             StatusCode.Unavailable or StatusCode.DeadlineExceeded => (ServerUnavailable, $"the server does not answer. {detail}"),
             StatusCode.Unimplemented => (ServerUnavailable, $"this is not a MetaBridge server's gRPC port. {detail}"),
             _ => (Failed, detail),

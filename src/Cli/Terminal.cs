@@ -16,7 +16,8 @@ internal sealed class Terminal(Stream output, TextWriter error) : IReadingLog
     public Func<string, string?> Variable { get; init; } = Environment.GetEnvironmentVariable;
 
     /// <summary>Whether a person watches standard error, so that a line can be drawn over.</summary>
-    public Func<bool> IsInteractive { get; init; } = () => !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+    public Func<bool> IsInteractive { get; init; } = () =>
+        !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
     public static Terminal OfProcess()
     {

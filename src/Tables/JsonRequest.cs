@@ -113,7 +113,8 @@ public sealed class JsonRequest : IRequestSource
                 string? meant = Words.Closest(key, names);
                 if (meant is not null)
                     unreadFields.Add(prefix + fields[names.IndexOf(meant)].Name);
-                Refuse(ref reader, path, $"no such field. {(meant is null ? $"Those here are {Words.List(names)}." : $"Did you mean \"{meant}\"?")}");
+                Refuse(ref reader, path,
+                    $"no such field. {(meant is null ? $"Those here are {Words.List(names)}." : $"Did you mean \"{meant}\"?")}");
             }
             else if (!seen.Add(field))
             {
@@ -249,6 +250,7 @@ public sealed class JsonRequest : IRequestSource
             ? "it ends too soon. A closing brace, bracket or quote is missing."
             : $"cannot read on from {Words.Quote(rest.Split('\n')[0])}. Check the commas, quotes and brackets here and just before.";
         int at = firstLine + index;
-        return new Problem($"{file}, line {at}, column {Encoding.UTF8.GetCharCount(bytes[..position]) + 1}", $"not valid JSON: {cause}", at);
+        return new Problem($"{file}, line {at}, column {Encoding.UTF8.GetCharCount(bytes[..position]) + 1}", $"not valid JSON: {cause}",
+            at);
     }
 }

@@ -65,7 +65,8 @@ public sealed class StudyTable : IRequestSource
             log.Warn($"--sheet does not apply: {file.Name} is not a workbook.");
 
         var header = Header.Find(sheet.Rows, choices) ?? throw new InputException(sheet.Name, "it is empty.");
-        log.Note($"{sheet.Name}: {sheet.Format}, header in row {header.Row.Number}{(header.Row == sheet.Rows[0] ? "" : "; the rows above it are not studies")}.");
+        string titles = header.Row == sheet.Rows[0] ? "" : "; the rows above it are not studies";
+        log.Note($"{sheet.Name}: {sheet.Format}, header in row {header.Row.Number}{titles}.");
         if (CochraneExport.Recognise(sheet, header, options, log) is { } export)
         {
             if (options.Columns.Count > 0)
@@ -114,14 +115,16 @@ public sealed class StudyTable : IRequestSource
         if (form.Columns.TrueForAll(column => row[column.Index].IsMissing))
         {
             problems.Add(sheet.ProblemIn(row, form.Columns[0].Name, choice.Unused.Find(other => other.IsFilledIn(row)) is { } other
-                ? $"the row has no {form.Describe(choice.Measure)}. Its other columns do not say that they give the {choice.Measure.FullName()}. {other.MeasureAdvice}"
+                ? $"the row has no {form.Describe(choice.Measure)}. Its other columns do not say that they give the "
+                    + $"{choice.Measure.FullName()}. {other.MeasureAdvice}"
                 : "the row's values are missing. Fill them in or, if it is a heading or a note, delete the row."));
             return;
         }
 
         var reader = new RowReader(sheet, row, numerals);
         if (side == Side.Unknown)
-            reader.Refuse(layout.Header[Role.Population]!, "the population is missing. Fill it in, or delete the row if it is not a study.");
+            reader.Refuse(layout.Header[Role.Population]!,
+                "the population is missing. Fill it in, or delete the row if it is not a study.");
         var study = form.Read(reader, choice.Measure);
         study.Label = layout.LabelOf(row) is { Length: > 0 } label ? label : $"row {row.Number}";
         problems.AddRange(reader.Problems);
@@ -137,21 +140,26 @@ public sealed class StudyTable : IRequestSource
         if (entries.Count == 0)
             return;
         problems.AddRange(form.Columns.FindAll(column => column.Rival is not null).ConvertAll(layout.Conflict));
-        string where = entries.Count == all ? "" : $", row {Words.List(entries.ConvertAll(entry => entry.Row.Number.ToString(provider: null)), 12)}";
+        string where = entries.Count == all
+            ? ""
+            : $", row {Words.List(entries.ConvertAll(entry => entry.Row.Number.ToString(provider: null)), 12)}";
         log.Note($"{layout.Sheet.Name}{where}: {choice.Measure.FullName()}s{(choice.IsDefault ? " (the default --measure)" : "")} "
             + $"from {form.Describe(choice.Measure)} in {Words.List(form.Columns.ConvertAll(column => Words.Quote(column.Name)))}.");
         if (form is EstimateForm { AssumesLogarithms: true } estimates && choice.Measure.IsRatio())
             CheckLogarithms(estimates.Value, entries, log);
     }
 
-    /// <summary>Estimates that are all above 0 could be ratios. If an interval that is above 0 comes with each, they probably are.</summary>
+    /// <summary>
+    /// Estimates that are all above 0 could be ratios. If an interval that is above 0 comes with each, they probably are.
+    /// </summary>
     private void CheckLogarithms(Column column, List<Entry> entries, IReadingLog log)
     {
         if (entries.Exists(entry => entry.Study.Estimate.Value <= 0))
             return;
         string remedy = $"Say which with --column \"log_ratio={column.Name}\" or --column \"ratio={column.Name}\".";
         if (layout.Header[Role.Lower] is not { } lower)
-            log.Warn($"{layout.Sheet.Name}: every value in {Words.Quote(column.Name)} is above 0. They are read as logarithms, but could be ratios. {remedy}");
+            log.Warn($"{layout.Sheet.Name}: every value in {Words.Quote(column.Name)} is above 0. They are read as logarithms, "
+                + $"but could be ratios. {remedy}");
         else if (entries.TrueForAll(entry => numerals.Read(entry.Row[lower.Index], lower.Index, count: false).Value >= 0))
             problems.Add(layout.Sheet.ProblemIn(layout.Header.Row, column.Name, $"the values may be ratios or their logarithms. {remedy}"));
     }
@@ -163,7 +171,8 @@ public sealed class StudyTable : IRequestSource
         {
             if (latest.TryGetValue(entry.Study.Label, out var earlier)
                 && entry.Form.Columns.TrueForAll(column => earlier.Row[column.Index].Text == entry.Row[column.Index].Text))
-                log.Warn($"{layout.Sheet.Name}, row {entry.Row.Number}: {Words.Quote(entry.Study.Label)} repeats row {earlier.Row.Number}. Both are counted.");
+                log.Warn($"{layout.Sheet.Name}, row {entry.Row.Number}: {Words.Quote(entry.Study.Label)} repeats row {earlier.Row.Number}. "
+                    + "Both are counted.");
             latest[entry.Study.Label] = entry;
         }
     }

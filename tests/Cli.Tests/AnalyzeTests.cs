@@ -19,7 +19,8 @@ public class AnalyzeTests : CommandTest
         Assert.Equal($"Target effect: {estimate}", outcome.Lines[0]);
         Assert.Matches($@"M1 complete pooling +0\.500 +{Regex.Escape(pooling)} ", outcome.Output);
         Assert.All(
-            [$"Bayes factor {factor}", "normal:0,2", "half-normal:0.5", "Source studies alone", "Prediction", "tau ", "Shrinkage", "Tipping points", "by ELIR"],
+            [$"Bayes factor {factor}", "normal:0,2", "half-normal:0.5", "Source studies alone", "Prediction", "tau ", "Shrinkage",
+                "Tipping points", "by ELIR"],
             part => Assert.Contains(part, outcome.Output));
         Assert.Contains("UTF-8, separated by commas", outcome.Error);
     }
@@ -95,13 +96,15 @@ public class AnalyzeTests : CommandTest
     [Fact]
     public async Task A_bad_line_gives_an_error_in_its_place_and_the_rest_go_on()
     {
-        string file = Save("r.jsonl", string.Join('\n', Request, "{oops", "", Request.Replace(": 21", ": 0"), Request.Replace(": 9,", ": 10,")));
+        string file =
+            Save("r.jsonl", string.Join('\n', Request, "{oops", "", Request.Replace(": 21", ": 0"), Request.Replace(": 9,", ": 10,")));
         var outcome = await Run("analyze", file, "--json --threads 3");
         var lines = outcome.Lines.Select(line => JsonNode.Parse(line)).ToList();
         Assert.Equal(2, outcome.Status);
         Assert.Equal([false, true, true, false], lines.Select(line => line["error"] is not null));
         Assert.Equal(3, (int)lines[2]["error"]["code"]);
-        Assert.Contains("target_studies[0].counts.control_total", lines[2]["error"]["details"][0]["fieldViolations"].AsArray().Select(v => (string)v["field"]));
+        Assert.Contains("target_studies[0].counts.control_total",
+            lines[2]["error"]["details"][0]["fieldViolations"].AsArray().Select(v => (string)v["field"]));
         Assert.Equal(Math.Log(9.0 * 17 / (11 * 4)), (double)lines[0]["targetStudies"][0]["value"], 1e-12);
         Assert.Equal(Math.Log(17.0 / 4), (double)lines[3]["targetStudies"][0]["value"], 1e-12);
         Assert.Contains("error: r.jsonl, line 4: target_studies[0]", outcome.Error);
@@ -110,7 +113,8 @@ public class AnalyzeTests : CommandTest
     [Fact]
     public async Task Warnings_go_to_standard_error()
     {
-        var outcome = await Run("analyze", Save("t.csv", $"{Header}Ash,adults,0,20,3,20\nBirch,children,0,20,0,20\nCedar,children,4,20,5,20"),
+        var outcome =
+            await Run("analyze", Save("t.csv", $"{Header}Ash,adults,0,20,3,20\nBirch,children,0,20,0,20\nCedar,children,4,20,5,20"),
             "--target children --drop-double-zero");
         Assert.Matches("warning: .*Ash", outcome.Succeeded().Error);
         Assert.Matches("warning: .*Birch", outcome.Error);
@@ -130,7 +134,8 @@ public class AnalyzeTests : CommandTest
     public async Task A_label_cannot_control_the_terminal(string command, string options)
     {
         const string Label = "X\u001B[2J\u009B\u202E\u2066\a";
-        var outcome = await Run(command, Save("t.csv", $"{Header}A,{Label},1,20,3,20\n{Label},children,0,20,3,20\nC,children,4,20,5,20"), "--target children", options);
+        var outcome = await Run(command, Save("t.csv", $"{Header}A,{Label},1,20,3,20\n{Label},children,0,20,3,20\nC,children,4,20,5,20"),
+            "--target children", options);
         Assert.Contains("[2J", outcome.Output + outcome.Error);
         Assert.DoesNotContain(outcome.Output + outcome.Error, c => c is '\u001B' or '\u009B' or '\u202E' or '\u2066' or '\a');
     }

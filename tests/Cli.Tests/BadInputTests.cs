@@ -10,12 +10,14 @@ public class BadInputTests : CommandTest
         string file = Save("t.csv", $"{Header}A,adults,30,20,3,20\nB,adults,NaN,20,3,20\nC,children,1,20,0,0\nD,adults,1,20,3,20");
         (await Run(command, file, "--target children --weights 0,0,0,0 --level 95")).Refused(2,
             "--weights: ", "--level: ",
-            "t.csv, row 2, column \"treatment_events\": ", "t.csv, row 3, column \"treatment_events\": ", "t.csv, row 4, column \"control_total\": ");
+            "t.csv, row 2, column \"treatment_events\": ", "t.csv, row 3, column \"treatment_events\": ",
+                "t.csv, row 4, column \"control_total\": ");
     }
 
     [Fact]
     public async Task A_side_that_could_not_be_read_is_not_also_called_empty() =>
-        (await Run("analyze", Save("t.csv", $"{Header}A,adults,3,20,3,20\nB,children,NA,20,3,20"), "--target children")).Refused(2, "t.csv, row 3");
+        (await Run("analyze", Save("t.csv", $"{Header}A,adults,3,20,3,20\nB,children,NA,20,3,20"), "--target children"))
+            .Refused(2, "t.csv, row 3");
 
     [Fact]
     public async Task A_standard_error_must_be_positive_and_generic_estimates_need_priors() =>
@@ -54,7 +56,8 @@ public class BadInputTests : CommandTest
     [InlineData("sensitivity", "--target children --effect-sds 1:2", "--effect-sds 1:2: write FROM:TO:COUNT")]
     [InlineData("sensitivity", "--target children --pooling-probabilities 0:2:3", "--pooling-probabilities")]
     [InlineData("sensitivity", "--target children --detach", "--detach: needs --server")]
-    public async Task A_bad_option_is_named(string command, string options, string message) => (await Run(command, Migraine, options)).Refused(2, message);
+    public async Task A_bad_option_is_named(string command, string options, string message) =>
+        (await Run(command, Migraine, options)).Refused(2, message);
 
     [Theory]
     [InlineData("analyze", "--target children --max-studies 22", "22")]
@@ -74,7 +77,8 @@ public class BadInputTests : CommandTest
     {
         (await Run("analyze", PathOf("none.csv"))).Refused(2, "none.csv: no such file");
         (await Run("analyze", Folder)).Refused(2, $"{Folder}: this is a folder");
-        (await Run("analyze", Save("big.csv", new string('x', 2 << 20)), "--max-file-mb 1")).Refused(2, "big.csv: larger than the limit of 1 MB");
+        (await Run("analyze", Save("big.csv", new string('x', 2 << 20)), "--max-file-mb 1"))
+            .Refused(2, "big.csv: larger than the limit of 1 MB");
         (await Run("simulate", Save("t.csv", Header))).Refused(2, "t.csv: simulate takes a JSON request");
         (await Run("simulate", Save("r.jsonl", "{}\n{}"))).Refused(2, "r.jsonl: simulate takes one request");
     }
@@ -89,10 +93,12 @@ public class BadInputTests : CommandTest
     [Fact]
     public async Task Every_option_in_the_help_is_in_the_manual()
     {
-        string manual = File.ReadAllText(Repository.PathOf("docs/command-line.md")) + File.ReadAllText(Repository.PathOf("docs/input-files.md"));
+        string manual = File.ReadAllText(Repository.PathOf("docs/command-line.md"))
+            + File.ReadAllText(Repository.PathOf("docs/input-files.md"));
         foreach (string command in new[] { "analyze", "sensitivity", "simulate", "jobs list", "jobs show", "jobs results" })
         {
-            var options = (await Run(command, "--help")).Succeeded().Lines.Select(line => line.Trim().Split(' ')[0]).Where(word => word.StartsWith("--", StringComparison.Ordinal)).ToList();
+            var options = (await Run(command, "--help")).Succeeded().Lines.Select(line => line.Trim().Split(' ')[0])
+                .Where(word => word.StartsWith("--", StringComparison.Ordinal)).ToList();
             Assert.Contains("--server", options);
             Assert.All(options, option => Assert.Contains(option, manual));
         }
@@ -102,7 +108,8 @@ public class BadInputTests : CommandTest
     public void A_result_that_cannot_be_computed_gives_its_reason_and_status_1()
     {
         using var error = new StringWriter { NewLine = "\n" };
-        int status = ExitStatus.Explain(new ArithmeticException("No convergence."), new Terminal(Stream.Null, error), CancellationToken.None);
+        int status = ExitStatus.Explain(new ArithmeticException("No convergence."), new Terminal(Stream.Null, error),
+            CancellationToken.None);
         Assert.Equal((1, "error: No convergence.\n"), (status, error.ToString()));
     }
 }

@@ -79,7 +79,8 @@ public abstract class CommandTest : IDisposable
             IsInteractive = () => Interactive,
         };
         int status = await Task.Run(() => Application.RunAsync(arguments, terminal, interrupt.Token)).WaitAsync(Limit);
-        return new Outcome(status, Encoding.UTF8.GetString(output.ToArray()), error.ToString().Replace(Folder + Path.DirectorySeparatorChar, ""));
+        return new Outcome(status, Encoding.UTF8.GetString(output.ToArray()),
+            error.ToString().Replace(Folder + Path.DirectorySeparatorChar, ""));
     }
 
     private sealed class WatchedStream(CancellationTokenSource? interrupt) : MemoryStream

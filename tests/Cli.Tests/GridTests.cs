@@ -7,8 +7,10 @@ public class GridTests : CommandTest
     [Fact]
     public async Task With_no_axis_sensitivity_gives_the_papers_three()
     {
-        var cells = (await Run("sensitivity", Migraine, "--target children --effect-prior normal:0.1,3 --json")).Messages<SensitivityCell>();
-        Assert.Equal([.. Enumerable.Range(0, 101), .. Enumerable.Range(0, 41), .. Enumerable.Range(0, 13)], cells.Select(cell => cell.Index));
+        var cells = (await Run("sensitivity", Migraine, "--target children --effect-prior normal:0.1,3 --json"))
+            .Messages<SensitivityCell>();
+        Assert.Equal([.. Enumerable.Range(0, 101), .. Enumerable.Range(0, 41), .. Enumerable.Range(0, 13)],
+            cells.Select(cell => cell.Index));
         Assert.All(cells[..101], cell => Assert.Equal(cell.Index / 100.0, cell.Prior.ModelWeights.CompletePooling, 1e-15));
         Assert.All(cells[101..142], cell => Assert.Equal(3 * Math.Pow(10, (cell.Index - 20) / 10.0), cell.Prior.Effect.Normal.Sd, 1e-10));
 
@@ -44,15 +46,19 @@ public class GridTests : CommandTest
     [Fact]
     public async Task Axes_multiply_and_csv_agrees_with_json()
     {
-        string[] command = ["sensitivity", Migraine, "--target children --benefit higher --leave-one-out --weights 1,0,0,1 --weights 1,1,1,1",
+        string[] command =
+            ["sensitivity", Migraine, "--target children --benefit higher --leave-one-out --weights 1,0,0,1 --weights 1,1,1,1",
             "--effect-sds 1:4:3:log --heterogeneity-prior lomax:1,2 --heterogeneity-prior uniform:2"];
         var cells = (await Run([.. command, "--json"])).Messages<SensitivityCell>();
         var rows = CsvRows.Of(await Run([.. command, "--csv"]));
         Assert.Equal((24 * 3 * 2 * 2, cells.Count), (cells.Count, rows.Count));
         Assert.All(cells.Zip(rows), pair => Assert.Equal(
-            (pair.First.OmittedStudy, pair.First.Prior.Effect.Normal.Sd, pair.First.Prior.ModelWeights.Standalone, pair.First.Effect.Ratio.Upper,
-                pair.First.PosteriorProbabilities[1], pair.First.Success.Met, pair.First.Prior.Heterogeneity.Lomax is null ? "uniform:2" : "lomax:1,2"),
-            (pair.Second["omitted_study"], pair.Second.Number("effect_sd"), pair.Second.Number("prior_m4"), pair.Second.Number("ratio_upper"),
+            (pair.First.OmittedStudy, pair.First.Prior.Effect.Normal.Sd, pair.First.Prior.ModelWeights.Standalone,
+                pair.First.Effect.Ratio.Upper,
+                pair.First.PosteriorProbabilities[1], pair.First.Success.Met,
+                    pair.First.Prior.Heterogeneity.Lomax is null ? "uniform:2" : "lomax:1,2"),
+            (pair.Second["omitted_study"], pair.Second.Number("effect_sd"), pair.Second.Number("prior_m4"),
+                pair.Second.Number("ratio_upper"),
                 pair.Second.Number("posterior_m2"), pair.Second["success_met"] == "TRUE", pair.Second["heterogeneity_prior"])));
         Assert.Contains("These are 21 of 288 cells", (await Run(command)).Output);
     }
@@ -64,7 +70,8 @@ public class GridTests : CommandTest
         string grid = Save("grid.json", $$"""{"analysis": {{analysis}}, "modelWeights": [{"standalone": 1}]}""");
         var fromGrid = await Run("sensitivity", grid, "--pooling-probabilities 0:1:3 --json");
         Assert.Equal(3, fromGrid.Messages<SensitivityCell>().Count);
-        Assert.Equal(fromGrid.Output, (await Run("sensitivity", Save("analysis.json", analysis), "--pooling-probabilities 0:1:3 --json")).Output);
+        Assert.Equal(fromGrid.Output,
+            (await Run("sensitivity", Save("analysis.json", analysis), "--pooling-probabilities 0:1:3 --json")).Output);
         Assert.Single((await Run("sensitivity", grid, "--json")).Lines);
     }
 
@@ -91,7 +98,8 @@ public class GridTests : CommandTest
             (row["scenario"], row.Number("bias"), row.Number("success_se"), row.Number("posterior_m4")));
         string text = (await Run(command)).Succeeded().Output;
         Assert.All(
-            ["seed 1 ", "10+3 S1, true OR 1.649", $"{100 * cell.Coverage.Value:0.00} ({100 * cell.Coverage.StandardError:0.00})", "Success %"],
+            ["seed 1 ", "10+3 S1, true OR 1.649", $"{100 * cell.Coverage.Value:0.00} ({100 * cell.Coverage.StandardError:0.00})",
+                "Success %"],
             part => Assert.Contains(part, text));
     }
 
@@ -128,7 +136,8 @@ public class GridTests : CommandTest
     {
         var first = (await Run("sensitivity", Migraine, "--target children --csv --data-dir", Folder)).Succeeded();
         string ids = string.Join(' ', (await Run("jobs list --json --data-dir", Folder)).Messages<Job>().Select(job => job.Id).Reverse());
-        Assert.Equal(first.Output, (await Run($"jobs results {ids} --csv --data-dir", Folder, "--report", PathOf("r.html"))).Succeeded().Output);
+        Assert.Equal(first.Output,
+            (await Run($"jobs results {ids} --csv --data-dir", Folder, "--report", PathOf("r.html"))).Succeeded().Output);
         Assert.Contains("<svg", File.ReadAllText(PathOf("r.html")));
     }
 }

@@ -8,7 +8,8 @@ namespace MetaBridge.Cli.Tests;
 
 public class OutputTests
 {
-    private static readonly double[] EdgeNumbers = [0, -0.0, 1, 1e-5, 1e15, 1e21, double.Epsilon, double.MinValue, double.PositiveInfinity, double.NaN];
+    private static readonly double[] EdgeNumbers =
+        [0, -0.0, 1, 1e-5, 1e15, 1e21, double.Epsilon, double.MinValue, double.PositiveInfinity, double.NaN];
     private static readonly string[] Labels = ["", "A b", "\"\\\n", "Ünï 語 😀", "</script>", new string('x', 70_000)];
 
     /// <summary>The cells are filled by reflection, so a field that is added to them fails this test until the writer has it.</summary>
@@ -56,7 +57,8 @@ public class OutputTests
     [InlineData("lomax:0.5,2")]
     [InlineData("log-normal:-1.5,0.8")]
     [InlineData("uniform:4")]
-    public void A_prior_is_printed_as_its_option_takes_it(string text) => Assert.Equal(text, PriorText.Of(Options.Syntax.HeterogeneityPrior(text), exact: true));
+    public void A_prior_is_printed_as_its_option_takes_it(string text) =>
+        Assert.Equal(text, PriorText.Of(Options.Syntax.HeterogeneityPrior(text), exact: true));
 
     [Theory]
     [InlineData(0.338, 0.003, 0.875, "0.338 [0.003, 0.875]")]
@@ -72,7 +74,8 @@ public class OutputTests
         [Figures.Probability(0), Figures.Probability(1e-9), Figures.Probability(1 - 1e-9), Figures.BayesFactor(-1000)]);
 
     [Fact]
-    public void Wide_letters_keep_columns_aligned() => Assert.Equal("山田  1\nHo    2", new TextTable("lr").Add("山田", "1").Add("Ho", "2").ToString());
+    public void Wide_letters_keep_columns_aligned() =>
+        Assert.Equal("山田  1\nHo    2", new TextTable("lr").Add("山田", "1").Add("Ho", "2").ToString());
 
     private static IMessage Filled(MessageDescriptor type, Random random)
     {
@@ -82,7 +85,8 @@ public class OutputTests
             object Value() => field.FieldType switch
             {
                 FieldType.Message => Filled(field.MessageType, random),
-                FieldType.Double => random.Next(3) == 0 ? EdgeNumbers[random.Next(EdgeNumbers.Length)] : Math.Exp(40 * random.NextDouble() - 20),
+                FieldType.Double =>
+                    random.Next(3) == 0 ? EdgeNumbers[random.Next(EdgeNumbers.Length)] : Math.Exp(40 * random.NextDouble() - 20),
                 FieldType.Int32 => random.Next(),
                 FieldType.Int64 => random.NextInt64(),
                 FieldType.Bool => random.Next(2) == 0,

@@ -46,7 +46,8 @@ public class ProcessTests : CommandTest
             string loaded = File.ReadAllText($"/proc/{process.Id}/maps");
             Assert.Contains("MetaBridge.Engine.dll", loaded);
             Assert.All(
-                ["Orleans", "AspNetCore", "Grpc.", "ExcelDataReader", "RegularExpressions", "System.Text.Json", "MetaBridge.Reports", "CommonProtos"],
+                ["Orleans", "AspNetCore", "Grpc.", "ExcelDataReader", "RegularExpressions", "System.Text.Json", "MetaBridge.Reports",
+                    "CommonProtos"],
                 library => Assert.DoesNotContain(library, loaded));
         }
         finally

@@ -21,7 +21,8 @@ public sealed class TestServer : IAsyncLifetime
     {
         using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(90));
         node = await ServerNode.StartAsync(
-            new NodeOptions { GrpcPort = 0, HttpPort = 0, Threads = 1, DataDirectory = store.FullName, ApiKeys = $"tests:{Key}", Limits = new() { Studies = 30 } },
+            new NodeOptions { GrpcPort = 0, HttpPort = 0, Threads = 1, DataDirectory = store.FullName, ApiKeys = $"tests:{Key}",
+                Limits = new() { Studies = 30 } },
             limit.Token);
     }
 
@@ -55,7 +56,8 @@ public class ServerTests : CommandTest, IClassFixture<TestServer>
     public async Task Lines_come_back_in_order_with_their_errors()
     {
         string request = (await Run("analyze", Migraine, "--target children --print-request --json")).Output;
-        string file = Save("r.jsonl", string.Concat(Enumerable.Range(20, 9).Select(n => request.Replace("\"treatmentEvents\":7,", $"\"treatmentEvents\":{n},"))));
+        string file = Save("r.jsonl",
+            string.Concat(Enumerable.Range(20, 9).Select(n => request.Replace("\"treatmentEvents\":7,", $"\"treatmentEvents\":{n},"))));
         var (local, remote) = (await Run("analyze", file, "--json"), await Run("analyze", file, "--json", At));
         Assert.Equal((2, local.Output), (remote.Status, remote.Output));
         Assert.Equal(5, remote.Errors.Length);
@@ -64,7 +66,8 @@ public class ServerTests : CommandTest, IClassFixture<TestServer>
     [Fact]
     public async Task The_servers_own_limit_is_bad_input()
     {
-        string file = Save("t.csv", Header + string.Concat(Enumerable.Range(0, 31).Select(i => $"S{i},{(i == 0 ? "children" : "adults")},3,20,4,20\n")));
+        string file = Save("t.csv",
+            Header + string.Concat(Enumerable.Range(0, 31).Select(i => $"S{i},{(i == 0 ? "children" : "adults")},3,20,4,20\n")));
         var outcome = await Run("analyze", file, "--target children --max-studies 100", At);
         outcome.Refused(2, "t.csv: ");
         Assert.Contains("30", outcome.Errors[0]);
@@ -141,7 +144,8 @@ public class ServerTests : CommandTest, IClassFixture<TestServer>
             using var upstream = new TcpClient(server.Address.Host, server.Address.Port);
             _ = client.GetStream().CopyToAsync(upstream.GetStream(), limit.Token);
             var buffer = new byte[4096];
-            for (int sent = 0, read; sent < bytesPerConnection && (read = await upstream.GetStream().ReadAsync(buffer, limit.Token)) > 0; sent += read)
+            for (int sent = 0,
+                read; sent < bytesPerConnection && (read = await upstream.GetStream().ReadAsync(buffer, limit.Token)) > 0; sent += read)
                 await client.GetStream().WriteAsync(buffer.AsMemory(0, read), limit.Token);
         }
     }

@@ -79,7 +79,8 @@ public class CochraneTests
     public void Ratios_entered_without_logarithms_are_recognised()
     {
         string unlogged = Web.Replace("2001,0.0,0.25", "2001,1,0.25").Replace("2002,-0.5,", "2002,0.6065306597126334,");
-        Assert.Equal(-0.5, new Reading(unlogged, Options(Measure.HazardRatio, analysis: "1.10")).Request.TargetStudies[0].Estimate.Value, 1e-15);
+        Assert.Equal(-0.5, new Reading(unlogged, Options(Measure.HazardRatio, analysis: "1.10")).Request.TargetStudies[0].Estimate.Value,
+            1e-15);
     }
 
     [Theory]
@@ -125,15 +126,18 @@ public class CochraneTests
 
     [Fact]
     public void A_study_is_never_taken_for_a_missing_heading() =>
-        new Reading(string.Join('\n', Five.Split('\n').Where(line => !line.StartsWith("1,1,1,Adults", StringComparison.Ordinal))), Options(analysis: "1.1"))
+        new Reading(string.Join('\n', Five.Split('\n').Where(line => !line.StartsWith("1,1,1,Adults", StringComparison.Ordinal))),
+            Options(analysis: "1.1"))
             .IsRefused("row 4", "headings cannot be told from studies");
 
     [Fact]
     public void The_export_of_pooled_results_points_to_the_right_one() =>
-        new Reading("Analysis group,Analysis number,Analysis name,Experimental cases,Experimental N,Control cases,Control N\n1,1,Relapse,7,52,5,54")
+        new Reading("Analysis group,Analysis number,Analysis name,Experimental cases,Experimental N,Control cases,Control "
+            + "N\n1,1,Relapse,7,52,5,54")
             .IsRefused("data-rows.csv");
 
     private static string Text(string export) => export == nameof(Web) ? Web : Five;
 
-    private static Reading Read(string export, string analysis, Measure measure = default) => new(Text(export), Options(measure, analysis: analysis));
+    private static Reading Read(string export, string analysis, Measure measure = default) =>
+        new(Text(export), Options(measure, analysis: analysis));
 }

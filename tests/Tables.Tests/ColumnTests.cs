@@ -33,7 +33,8 @@ public class ColumnTests
     {
         var request = Table(header, "3,120.5,0,98").Request;
         Assert.Equal(Measure.RateRatio, request.Measure);
-        Assert.Equal(new Rates { TreatmentEvents = 3, TreatmentTime = 120.5, ControlEvents = 0, ControlTime = 98 }, request.TargetStudies[0].Rates);
+        Assert.Equal(new Rates { TreatmentEvents = 3, TreatmentTime = 120.5, ControlEvents = 0, ControlTime = 98 },
+            request.TargetStudies[0].Rates);
     }
 
     [Theory]
@@ -60,13 +61,15 @@ public class ColumnTests
     public void Intervals_are_found_by_name(string header, string values, double level)
     {
         var reported = Table(header, values, Measure.HazardRatio).Request.TargetStudies[0].Reported;
-        Assert.Equal([1, 0.5, 2, level], [reported.Value, reported.Lower, reported.Upper, reported.Level], (a, b) => Math.Abs(a - b) < 1e-15);
+        Assert.Equal([1, 0.5, 2, level], [reported.Value, reported.Lower, reported.Upper, reported.Level], (a, b) =>
+            Math.Abs(a - b) < 1e-15);
     }
 
     [Theory]
     [InlineData("RR,lower,upper", "1,0.5,2")]
     [InlineData("measure,yi,vi", "RR,1,1")]
-    public void The_file_may_name_its_measure(string header, string values) => Assert.Equal(Measure.RiskRatio, Table(header, values).Request.Measure);
+    public void The_file_may_name_its_measure(string header, string values) =>
+        Assert.Equal(Measure.RiskRatio, Table(header, values).Request.Measure);
 
     [Theory]
     [InlineData("yi,vi", "1,1", Measure.Unspecified, "--measure")]
@@ -90,14 +93,16 @@ public class ColumnTests
     [Fact]
     public void The_user_can_name_columns()
     {
-        var options = Options(columns: ["study=Étude", "population=Âge", "ai=R1", "treatment_total=m1", "control_events=r0", "control_total=N 0"]);
+        var options =
+            Options(columns: ["study=Étude", "population=Âge", "ai=R1", "treatment_total=m1", "control_events=r0", "control_total=N 0"]);
         Assert.Equal(Expected, new Reading($"Étude,Âge,r1,m1,r0,n 0\n{Rows}", options).Request);
     }
 
     [Fact]
     public void Named_columns_come_before_known_ones()
     {
-        var study = Table("ai,n1i,ci,n2i,yi,sei,adjusted,its var", "1,9,1,9,1,1,-2,4", Measure.OddsRatio, "yi=adjusted", "vi=its var").Request.TargetStudies[0];
+        var study = Table("ai,n1i,ci,n2i,yi,sei,adjusted,its var", "1,9,1,9,1,1,-2,4", Measure.OddsRatio, "yi=adjusted", "vi=its var")
+            .Request.TargetStudies[0];
         Assert.Equal(new Estimate { Value = -2, StandardError = 2 }, study.Estimate);
     }
 
@@ -106,7 +111,8 @@ public class ColumnTests
     [InlineData("colour=vi", "role=header")]
     [InlineData("vi", "role=header")]
     [InlineData("standard_error=vi", "holds variances")]
-    public void A_bad_choice_of_column_is_refused(string choice, string cause) => Table("yi,vi", "1,1", Measure.Generic, choice).IsRefused($"--column {choice}", cause);
+    public void A_bad_choice_of_column_is_refused(string choice, string cause) =>
+        Table("yi,vi", "1,1", Measure.Generic, choice).IsRefused($"--column {choice}", cause);
 
     [Fact]
     public void A_row_without_counts_falls_back_on_its_estimate_only_if_the_measure_is_named()
@@ -125,7 +131,8 @@ public class ColumnTests
     [InlineData("\"\"", "Aronson", "Aronson")]
     [InlineData("dose", "5", "row 3")]
     public void Labels_come_from_the_best_column_there_is(string header, string values, string label) =>
-        Assert.Equal(label, new Reading($"{header},subgroup,ai,bi,ci,di\n{values},adults,1,2,3,4\n{values},children,4,3,2,1").Request.TargetStudies[0].Label);
+        Assert.Equal(label, new Reading($"{header},subgroup,ai,bi,ci,di\n{values},adults,1,2,3,4\n{values},children,4,3,2,1")
+            .Request.TargetStudies[0].Label);
 
     private static Reading Table(string header, string values, Measure measure = default, params string[] columns) =>
         new($"study,group,{header}\nA,adults,{values}\nB,children,{values}", Options(measure, columns));

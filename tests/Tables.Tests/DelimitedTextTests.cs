@@ -20,11 +20,14 @@ public class DelimitedTextTests
         ["empty rows"] = $"\n,,,,,\n{Header}\n  \n{Rows},,,,,\n\n",
         ["empty columns"] = string.Concat(Clean.Split('\n').Select(line => $",{line},,\n")),
         ["a repeated header"] = Clean.Replace("Spada", $"{Header}\nSpada"),
-        ["stray spaces"] = Clean.Replace("adults,7,", "\u00A0adults , 7 ,").Replace("Müller ", " Müller\u00A0").Replace("study,", " study ,"),
-        ["letter case"] = Clean.Replace(Header, "STUDY,Population,Treatment Events,Treatment total,control-events,ControlTotal").Replace("children", "CHILDREN"),
+        ["stray spaces"] =
+            Clean.Replace("adults,7,", "\u00A0adults , 7 ,").Replace("Müller ", " Müller\u00A0").Replace("study,", " study ,"),
+        ["letter case"] = Clean.Replace(Header, "STUDY,Population,Treatment Events,Treatment total,control-events,ControlTotal")
+            .Replace("children", "CHILDREN"),
         ["wide letters and a period"] = Clean.Replace("children,4", "Ｃhildren.,４"),
         ["decomposed accents"] = Clean.Replace("ü", "u\u0308"),
-        ["extra columns"] = string.Concat(Clean.TrimEnd().Split('\n').Select((line, i) => i == 0 ? $"dose,{line},notes\n" : $"NA,{line},\"a\nb\"\n")),
+        ["extra columns"] =
+            string.Concat(Clean.TrimEnd().Split('\n').Select((line, i) => i == 0 ? $"dose,{line},notes\n" : $"NA,{line},\"a\nb\"\n")),
         ["R's write.csv"] = string.Concat(Clean.TrimEnd().Split('\n').Select((line, i) => $"\"{(i == 0 ? "" : i)}\",{line}\n")),
         ["R's write.table"] = string.Concat(Clean.TrimEnd().Split('\n').Select((line, i) => i == 0 ? $"{line}\n" : $"\"{i}\",{line}\n")),
         ["counts with decimals"] = Clean.Replace(",23,", ",23.0,").Replace(",36,", ",3.6e1,"),
@@ -32,7 +35,8 @@ public class DelimitedTextTests
         ["a thousands comma"] = Clean.Replace("1226", "\"1,226\""),
         ["a thousands space"] = Clean.Replace("1226", "1\u202F226"),
         ["a thousands apostrophe"] = Clean.Replace("1226", "1'226"),
-        ["fractions"] = "study,population,treatment,control\nMüller (1997),adults,7/23,5 / 24\n\"Kato, cohort 1\",adults,113/1226,46/74\nSpada,children,4/36,11/37",
+        ["fractions"] = "study,population,treatment,control\nMüller (1997),adults,7/23,5 / 24\n\"Kato, "
+            + "cohort 1\",adults,113/1226,46/74\nSpada,children,4/36,11/37",
         ["a fraction among counts"] = Clean.Replace("7,23", "7/23,"),
         ["two header rows"] = $",,Experimental,,Control,\nStudy,Group,Events,Total,Events,Total\n{Rows}",
         ["a total"] = $"{Clean}Total,,124,1285,62,135\n",
@@ -70,7 +74,8 @@ public class DelimitedTextTests
 
     [Fact]
     public void Rows_keep_the_numbers_that_an_editor_shows() =>
-        new Reading($"sep=,\nTitle\n\n{Header}\n\"two\nlines\",adults,1,2,1,2\n\nB,children,1,x,1,2").IsRefused("t.csv, row 8, column \"treatment_total\"");
+        new Reading($"sep=,\nTitle\n\n{Header}\n\"two\nlines\",adults,1,2,1,2\n\nB,children,1,x,1,2")
+            .IsRefused("t.csv, row 8, column \"treatment_total\"");
 
     [Theory]
     [InlineData("5\" needle,adults,1,9,1,9\nB,adults,2,9,2,9\n3\" needle,adults,3,9,3,9")]
@@ -83,7 +88,8 @@ public class DelimitedTextTests
 
     [Fact]
     public void An_unquoted_separator_does_not_shift_values() =>
-        new Reading("study,group,yi,sei\nA,adults,0,5,1\nB,adults,1,1\nC,children,1,1", Options(V1.Measure.Generic)).IsRefused("row 2", "more fields");
+        new Reading("study,group,yi,sei\nA,adults,0,5,1\nB,adults,1,1\nC,children,1,1", Options(V1.Measure.Generic))
+            .IsRefused("row 2", "more fields");
 
     [Theory]
     [InlineData("", "empty")]
@@ -95,7 +101,8 @@ public class DelimitedTextTests
 
     [Fact]
     public void A_file_past_the_limit_is_refused() =>
-        Assert.Contains("limit of 1 MB", Assert.Throws<InputException>(() => InputFile.Read("t.csv", new MemoryStream(new byte[(1 << 20) + 1]), 1 << 20)).Message);
+        Assert.Contains("limit of 1 MB",
+            Assert.Throws<InputException>(() => InputFile.Read("t.csv", new MemoryStream(new byte[(1 << 20) + 1]), 1 << 20)).Message);
 
     private static string Separated(string separator) => Clean.Replace(",", separator).Replace($"Kato{separator}", "Kato,");
 }

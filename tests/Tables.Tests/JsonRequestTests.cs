@@ -17,7 +17,8 @@ public class JsonRequestTests
     }
 
     [Theory]
-    [InlineData("\uFEFF{\"seed\": 18446744073709551615, \"replicates\": 1000, \"measure\": \"MEASURE_RISK_RATIO\", \"dropDoubleZero\": true}")]
+    [InlineData("\uFEFF{\"seed\": 18446744073709551615, \"replicates\": 1000, \"measure\": \"MEASURE_RISK_RATIO\", \"dropDoubleZero\": "
+        + "true}")]
     [InlineData("{\"seed\": \"18446744073709551615\", \"replicates\": 1e3, \"measure\": 2, \"drop_double_zero\": true, \"prior\": null}")]
     [InlineData("// A note\r{\"seed\": 18446744073709551615,\r\"replicates\": 1000.0, \"measure\": 2, \"dropDoubleZero\": true,}")]
     public void Each_spelling_gives_the_same_request(string text)

@@ -60,13 +60,15 @@ internal sealed class Reading : IReadingLog
     }
 
     public static TableOptions Options(
-        Measure measure = default, string[] columns = null, string analysis = null, string sheet = null, char? mark = null, string target = "children") =>
+        Measure measure = default, string[] columns = null, string analysis = null, string sheet = null, char? mark = null,
+            string target = "children") =>
         new() { Targets = [target], Measure = measure, Columns = columns ?? [], Analysis = analysis, Sheet = sheet, DecimalMark = mark };
 
     public static Study Counts(string label, int events, int total, int controlEvents, int controlTotal) => new()
     {
         Label = label,
-        Counts = new Counts { TreatmentEvents = events, TreatmentTotal = total, ControlEvents = controlEvents, ControlTotal = controlTotal },
+        Counts = new Counts { TreatmentEvents = events, TreatmentTotal = total, ControlEvents = controlEvents,
+            ControlTotal = controlTotal },
     };
 
     /// <summary>Asserts that there is one problem, and that it says each of these.</summary>

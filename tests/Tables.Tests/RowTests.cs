@@ -19,7 +19,8 @@ public class RowTests
     [InlineData("Overall (I² = 20%),,1,9,1,9")]
     [InlineData("Adults total,adults,1,9,1,9")]
     [InlineData(",Total,1,9,1,9")]
-    public void A_total_that_does_not_add_up_is_refused(string row) => new Reading(Clean + row).IsRefused("row 5", "looks like a total", "Delete the row");
+    public void A_total_that_does_not_add_up_is_refused(string row) =>
+        new Reading(Clean + row).IsRefused("row 5", "looks like a total", "Delete the row");
 
     [Theory]
     [InlineData("TOTAL 2015")]
@@ -38,7 +39,8 @@ public class RowTests
     }
 
     [Fact]
-    public void A_study_above_the_header_is_not_taken_for_a_title() => new Reading($"Abel,adults,1,9,1,9\n{Clean}").IsRefused("row 1", "above the header");
+    public void A_study_above_the_header_is_not_taken_for_a_title() =>
+        new Reading($"Abel,adults,1,9,1,9\n{Clean}").IsRefused("row 1", "above the header");
 
     [Fact]
     public void A_total_must_agree_with_events_and_nonevents() =>
@@ -93,5 +95,6 @@ public class RowTests
     [InlineData("target_studies[0].counts", "t.csv, row 3")]
     [InlineData("target_studies", "t.csv: target studies")]
     public void A_field_of_the_request_leads_back_to_its_cell(string field, string place) => Assert.Equal(
-        place, new Reading("slab,group,ai,bi,ci,di\nA,adults,1,2,3,4\nB,children,1,2,3,4\nC,adults,1,2,3,4").Table.Locate(field, "bad").Place);
+        place, new Reading("slab,group,ai,bi,ci,di\nA,adults,1,2,3,4\nB,children,1,2,3,4\nC,adults,1,2,3,4").Table.Locate(field, "bad")
+            .Place);
 }

@@ -53,8 +53,10 @@ public class WorkbookTests
     [Fact]
     public void A_merged_name_belongs_to_each_row_but_a_merged_count_does_not()
     {
-        Assert.Equal(Expected, Read(null, new Worksheet("Data", With(2, "Kato, cohort 1", null, 113, 1226, 46, 74), Merged: "B2:B3")).Request);
-        Read(null, new Worksheet("Data", With(2, "Kato", "adults", 113, 1226, 4, null), Merged: "F2:F3")).IsRefused("row 3, column \"control_total\"");
+        Assert.Equal(Expected,
+            Read(null, new Worksheet("Data", With(2, "Kato, cohort 1", null, 113, 1226, 46, 74), Merged: "B2:B3")).Request);
+        Read(null, new Worksheet("Data", With(2, "Kato", "adults", 113, 1226, 4, null), Merged: "F2:F3"))
+            .IsRefused("row 3, column \"control_total\"");
     }
 
     [Fact]
@@ -101,9 +103,11 @@ public class WorkbookTests
                 $"<Relationship Id='{id}' Type='{Schemas}/officeDocument/2006/relationships/{type}' Target='{target}'/>";
 
             Add("_rels/.rels", "Relationships", Link("w", "officeDocument", "xl/workbook.xml"), "package/2006/relationships");
-            Add("xl/workbook.xml", "workbook", $"<sheets>{string.Concat(sheets.Select((s, i) => $"<sheet name='{s.Name}' sheetId='{i + 1}' r:id='s{i}'/>"))}</sheets>");
+            Add("xl/workbook.xml", "workbook",
+                $"<sheets>{string.Concat(sheets.Select((s, i) => $"<sheet name='{s.Name}' sheetId='{i + 1}' r:id='s{i}'/>"))}</sheets>");
             Add("xl/_rels/workbook.xml.rels", "Relationships",
-                string.Concat(sheets.Select((_, i) => Link($"s{i}", "worksheet", $"worksheets/{i}.xml"))) + Link("t", "styles", "styles.xml"),
+                string.Concat(sheets.Select((_, i) => Link($"s{i}", "worksheet", $"worksheets/{i}.xml")))
+                    + Link("t", "styles", "styles.xml"),
                 "package/2006/relationships");
             Add("xl/styles.xml", "styleSheet", "<cellXfs><xf numFmtId='0'/><xf numFmtId='14' applyNumberFormat='1'/></cellXfs>");
             foreach (var (i, sheet) in sheets.Index())

@@ -28,7 +28,8 @@ internal sealed class AnalyzeCommand : FileCommand
     {
         studyOptions = new StudyOptions(this);
         settingOptions = new SettingOptions(this);
-        unitSd = this.Value("--unit-sd", "SD", "The standard error of a one-patient study, for the effective sample size. Default: from the target studies.");
+        unitSd = this.Value("--unit-sd", "SD",
+            "The standard error of a one-patient study, for the effective sample size. Default: from the target studies.");
         densities = this.Flag("--densities", "Add the prior and posterior curves to --json.");
         poolingCurve = this.Flag("--pooling-curve", "Add the estimate at each p(M1) from 0 to 1 to --json.");
         outputOptions = new OutputOptions(this);

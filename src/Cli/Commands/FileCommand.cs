@@ -23,7 +23,8 @@ internal abstract class FileCommand : Command
 
     protected abstract Task<int> RunAsync(Given given, CancellationToken cancellation);
 
-    protected Option<bool> DeclarePrintRequest() => this.Flag("--print-request", "Print the JSON request that the file and options amount to, and stop.");
+    protected Option<bool> DeclarePrintRequest() =>
+        this.Flag("--print-request", "Print the JSON request that the file and options amount to, and stop.");
 
     protected InputFile Open(Given given, Venue venue, CancellationToken cancellation)
     {

@@ -55,5 +55,6 @@ internal abstract class GridCommand(string name, string description, string file
         return Task.FromResult(ExitStatus.Done);
     }
 
-    private sealed record RunOptions(OutputOptions Output, Option<bool> PrintRequest, Option<bool> Detach, Option<string> RequestId, VenueOptions Venue);
+    private sealed record RunOptions(OutputOptions Output, Option<bool> PrintRequest, Option<bool> Detach, Option<string> RequestId,
+        VenueOptions Venue);
 }

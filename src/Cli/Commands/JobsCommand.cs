@@ -192,7 +192,8 @@ internal sealed class JobsCommand : Command
         private readonly Option<bool> json;
 
         public CancelCommand(Terminal terminal)
-            : base("cancel", "Stop jobs, and keep the cells that they have.", terminal) => (ids, json) = (DeclareIds("The jobs."), DeclareJson());
+            : base("cancel", "Stop jobs, and keep the cells that they have.", terminal) =>
+                (ids, json) = (DeclareIds("The jobs."), DeclareJson());
 
         protected override Func<IJobs, Task<int>> ReadOptions(Given given, CancellationToken cancellation) => async jobs =>
         {

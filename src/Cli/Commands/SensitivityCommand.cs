@@ -22,7 +22,8 @@ internal sealed class SensitivityCommand : GridCommand
     private readonly SettingOptions settingOptions;
 
     public SensitivityCommand(Terminal terminal)
-        : base("sensitivity", "Repeat an analysis under many priors. With no axis given, vary p(M1), the vague SD and the weighting in turn.",
+        : base("sensitivity",
+            "Repeat an analysis under many priors. With no axis given, vary p(M1), the vague SD and the weighting in turn.",
             "A table of studies, or a JSON request for a sensitivity grid or an analysis.", terminal)
     {
         studyOptions = new StudyOptions(this);
@@ -38,18 +39,22 @@ internal sealed class SensitivityCommand : GridCommand
     {
         var table = studyOptions.Read(given);
         var settings = settingOptions.Read(given);
-        var (pooling, sds, scales) = (given.Value(poolingOption, Syntax.Range), given.Value(sdsOption, Syntax.Range), given.Value(scalesOption, Syntax.Range));
+        var (pooling, sds, scales) =
+            (given.Value(poolingOption, Syntax.Range), given.Value(sdsOption, Syntax.Range), given.Value(scalesOption, Syntax.Range));
         return file =>
         {
             var (request, origin) = Read(file, table, given);
             if (request.Analysis is not null)
                 settings.ApplyTo(request.Analysis, origin);
             request.LeaveOneOut |= given.Flag(leaveOneOut);
-            request.PoolingProbabilities = Axis(origin, (poolingOption.Name, "pooling_probabilities", pooling, request.PoolingProbabilities),
+            request.PoolingProbabilities = Axis(origin,
+                (poolingOption.Name, "pooling_probabilities", pooling, request.PoolingProbabilities),
                 ("--weights", "model_weights", settings.Weights, request.ModelWeights));
-            request.EffectSds = Axis(origin, (sdsOption.Name, "effect_sds", sds, request.EffectSds),
+            request.EffectSds = Axis(origin,
+                (sdsOption.Name, "effect_sds", sds, request.EffectSds),
                 ("--effect-prior", "effect_priors", settings.EffectPriors, request.EffectPriors));
-            request.HeterogeneityScales = Axis(origin, (scalesOption.Name, "heterogeneity_scales", scales, request.HeterogeneityScales),
+            request.HeterogeneityScales = Axis(origin,
+                (scalesOption.Name, "heterogeneity_scales", scales, request.HeterogeneityScales),
                 ("--heterogeneity-prior", "heterogeneity_priors", settings.HeterogeneityPriors, request.HeterogeneityPriors));
             var grids = StandardGrids.AreWanted(request) ? StandardGrids.For(request, origin, Terminal) : [request];
             return (grids.ConvertAll(grid => new Job { Sensitivity = grid }), origin);
@@ -72,7 +77,9 @@ internal sealed class SensitivityCommand : GridCommand
             : (json.Parse<SensitivityRequest>(), new Origin(json, holdsAnalysis: false));
     }
 
-    /// <summary>Fills an axis's list, and returns its range. An axis given by options takes the place of the file's, in either form.</summary>
+    /// <summary>
+    /// Fills an axis's list, and returns its range. An axis given by options takes the place of the file's, in either form.
+    /// </summary>
     private Range? Axis<T>(
         Origin origin,
         (string Option, string Field, Range? Given, Range? InFile) range,

@@ -18,7 +18,8 @@ internal sealed class SimulateCommand : GridCommand
     {
         replicatesOption = this.Value("--replicates", "N", "Simulated data sets for each scenario. Default: the request's, or 10000.");
         seedOption = this.Value("--seed", "N", "The random seed. Default: the request's, or one is drawn and reported.");
-        effectsOption = this.Value("--target-effects", "FROM:TO:COUNT", "Repeat each scenario at these true target effects, on the log scale for ratios.");
+        effectsOption = this.Value("--target-effects", "FROM:TO:COUNT",
+            "Repeat each scenario at these true target effects, on the log scale for ratios.");
         settingOptions = new SettingOptions(this, repeatedWeights: "Repeat it to compare weightings.");
         DeclareRunOptions();
     }

@@ -46,7 +46,8 @@ internal sealed class Origin(IRequestSource source, bool holdsAnalysis)
         if (setting is not null)
         {
             string part = field[setting.Length..].Split('.')[^1].Replace('_', ' ');
-            return new Problem(part is "" or ['[', ..] ? options[setting] : $"{options[setting]} ({part})", error.Description, 0, error.Field);
+            return new Problem(part is "" or ['[', ..] ? options[setting] : $"{options[setting]} ({part})", error.Description, 0,
+                error.Field);
         }
 
         return source is StudyTable && OptionFor(field) is { } lacking

@@ -32,7 +32,8 @@ internal sealed class OutputOptions(Command command)
             given.Refuse($"--report {page}", reason);
         if (folder is not null && (folder.Length == 0 || File.Exists(folder)))
             given.Refuse($"--plots {folder}", "must name a folder.");
-        return new OutputChoices(given.Flag(json) ? OutputFormat.Json : given.Flag(csv) ? OutputFormat.Csv : OutputFormat.Text, page, folder);
+        return new OutputChoices(given.Flag(json) ? OutputFormat.Json : given.Flag(csv) ? OutputFormat.Csv : OutputFormat.Text, page,
+            folder);
     }
 
     /// <summary>Refuses an option that ends the command before there are results, if results were asked for.</summary>

@@ -17,9 +17,12 @@ internal sealed class SettingOptions(Command command, string? repeatedWeights = 
     private readonly Option<string> level = command.Value("--level", "P", "The probability inside each interval. Default: 0.95.");
     private readonly Option<string> interval = command.Value("--interval", "shortest|central", "The kind of interval. Default: shortest.");
     private readonly Option<string> benefit = command.Value("--benefit", "higher|lower", "Which effects are better. Adds a success rule.");
-    private readonly Option<string> threshold = command.Value("--success-threshold", "X", "The effect to beat, on the log scale for ratios. Default: 0, no effect.");
-    private readonly Option<string> probability = command.Value("--success-probability", "P", "The probability of beating it that success needs. Default: 0.975.");
-    private readonly Option<bool> dropDoubleZero = command.Flag("--drop-double-zero", "Leave out studies with no events in either arm, instead of adding 0.5.");
+    private readonly Option<string> threshold =
+        command.Value("--success-threshold", "X", "The effect to beat, on the log scale for ratios. Default: 0, no effect.");
+    private readonly Option<string> probability =
+        command.Value("--success-probability", "P", "The probability of beating it that success needs. Default: 0.975.");
+    private readonly Option<bool> dropDoubleZero =
+        command.Flag("--drop-double-zero", "Leave out studies with no events in either arm, instead of adding 0.5.");
 
     public SettingChoices Read(Given given)
     {

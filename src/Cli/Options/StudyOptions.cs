@@ -6,13 +6,19 @@ namespace MetaBridge.Cli.Options;
 /// <summary>The options that say how a table of studies is read.</summary>
 internal sealed class StudyOptions(Command command)
 {
-    private readonly Option<string[]> target = command.Values("--target", "POPULATION", "The population of interest. Required for a table; may be repeated.");
-    private readonly Option<string[]> source = command.Values("--source", "POPULATION", "A population to borrow from; may be repeated. Default: all others.");
-    private readonly Option<string> measure = command.Value("--measure", "or|rr|hr|irr|rd|md|smd|generic", "What the studies estimate. Default for counts: or.");
-    private readonly Option<string> analysis = command.Value("--analysis", "N.N", "The analysis to take from a RevMan export, such as 1.7.");
+    private readonly Option<string[]> target =
+        command.Values("--target", "POPULATION", "The population of interest. Required for a table; may be repeated.");
+    private readonly Option<string[]> source =
+        command.Values("--source", "POPULATION", "A population to borrow from; may be repeated. Default: all others.");
+    private readonly Option<string> measure =
+        command.Value("--measure", "or|rr|hr|irr|rd|md|smd|generic", "What the studies estimate. Default for counts: or.");
+    private readonly Option<string> analysis =
+        command.Value("--analysis", "N.N", "The analysis to take from a RevMan export, such as 1.7.");
     private readonly Option<string> sheet = command.Value("--sheet", "NAME", "The worksheet to read, by name or position.");
-    private readonly Option<string[]> column = command.Values("--column", "ROLE=HEADER", "Names a column that is not recognised, as in control_total=N0; may be repeated.");
-    private readonly Option<string> decimalMark = command.Value("--decimal", "point|comma", "The decimal mark, for a table in which 1,234 could be either number.");
+    private readonly Option<string[]> column =
+        command.Values("--column", "ROLE=HEADER", "Names a column that is not recognised, as in control_total=N0; may be repeated.");
+    private readonly Option<string> decimalMark =
+        command.Value("--decimal", "point|comma", "The decimal mark, for a table in which 1,234 could be either number.");
 
     public TableOptions Read(Given given) => new()
     {
@@ -26,5 +32,6 @@ internal sealed class StudyOptions(Command command)
     };
 
     public void WarnThatNoneApply(Given given, Terminal terminal, InputFile file) =>
-        given.WarnIfAny(terminal, $"{file.Name} is a JSON request, not a table.", target, source, measure, analysis, sheet, column, decimalMark);
+        given.WarnIfAny(terminal, $"{file.Name} is a JSON request, not a table.", target, source, measure, analysis, sheet, column,
+            decimalMark);
 }

@@ -26,7 +26,8 @@ internal static class Syntax
         return Family(text) switch
         {
             ("normal", var rest) when NumbersIn(rest) is [var mean, var sd] => new() { Normal = new() { Mean = mean, Sd = sd } },
-            ("mixture" or "normalmixture", var rest) => new() { NormalMixture = new() { Components = { rest.Split('/').Select(Component) } } },
+            ("mixture" or "normalmixture", var rest) =>
+                new() { NormalMixture = new() { Components = { rest.Split('/').Select(Component) } } },
             _ => throw wrong,
         };
 
@@ -43,7 +44,8 @@ internal static class Syntax
             ("halfcauchy", [var scale]) => new() { HalfCauchy = new Scaled { Scale = scale } },
             ("halflogistic", [var scale]) => new() { HalfLogistic = new Scaled { Scale = scale } },
             ("exponential", [var scale]) => new() { Exponential = new Scaled { Scale = scale } },
-            ("halfstudentt" or "halft", [var scale, var df]) => new() { HalfStudentT = new HalfStudentT { Scale = scale, DegreesOfFreedom = df } },
+            ("halfstudentt" or "halft", [var scale, var df]) =>
+                new() { HalfStudentT = new HalfStudentT { Scale = scale, DegreesOfFreedom = df } },
             ("lomax", [var scale, var shape]) => new() { Lomax = new Lomax { Scale = scale, Shape = shape } },
             ("lognormal", [var mean, var sd]) => new() { LogNormal = new LogNormal { LogMean = mean, LogSd = sd } },
             ("uniform", [var upper]) => new() { Uniform = new Uniform { Upper = upper } },
@@ -54,7 +56,8 @@ internal static class Syntax
     public static Range Range(string text)
     {
         bool logarithmic = text.EndsWith(":log", StringComparison.OrdinalIgnoreCase);
-        return NumbersIn(logarithmic ? text[..^4] : text, ':') is [var from, var to, var count] && double.IsInteger(count) && count <= int.MaxValue
+        return NumbersIn(logarithmic ? text[..^4] : text, ':') is [var from, var to, var count] && double.IsInteger(count)
+            && count <= int.MaxValue
             ? new Range { From = from, To = to, Count = (int)count, Logarithmic = logarithmic }
             : throw new FormatException("write FROM:TO:COUNT, as in 0:1:11. Add :log to space the logarithms evenly.");
     }
@@ -69,7 +72,8 @@ internal static class Syntax
         var numbers = new double[parts.Length];
         for (int i = 0; i < parts.Length; i++)
         {
-            if (!double.TryParse(parts[i], NumberStyles.Float, CultureInfo.InvariantCulture, out numbers[i]) || !double.IsFinite(numbers[i]))
+            if (!double.TryParse(parts[i], NumberStyles.Float, CultureInfo.InvariantCulture, out numbers[i])
+                || !double.IsFinite(numbers[i]))
                 return null;
         }
 

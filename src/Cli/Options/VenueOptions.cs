@@ -21,7 +21,8 @@ internal sealed class VenueOptions
 
     public VenueOptions(Command command, bool readsFile, bool hasJobs)
     {
-        server = command.Value("--server", "URL", "Use a server, by its gRPC address, such as http://localhost:5080. A key goes in METABRIDGE_API_KEY.");
+        server = command.Value("--server", "URL",
+            "Use a server, by its gRPC address, such as http://localhost:5080. A key goes in METABRIDGE_API_KEY.");
         if (hasJobs)
         {
             dataDirectory = command.Value("--data-dir", "DIR",
@@ -43,7 +44,8 @@ internal sealed class VenueOptions
 
     public Venue Read(Given given, Terminal terminal)
     {
-        long? Count(Option<string>? option, long most) => option is not null && given.Has(option) ? (long?)given.Whole(option, 1, most) : null;
+        long? Count(Option<string>? option, long most) =>
+            option is not null && given.Has(option) ? (long?)given.Whole(option, 1, most) : null;
 
         var address = given.Value(server, Address);
         string? directory = dataDirectory is null ? null : given.Text(dataDirectory);
@@ -55,14 +57,16 @@ internal sealed class VenueOptions
         }
 
         if (address is not null)
-            given.WarnIfAny(terminal, "the server has its own setting.", [.. new[] { threads, maxStudies, maxCells, maxReplicates }.OfType<Option>()]);
+            given.WarnIfAny(terminal, "the server has its own setting.",
+                [.. new[] { threads, maxStudies, maxCells, maxReplicates }.OfType<Option>()]);
         var limits = address is not null ? Limits.None : new Limits
         {
             Studies = (int)(Count(maxStudies, int.MaxValue) ?? Limits.Default.Studies),
             Cells = (int)(Count(maxCells, int.MaxValue) ?? Limits.Default.Cells),
             Replicates = Count(maxReplicates, long.MaxValue) ?? Limits.Default.Replicates,
         };
-        return new Venue(address, directory, (int?)Count(threads, 4096), limits, (Count(maxFile, 1000) << 20) ?? InputFile.DefaultSizeLimit);
+        return new Venue(address, directory, (int?)Count(threads, 4096), limits,
+            (Count(maxFile, 1000) << 20) ?? InputFile.DefaultSizeLimit);
     }
 
     private static Uri Address(string text) =>

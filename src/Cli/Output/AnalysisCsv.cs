@@ -54,9 +54,10 @@ internal sealed class AnalysisCsv(Utf8Output output) : AnalysisWriter
     }
 
     private void Row(string quantity, StudyResult study) => Row(
-        quantity, study.Label, study.Shrinkage, value: study.HasValue ? study.Value : null, error: study.HasStandardError ? study.StandardError : null);
+        quantity, study.Label, study.Shrinkage, null, study.Dropped ? null : study.Value, study.Dropped ? null : study.StandardError);
 
-    private void Row(string quantity, string label = "", Summary? summary = null, ModelResult? model = null, double? value = null, double? error = null) =>
+    private void Row(string quantity, string label = "", Summary? summary = null, ModelResult? model = null, double? value = null,
+        double? error = null) =>
         output.Write($"{request},{quantity},{Csv.Text(label)}").Fields(summary)
             .Field(model?.PriorProbability).Field(model?.PosteriorProbability).Field(model?.LogBayesFactor)
             .Field(value).Field(error).Write("\n"u8);

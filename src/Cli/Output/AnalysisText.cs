@@ -22,7 +22,8 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
         Paragraph(Conclusions(response, measure));
     }
 
-    public override void WriteError(Google.Rpc.Status error, int line) => Paragraph($"== Line {line} ==\n\nNo result: {Terminal.Printable(error.Message)}");
+    public override void WriteError(Google.Rpc.Status error, int line) =>
+        Paragraph($"== Line {line} ==\n\nNo result: {Terminal.Printable(error.Message)}");
 
     private void Paragraph(string text)
     {
@@ -38,7 +39,8 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
 
     private static string Models(AnalyzeResponse response, Measure measure)
     {
-        var table = new TextTable("lrrrl").Add("Model", "Prior", "Posterior", "Bayes factor vs M4", $"{measure.ShortName()} under this model");
+        var table = new TextTable("lrrrl")
+            .Add("Model", "Prior", "Posterior", "Bayes factor vs M4", $"{measure.ShortName()} under this model");
         for (int i = 0; i < ModelNames.Length; i++)
         {
             var model = response.Models[i];
@@ -47,7 +49,8 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
         }
 
         double log = response.Models[0].LogBayesFactor;
-        return table.Add($"Bayes factor {Figures.BayesFactor(Math.Abs(log))} for {(log >= 0 ? "M1 against M4" : "M4 against M1")}.").ToString();
+        return table.Add($"Bayes factor {Figures.BayesFactor(Math.Abs(log))} for {(log >= 0 ? "M1 against M4" : "M4 against M1")}.")
+            .ToString();
     }
 
     private static string Priors(Prior prior, Measure measure) => new TextTable("ll")
@@ -87,15 +90,19 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
         string heading = "Tipping points";
         foreach (var point in response.TippingPoints)
         {
-            string conclusion = point.Criterion == Criterion.Success ? "success is met" : $"the interval excludes {Figures.Effect(0, measure)}";
-            table.Add(heading, $"{conclusion} {(point.HoldsAbove ? "above" : "below")} p(M1) = {Figures.Probability(point.PoolingProbability)}");
+            string conclusion = point.Criterion == Criterion.Success
+                ? "success is met"
+                : $"the interval excludes {Figures.Effect(0, measure)}";
+            table.Add(heading,
+                $"{conclusion} {(point.HoldsAbove ? "above" : "below")} p(M1) = {Figures.Probability(point.PoolingProbability)}");
             heading = "";
         }
 
         if (response.TippingPoints.Count == 0)
             table.Add(heading, "none: no p(M1) from 0 to 1 changes the conclusion");
         return table.Add("Effective sample size", response.EffectiveSampleSize is { } size
-            ? $"{Figures.Format(size.Elir, "F1")} target patients by ELIR, {Figures.Format(size.Moment, "F1")} by moments (unit SD {Figures.Brief(size.UnitSd)})"
+            ? $"{Figures.Format(size.Elir, "F1")} target patients by ELIR, {Figures.Format(size.Moment, "F1")} by moments (unit SD "
+                + $"{Figures.Brief(size.UnitSd)})"
             : "unknown without the target studies' sizes; give --unit-sd").ToString();
     }
 

@@ -23,6 +23,7 @@ internal abstract class AnalysisWriter
     {
         public override void Write(AnalyzeResponse response, int? line) => output.WriteLine(JsonText.Of(response));
 
-        public override void WriteError(Google.Rpc.Status error, int line) => output.WriteLine(JsonText.Of(new AnalyzeManyResponse { Error = error }));
+        public override void WriteError(Google.Rpc.Status error, int line) =>
+            output.WriteLine(JsonText.Of(new AnalyzeManyResponse { Error = error }));
     }
 }

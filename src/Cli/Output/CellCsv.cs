@@ -7,7 +7,8 @@ internal sealed class CellCsv(Utf8Output output) : CellWriter
 {
     private const string WeightsHeader = "prior_m1,prior_m2,prior_m3,prior_m4";
 
-    private const string SensitivityHeader = $"grid,index,omitted_study,effect_prior,effect_sd,heterogeneity_prior,heterogeneity_scale,{WeightsHeader},"
+    private const string SensitivityHeader =
+        $"grid,index,omitted_study,effect_prior,effect_sd,heterogeneity_prior,heterogeneity_scale,{WeightsHeader},"
         + $"{Csv.SummaryHeader},posterior_m1,posterior_m2,posterior_m3,posterior_m4,success_probability,success_met";
 
     private const string SimulationHeader = $"grid,index,scenario,target_effect,{WeightsHeader},replicates,coverage,coverage_se,"
@@ -16,7 +17,8 @@ internal sealed class CellCsv(Utf8Output output) : CellWriter
 
     private readonly Repeated<string> labels = new(Csv.Text);
     private readonly Repeated<EffectPrior> effectPriors = new(prior => $"\"{PriorText.Of(prior, exact: true)}\",{prior.Normal?.Sd}");
-    private readonly Repeated<HeterogeneityPrior> heterogeneityPriors = new(prior => $"\"{PriorText.Of(prior, exact: true)}\",{PriorText.ScaleOf(prior)}");
+    private readonly Repeated<HeterogeneityPrior> heterogeneityPriors =
+        new(prior => $"\"{PriorText.Of(prior, exact: true)}\",{PriorText.ScaleOf(prior)}");
     private int grid;
 
     public override void Begin(Job job)
@@ -38,7 +40,8 @@ internal sealed class CellCsv(Utf8Output output) : CellWriter
 
     protected override void Write(SimulationCell cell)
     {
-        output.Write(grid).Write(","u8).Write(cell.Index).Field(labels[cell.Scenario]).Field(cell.HasTargetEffect ? cell.TargetEffect : (double?)null);
+        output.Write(grid).Write(","u8).Write(cell.Index).Field(labels[cell.Scenario])
+            .Field(cell.HasTargetEffect ? cell.TargetEffect : (double?)null);
         Write(cell.ModelWeights);
         output.Write(","u8).Write(cell.Replicates);
         Write(cell.Coverage, cell.MeanWidth, cell.Bias, cell.MeanSquaredError, cell.ExcludesNull, cell.Success);

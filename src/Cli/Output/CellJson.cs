@@ -2,7 +2,9 @@ using MetaBridge.V1;
 
 namespace MetaBridge.Cli.Output;
 
-/// <summary>Cells as JSON, one a line: the text of <see cref="JsonText"/>, without the reflection that a million cells cannot afford.</summary>
+/// <summary>
+/// Cells as JSON, one a line: the text of <see cref="JsonText"/>, without the reflection that a million cells cannot afford.
+/// </summary>
 internal sealed class CellJson(Utf8Output output) : CellWriter
 {
     private readonly Repeated<string> labels = new(JsonText.Of);

@@ -43,5 +43,7 @@ internal static class Csv
     private static bool LooksLikeValue(string text) =>
         !(text is [not '0', ..] and { Length: < 10 } && text.All(char.IsAsciiDigit))
         && text.Any(char.IsAsciiDigit)
-        && (!text.Any(char.IsLetter) || double.TryParse(text, CultureInfo.InvariantCulture, out _) || DateTime.TryParse(text, CultureInfo.InvariantCulture, out _));
+        && (!text.Any(char.IsLetter)
+            || double.TryParse(text, CultureInfo.InvariantCulture, out _)
+            || DateTime.TryParse(text, CultureInfo.InvariantCulture, out _));
 }

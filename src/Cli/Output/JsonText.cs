@@ -8,7 +8,8 @@ namespace MetaBridge.Cli.Output;
 internal static class JsonText
 {
     private static readonly JsonFormatter WithZeros = new(
-        JsonFormatter.Settings.Default.WithFormatDefaultValues(true).WithTypeRegistry(TypeRegistry.FromMessages(Google.Rpc.BadRequest.Descriptor)));
+        JsonFormatter.Settings.Default.WithFormatDefaultValues(true)
+            .WithTypeRegistry(TypeRegistry.FromMessages(Google.Rpc.BadRequest.Descriptor)));
 
     /// <summary>A result on one line, with its zeros written out.</summary>
     public static string Of(IMessage message) => Compact(WithZeros.Format(message));

@@ -22,7 +22,8 @@ internal static class ProgressBar
                 var (done, total) = (job.Progress.CompletedUnits, Math.Max(1, job.Progress.TotalUnits));
                 int filled = (int)((long)Cells * done / total), doneHere = done - first.Progress.CompletedUnits;
                 string outlook = job.State == JobState.Queued ? "queued"
-                    : doneHere > 0 && clock.Elapsed.TotalSeconds > 1 ? $"{Duration(clock.Elapsed.TotalSeconds * (total - done) / doneHere)} left"
+                    : doneHere > 0 && clock.Elapsed.TotalSeconds > 1
+                        ? $"{Duration(clock.Elapsed.TotalSeconds * (total - done) / doneHere)} left"
                     : "";
                 Draw(terminal, $"[{new string('#', filled),-Cells}] {JobText.Percent(job),4}  {outlook}");
             }

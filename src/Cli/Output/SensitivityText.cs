@@ -26,7 +26,8 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
         shown.Clear();
 
         // One range is a smooth curve, which a sample shows as well. Lists and studies have no order to sample by.
-        bool curve = new[] { request.PoolingProbabilities, request.EffectSds, request.HeterogeneityScales }.Any(range => range?.Count == total);
+        bool curve = request.PoolingProbabilities?.Count == total || request.EffectSds?.Count == total
+            || request.HeterogeneityScales?.Count == total;
         steps = total > MostShownWhole || (curve && total > 1.5 * SampleSteps) ? SampleSteps : Math.Max(1, total - 1);
     }
 

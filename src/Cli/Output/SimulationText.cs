@@ -23,7 +23,8 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
     {
         if (cells == 0)
             return;
-        output.Write(started ? "\n" : "").WriteLine($"{Introduction()}\n\n{Characteristics()}\n\nMean posterior probabilities\n\n{Probabilities()}");
+        output.Write(started ? "\n" : "")
+            .WriteLine($"{Introduction()}\n\n{Characteristics()}\n\nMean posterior probabilities\n\n{Probabilities()}");
         if (cells > shown.Count)
             output.WriteLine($"\nThese are the first {shown.Count:N0} of {cells:N0} cells; --csv or --json gives all.");
         started = true;
@@ -36,7 +37,8 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
     }
 
     private string Introduction() =>
-        $"Simulation with seed {request.Seed} and {request.Replicates:N0} replicates a scenario. Monte Carlo standard errors are in brackets.\n"
+        $"Simulation with seed {request.Seed} and {request.Replicates:N0} replicates a scenario. "
+        + "Monte Carlo standard errors are in brackets.\n"
         + $"Posterior median and {Figures.Of(request.Interval)}; effect {PriorText.Of(request.Prior.Effect)}; "
         + $"heterogeneity {PriorText.Of(request.Prior.Heterogeneity)}.\n"
         + $"Width, bias and mean squared error are on the {Figures.AnalysisScale(request.Measure)} scale."
@@ -49,8 +51,11 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
         {
             double width = cell.MeanWidth.Value;
             string[] met = cell.Success is null ? [] : [Percent(cell.Success)];
-            return [Percent(cell.Coverage), Mean(cell.MeanWidth, width), Mean(cell.Bias, width), Mean(cell.MeanSquaredError, width * width / 16),
-                Percent(cell.ExcludesNull), .. met];
+            return
+            [
+                Percent(cell.Coverage), Mean(cell.MeanWidth, width), Mean(cell.Bias, width),
+                Mean(cell.MeanSquaredError, width * width / 16), Percent(cell.ExcludesNull), .. met,
+            ];
         });
     }
 

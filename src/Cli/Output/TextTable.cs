@@ -58,7 +58,8 @@ internal sealed class TextTable(string alignment)
             width += c switch
             {
                 < '\u0300' => 1,
-                (>= '\u1100' and <= '\u115F') or (>= '\u2E80' and <= '\uD7A3') or (>= '\uF900' and <= '\uFAFF') or (>= '\uFF01' and <= '\uFF60') => 2,
+                (>= '\u1100' and <= '\u115F') or (>= '\u2E80' and <= '\uD7A3') or (>= '\uF900' and <= '\uFAFF')
+                    or (>= '\uFF01' and <= '\uFF60') => 2,
                 _ => char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.Format ? 0 : 1,
             };
         }

@@ -22,7 +22,9 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Venu
         foreach (var json in JsonRequest.Lines(file))
         {
             pending.Enqueue((json.Line, Task.Run(
-                () => server is null ? Task.FromResult(read(json).Run(venue.Limits, cancellation)) : read(json).RunAsync(server, cancellation),
+                () => server is null
+                    ? Task.FromResult(read(json).Run(venue.Limits, cancellation))
+                    : read(json).RunAsync(server, cancellation),
                 cancellation)));
             if (pending.Count == window)
                 await WriteAsync(file, pending.Dequeue());

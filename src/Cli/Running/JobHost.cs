@@ -3,7 +3,9 @@ using MetaBridge.Gateway;
 
 namespace MetaBridge.Cli.Running;
 
-/// <summary>Gives a command its jobs: a server's, or those of a node that runs inside this process for as long as the command does.</summary>
+/// <summary>
+/// Gives a command its jobs: a server's, or those of a node that runs inside this process for as long as the command does.
+/// </summary>
 internal static class JobHost
 {
     public static async Task<int> UseAsync(Venue venue, Terminal terminal, Func<IJobs, Task<int>> work, CancellationToken cancellation)

@@ -22,8 +22,7 @@ internal static class Refusals
         {
             throw origin.Explain([.. violations.Select(violation => new FieldError(violation.Field, violation.Description))]);
         }
-        catch (RpcException e) when (e.StatusCode == StatusCode.ResourceExhausted
-            && (e.GetRpcStatus()?.GetDetail<ErrorInfo>()?.Reason == "LIMIT_EXCEEDED" || e.Status.Detail.Contains("message size", StringComparison.Ordinal)))
+        catch (RpcException e) when (IsTooLarge(e))
         {
             throw origin.Explain([new FieldError("", "the request is larger than the server's limit for a message (16 MB by default).")]);
         }
@@ -39,6 +38,12 @@ internal static class Refusals
         }
 
         var fields = input.Problems.Select(p => new BadRequest.Types.FieldViolation { Field = p.Field, Description = p.Description });
-        return new() { Code = (int)Code.InvalidArgument, Message = input.Message, Details = { Any.Pack(new BadRequest { FieldViolations = { fields } }) } };
+        var details = Any.Pack(new BadRequest { FieldViolations = { fields } });
+        return new() { Code = (int)Code.InvalidArgument, Message = input.Message, Details = { details } };
     }
+
+    /// <summary>The service says so with a reason; gRPC's own layer, if it refuses first, only in words.</summary>
+    private static bool IsTooLarge(RpcException e) => e.StatusCode == StatusCode.ResourceExhausted
+        && (e.GetRpcStatus()?.GetDetail<ErrorInfo>()?.Reason == "LIMIT_EXCEEDED"
+            || e.Status.Detail.Contains("message size", StringComparison.Ordinal));
 }

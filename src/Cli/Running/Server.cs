@@ -69,7 +69,8 @@ internal sealed class Server : IJobs, IDisposable
     public IAsyncEnumerable<Job> WatchAsync(string id, CancellationToken cancellation) =>
         ResumingAsync(id, () => jobs.WatchJob(new WatchJobRequest { Id = id }, Unhurried(cancellation)), cancellation);
 
-    public async IAsyncEnumerable<CellBatch> StreamResultsAsync(string id, int startIndex, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<CellBatch> StreamResultsAsync(string id, int startIndex,
+        [EnumeratorCancellation] CancellationToken cancellation)
     {
         var request = new StreamResultsRequest { Id = id, StartIndex = startIndex };
         await foreach (var batch in ResumingAsync(id, () => jobs.StreamResults(request.Clone(), Unhurried(cancellation)), cancellation))

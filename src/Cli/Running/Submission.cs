@@ -46,7 +46,8 @@ internal sealed class Submission(Terminal terminal, Venue venue, OutputChoices o
             if (earlier && job.State is JobState.Failed or JobState.Cancelled)
                 continue;
             if (earlier)
-                terminal.Note($"Found the same request in {venue.DataDirectory}, with {job.Progress.CompletedUnits} of {job.Progress.TotalUnits} units done.");
+                terminal.Note($"Found the same request in {venue.DataDirectory}, with {job.Progress.CompletedUnits} of "
+                    + $"{job.Progress.TotalUnits} units done.");
             return job;
         }
     }
@@ -70,11 +71,13 @@ internal sealed class Submission(Terminal terminal, Venue venue, OutputChoices o
         {
             await results.WriteAsync(submitted, 0, cancellation);
         }
-        catch (Exception e) when (cancellation.IsCancellationRequested || e is Grpc.Core.RpcException { StatusCode: not Grpc.Core.StatusCode.Aborted })
+        catch (Exception e) when (cancellation.IsCancellationRequested
+            || e is Grpc.Core.RpcException { StatusCode: not Grpc.Core.StatusCode.Aborted })
         {
             string ids = string.Join(' ', submitted.Select(job => job.Id));
             if (venue.Server is not null)
-                terminal.Note($"The server keeps the work. Collect it with: metabridge jobs results {ids} --server {venue.Server.OriginalString}");
+                terminal.Note(
+                    $"The server keeps the work. Collect it with: metabridge jobs results {ids} --server {venue.Server.OriginalString}");
             else if (venue.DataDirectory is not null)
                 terminal.Note($"The work so far is kept in {venue.DataDirectory}. The same command resumes it.");
             throw;

@@ -26,7 +26,9 @@ internal static class DelimitedText
     private static char? DeclaredSeparator(string text)
     {
         var start = text.AsSpan().TrimStart('"');
-        return start.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && start[4..] is [',' or ';' or '\t' or '|', ..] ? start[4] : null;
+        return start.StartsWith("sep=", StringComparison.OrdinalIgnoreCase) && start[4..] is [',' or ';' or '\t' or '|', ..]
+            ? start[4]
+            : null;
     }
 
     private static char FindSeparator(string text, Func<List<Row>, int> likeness)
@@ -59,7 +61,8 @@ internal static class DelimitedText
                 {
                     string? content = Unquote(fields[i].ToString(), separator);
                     if (content is null)
-                        problems.Add(sheet.ProblemIn(row, $"field {i + 1} has a quote (\") that is not closed. Remove it, or double it and put the field in quotes."));
+                        problems.Add(sheet.ProblemIn(row,
+                            $"field {i + 1} has a quote (\") that is not closed. Remove it, or double it and put the field in quotes."));
                     row.Cells[i] = string.IsNullOrEmpty(content) ? Cell.Empty : new Cell(Words.Tidy(content));
                     empty &= row.Cells[i].IsEmpty;
                 }

@@ -112,7 +112,8 @@ internal sealed class Numerals
     private static bool IsAmbiguous(string plain)
     {
         string digits = plain.TrimStart('-', '+');
-        return digits.Length is >= 5 and <= 7 && digits[0] != '0' && digits[^4] is '.' or ',' && AllDigits(digits.Remove(digits.Length - 4, 1));
+        return digits.Length is >= 5 and <= 7 && digits[0] != '0' && digits[^4] is '.' or ','
+            && AllDigits(digits.Remove(digits.Length - 4, 1));
     }
 
     /// <summary>The last mark, unless it is repeated and so groups thousands.</summary>

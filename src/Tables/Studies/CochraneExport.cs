@@ -35,7 +35,8 @@ internal abstract class CochraneExport(Sheet sheet, Header header, TableOptions 
     protected void Use(Role role, string name)
     {
         if (IndexOf(name) < 0)
-            throw new InputException(Sheet.Name, $"this RevMan export lacks the column {Words.Quote(name)}. Export it again with all fields.");
+            throw new InputException(Sheet.Name,
+                $"this RevMan export lacks the column {Words.Quote(name)}. Export it again with all fields.");
         Used.Add(new Column(IndexOf(name), name, new Meaning(role)));
     }
 
@@ -46,7 +47,9 @@ internal abstract class CochraneExport(Sheet sheet, Header header, TableOptions 
         var strays = rows.FindAll(row => WholeNumber(row, groupColumn) is null || WholeNumber(row, numberColumn) is null);
         if (strays.Count > 0)
         {
-            throw new InputException(strays.ConvertAll(row => Sheet.ProblemIn(row, WholeNumber(row, groupColumn) is null ? groupColumn : numberColumn,
+            throw new InputException(strays.ConvertAll(row => Sheet.ProblemIn(
+                row,
+                WholeNumber(row, groupColumn) is null ? groupColumn : numberColumn,
                 "this is not a whole number, so the row belongs to no analysis. Correct it, or delete the row.")));
         }
 

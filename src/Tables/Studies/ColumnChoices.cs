@@ -44,11 +44,13 @@ internal sealed class ColumnChoices
         var problems = new List<Problem>();
         foreach (var choice in choices)
         {
-            bool found = Enum.GetValues<Role>().Any(role => header[role] is { } column && Words.Fold(column.Name) == Words.Fold(choice.Header));
+            bool found = Enum.GetValues<Role>()
+                .Any(role => header[role] is { } column && Words.Fold(column.Name) == Words.Fold(choice.Header));
             var known = ColumnNames.Lookup(choice.Header)?.Role;
             string? error = !found ? $"{sheet.Name} has no such column. Its columns are {header.Names()}."
                 : (choice.Meaning.Role, known) is (Role.StandardError, Role.Variance) or (Role.Variance, Role.StandardError)
-                    ? $"a column of that name holds {(known == Role.Variance ? "variances" : "standard errors")}. If this one does not, rename it."
+                    ? $"a column of that name holds {(known == Role.Variance ? "variances" : "standard errors")}. If this one does not, "
+                        + "rename it."
                 : null;
             if (error is not null)
                 problems.Add(new Problem($"--column {choice.Text}", error));

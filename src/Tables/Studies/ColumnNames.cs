@@ -55,14 +55,17 @@ internal static class ColumnNames
     public const string Roles = "study, population, treatment_events, treatment_total, treatment_nonevents, treatment_mean, "
         + "treatment_sd, treatment_time, the same for control, estimate, ratio, log_ratio, standard_error, variance, lower, upper, level";
 
-    private static readonly string[] TreatmentWords = ["treatment", "treated", "treat", "trt", "experimental", "exp", "intervention", "active", "t", "e", "1"];
+    private static readonly string[] TreatmentWords =
+        ["treatment", "treated", "treat", "trt", "experimental", "exp", "intervention", "active", "t", "e", "1"];
     private static readonly string[] ControlWords = ["control", "ctrl", "placebo", "comparator", "c", "2"];
     private static readonly string[] Levels = ["80", "90", "95", "99"];
 
     public static Meaning? Lookup(string header)
     {
         string key = Words.Letters(header);
-        return key.Length == 0 ? null : Named(key) ?? OfArm(key, TreatmentWords, 0) ?? OfArm(key, ControlWords, 1) ?? OfMeasure(key) ?? OfBound(key);
+        return key.Length == 0
+            ? null
+            : Named(key) ?? OfArm(key, TreatmentWords, 0) ?? OfArm(key, ControlWords, 1) ?? OfMeasure(key) ?? OfBound(key);
     }
 
     private static Meaning? Named(string key) => key switch
@@ -136,8 +139,8 @@ internal static class ColumnNames
             return new(measure.IsRatio() ? Role.Ratio : Role.LinearEstimate, 1, measure);
         if (LoggedRatio(key) is { } logged)
             return new(Role.LinearEstimate, 0, logged);
-        string? of = key.StartsWith("se", StringComparison.Ordinal) ? key[2..] : key.EndsWith("se", StringComparison.Ordinal) ? key[..^2] : null;
-        return of is not null && LoggedRatio(of) is { } ratio ? new(Role.LogStandardError, 0, ratio) : null;
+        var spreadOf = key switch { ['s', 'e', .. var name] => LoggedRatio(name), [.. var name, 's', 'e'] => LoggedRatio(name), _ => null };
+        return spreadOf is { } ratio ? new(Role.LogStandardError, 0, ratio) : null;
     }
 
     private static Measure? LoggedRatio(string key)

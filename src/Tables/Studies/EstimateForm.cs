@@ -3,7 +3,7 @@ using MetaBridge.V1;
 namespace MetaBridge.Tables.Studies;
 
 /// <summary>An estimate with its standard error, its variance or its confidence interval.</summary>
-internal sealed class EstimateForm : StudyForm
+internal sealed class EstimateForm(List<Column> columns, Column? levels) : StudyForm(columns)
 {
     /// <summary>
     /// The pairs that say for certain what scale they are on, the more exact first. A ratio with a plain standard error is not
@@ -23,14 +23,13 @@ internal sealed class EstimateForm : StudyForm
         [Role.ObservedMinusExpected, Role.Variance],
     ];
 
-    private Column? levels;
-
     public override Measure OwnMeasure =>
         Columns.Select(column => column.Meaning.Measure).FirstOrDefault(measure => measure != Measure.Unspecified);
 
     public override string MeasureAdvice => OwnMeasure != Measure.Unspecified
         ? $"Column {Words.Quote(Value.Name)} holds the {OwnMeasure.FullName()}."
-        : $"Say what column {Words.Quote(Value.Name)} estimates with --measure or, rr, hr{(OnlyRatios ? " or irr" : ", irr, rd, md, smd or generic")}.";
+        : $"Say what column {Words.Quote(Value.Name)} estimates with --measure "
+            + (OnlyRatios ? "or, rr, hr or irr." : "or, rr, hr, irr, rd, md, smd or generic.");
 
     /// <summary>Whether only the lack of an interval speaks for a ratio's being logged.</summary>
     public bool AssumesLogarithms => Value.Meaning.Role == Role.Estimate && !HasInterval;
@@ -39,16 +38,20 @@ internal sealed class EstimateForm : StudyForm
 
     private bool HasInterval => Columns.Count == 3;
 
+    private double? HeaderLevel => Columns[1].Meaning.Level ?? Columns[2].Meaning.Level;
+
     private bool OnlyRatios => Value.Meaning.Role is Role.Ratio or Role.ObservedMinusExpected;
 
-    public static IEnumerable<EstimateForm> In(Header header)
+    public static List<EstimateForm> In(Header header)
     {
+        var forms = new List<EstimateForm>();
         foreach (var roles in Combinations)
         {
-            var form = new EstimateForm { levels = header[Role.Level] };
-            if (form.Take(header, roles))
-                yield return form;
+            if (ColumnsOf(header, roles) is { } columns)
+                forms.Add(new EstimateForm(columns, header[Role.Level]));
         }
+
+        return forms;
     }
 
     public override string Describe(Measure measure)
@@ -78,12 +81,12 @@ internal sealed class EstimateForm : StudyForm
         _ => null,
     };
 
-    private double? HeaderLevel => Columns[1].Meaning.Level ?? Columns[2].Meaning.Level;
-
     private Estimate ReadEstimate(RowReader row)
     {
         double value = Value.Meaning.Role == Role.Ratio ? Math.Log(row.Positive(Value, "a ratio")) : row.Number(Value);
-        double error = Columns[1].Meaning.Role == Role.Variance ? Math.Sqrt(row.Positive(Columns[1], "a variance")) : row.Number(Columns[1]);
+        double error = Columns[1].Meaning.Role == Role.Variance
+            ? Math.Sqrt(row.Positive(Columns[1], "a variance"))
+            : row.Number(Columns[1]);
 
         // Peto's estimate of a log ratio is (O - E) / V, with variance 1 / V.
         return Value.Meaning.Role == Role.ObservedMinusExpected

@@ -16,8 +16,8 @@ internal sealed class FormChoice
         Measure = stated != Measure.Unspecified ? stated : all[0].OwnMeasure;
         IsDefault = stated == Measure.Unspecified && all[0] is CountsForm;
 
-        // Estimates of an unnamed measure cannot stand in for the measure that counts give by default.
-        var named = stated == Measure.Unspecified ? Measure.Unspecified : layout.StatedMeasure == Measure.Unspecified ? stated : layout.StatedMeasure;
+        // Estimates count only as the measure that the file or the user says they are, never as the default for counts.
+        var named = layout.StatedMeasure != Measure.Unspecified ? layout.StatedMeasure : asked;
         Forms = all.FindAll(form => form.Gives(Measure)
             && (form is not EstimateForm || form.OwnMeasure != Measure.Unspecified || named == Measure));
         Unused = all.FindAll(form => !Forms.Contains(form));
@@ -25,8 +25,11 @@ internal sealed class FormChoice
             throw new InputException(layout.Sheet.Name, $"the measure is not known. {all[0].MeasureAdvice}");
         if (Forms.Count == 0)
         {
-            string advice = all[0] is EstimateForm && named != Measure ? $"The file says that it holds the {named.FullName()}." : all[0].MeasureAdvice;
-            throw new InputException(layout.Sheet.Name, $"its columns do not give the {(Measure == Measure.Generic ? "generic " : "")}{Measure.FullName()}. {advice}");
+            string advice = all[0] is EstimateForm && named != Measure
+                ? $"The file says that it holds the {named.FullName()}."
+                : all[0].MeasureAdvice;
+            throw new InputException(layout.Sheet.Name,
+                $"its columns do not give the {(Measure == Measure.Generic ? "generic " : "")}{Measure.FullName()}. {advice}");
         }
     }
 
@@ -53,10 +56,9 @@ internal sealed class FormChoice
                 forms.Add(form);
         }
 
-        if ((layout.Header[Role.Estimate] ?? layout.Header[Role.LinearEstimate] ?? layout.Header[Role.Ratio] ?? layout.Header[Role.ObservedMinusExpected]) is null
-            && forms.Count < 2)
-            return forms;
         forms.AddRange(EstimateForm.In(layout.Header));
+        if (forms.Count < 2)
+            return forms;
 
         // Columns that are empty throughout, as in a template, give way; those named with --column come first.
         return [.. forms.OrderBy(form => !layout.Rows.Exists(form.IsFilledIn))
@@ -70,11 +72,13 @@ internal sealed class FormChoice
         bool Has(params Role[] roles) => roles.Any(role => header[role] is not null);
 
         string cause = Has(Role.TreatmentMean, Role.ControlMean)
-            ? $"no column is found for {Lacking("treatment_mean", "treatment_sd", "treatment_total", "control_mean", "control_sd", "control_total")}."
+            ? "no column is found for "
+                + $"{Lacking("treatment_mean", "treatment_sd", "treatment_total", "control_mean", "control_sd", "control_total")}."
             : Has(Role.TreatmentTime, Role.ControlTime)
             ? $"no column is found for {Lacking("treatment_events", "treatment_time", "control_events", "control_time")}."
             : Has(Role.Ratio) && Has(Role.StandardError, Role.Variance)
-            ? "a ratio's standard error may be its own or its logarithm's. Give lower and upper, or say --column se_log_or=HEADER (or _rr, _hr, _irr)."
+            ? "a ratio's standard error may be its own or its logarithm's. Give lower and upper, or say --column se_log_or=HEADER (or _rr, "
+                + "_hr, _irr)."
             : Has(Role.Estimate) && Has(Role.LogStandardError)
             ? "the estimates may be ratios or their logarithms. Say which with --column ratio=HEADER or --column log_ratio=HEADER."
             : Has(Role.Estimate, Role.LinearEstimate, Role.Ratio)

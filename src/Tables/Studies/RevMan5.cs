@@ -42,7 +42,8 @@ internal sealed class RevMan5(Sheet sheet, Header header, TableOptions options, 
             }
         }
 
-        Log.Note($"{Sheet.Name}: headings and pooled results are not studies: row {Words.List([.. headings.Values.Select(row => $"{row.Number}")])}.");
+        Log.Note($"{Sheet.Name}: headings and pooled results are not studies: row "
+            + $"{Words.List([.. headings.Values.Select(row => $"{row.Number}")])}.");
         if (headings.Keys.Any(subgroup => subgroup != 0))
             Used.Add(new Column(width, "Subgroup Number", new Meaning(Role.Population)));
         return studies.Count > 0 ? studies : throw new InputException(Sheet.Name, "this analysis has no studies.");
@@ -64,7 +65,8 @@ internal sealed class RevMan5(Sheet sheet, Header header, TableOptions options, 
             default:
                 // Inverse variance and O - E outcomes: a ratio is written as it is, beside the standard error of its logarithm.
                 bool ratios = ShowsRatios(studies, "Effect Estimate", measure)
-                    ?? throw new InputException(Sheet.Name, "without \"CI Start\" and \"CI End\" the estimates' scale is unknown. Export all fields.");
+                    ?? throw new InputException(Sheet.Name,
+                        "without \"CI Start\" and \"CI End\" the estimates' scale is unknown. Export all fields.");
                 Use(ratios ? Role.Ratio : Role.LinearEstimate, "Effect Estimate");
                 Use(ratios ? Role.LogStandardError : Role.StandardError, "SE");
                 break;

@@ -10,7 +10,8 @@ internal sealed class RevManWeb(Sheet sheet, Header header, TableOptions options
     public override Layout Read()
     {
         if (IndexOf("Study") < 0)
-            throw new InputException(Sheet.Name, "this RevMan export holds pooled results and no studies. Use the file that ends in data-rows.csv.");
+            throw new InputException(Sheet.Name,
+                "this RevMan export holds pooled results and no studies. Use the file that ends in data-rows.csv.");
         var rows = ChooseAnalysis("Analysis group", "Analysis number", "Analysis name");
         Use(Role.Study, "Study");
         if (rows.Exists(row => !CellOf(row, "Subgroup").IsEmpty))
@@ -19,7 +20,8 @@ internal sealed class RevManWeb(Sheet sheet, Header header, TableOptions options
 
             // A study that is split among the subgroups appears once more, whole, for the overall result.
             foreach (var row in rows.Where(IsOverallOnly))
-                Log.Warn($"{Sheet.Name}, row {row.Number}: {Words.Quote(CellOf(row, "Study").Text)} belongs to no subgroup (OVERALL_ONLY), and is left out.");
+                Log.Warn($"{Sheet.Name}, row {row.Number}: {Words.Quote(CellOf(row, "Study").Text)} belongs to no subgroup (OVERALL_ONLY), "
+                    + "and is left out.");
             rows.RemoveAll(IsOverallOnly);
         }
 

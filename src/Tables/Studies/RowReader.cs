@@ -34,7 +34,7 @@ internal sealed class RowReader(Sheet sheet, Row row, Numerals numerals)
 
     /// <summary>Events, and their total if the cell is written as 7/23.</summary>
     public (int Events, int? Total) Fraction(Column column) =>
-        !IsMissing(column) && row[column.Index].Text.Split('/', StringSplitOptions.TrimEntries) is [[>= '0' and <= '9', ..] events, var total]
+        row[column.Index].Text.Split('/', StringSplitOptions.TrimEntries) is [[>= '0' and <= '9', ..] events, var total]
             ? ((int)Read(new Cell(events), column, count: true), (int)Read(new Cell(total), column, count: true))
             : (Count(column), null);
 

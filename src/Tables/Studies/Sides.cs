@@ -48,7 +48,8 @@ internal sealed class Sides
         Assign("--target", options.Targets, Side.Target, problems);
         Assign("--source", options.Sources, Side.Source, problems);
         if (problems.Count == before && !populations.Exists(population => population.Side == Side.Source))
-            problems.Add(new Problem(layout.Sheet.Name, $"every study is in the target, so there is no source to borrow from. {Choices()}"));
+            problems.Add(
+                new Problem(layout.Sheet.Name, $"every study is in the target, so there is no source to borrow from. {Choices()}"));
     }
 
     public Side Of(Row row) => NameOf(row) is { } name ? byName[Words.Fold(name)].Side : Side.Unknown;
@@ -64,7 +65,8 @@ internal sealed class Sides
             foreach (var other in populations)
             {
                 if (other.Side == (sourcesNamed ? Side.LeftOut : Side.Source) && LookAlike(target.Name, other.Name))
-                    log.Warn($"{other} is not in the target, but looks like {Words.Quote(target.Name)}. If it is the same, correct it or add a second --target.");
+                    log.Warn($"{other} is not in the target, but looks like {Words.Quote(target.Name)}. If it is the same, "
+                        + "correct it or add a second --target.");
             }
         }
     }
@@ -77,7 +79,8 @@ internal sealed class Sides
             && (a.StartsWith(b, StringComparison.Ordinal) || b.StartsWith(a, StringComparison.Ordinal) || Words.Distance(a, b, 2) < 2);
     }
 
-    private string? NameOf(Row row) => byLabel ? layout.LabelOf(row) : layout.CellOf(row, Role.Population) is { IsMissing: false } cell ? cell.Text : null;
+    private string? NameOf(Row row) =>
+        byLabel ? layout.LabelOf(row) : layout.CellOf(row, Role.Population) is { IsMissing: false } cell ? cell.Text : null;
 
     private void Assign(string option, IReadOnlyList<string> names, Side side, List<Problem> problems)
     {
@@ -92,11 +95,16 @@ internal sealed class Sides
         }
     }
 
-    private string On(Side side) => Words.List(
-        populations.FindAll(population => population.Side == side).ConvertAll(p => byLabel ? Words.Quote(p.Name) : p.ToString()), 12);
+    private string On(Side side) => Words.List(populations.FindAll(population => population.Side == side).ConvertAll(Describe), 12);
 
-    private string Choices() => !byLabel
-        ? $"The populations in column {Words.Quote(layout.Header[Role.Population]!.Name)} are {Words.List(populations.ConvertAll(p => p.ToString()))}."
-        : "No column gives populations (population, subgroup or group; or say --column population=HEADER)"
-            + (layout.Header[Role.Study] is null ? "." : $", so a target can only be one of the studies: {Words.List(populations.ConvertAll(p => Words.Quote(p.Name)))}.");
+    private string Choices()
+    {
+        const string NoColumn = "No column gives populations (population, subgroup or group; or say --column population=HEADER)";
+        string all = Words.List(populations.ConvertAll(Describe));
+        return layout.Header[Role.Population] is { } column ? $"The populations in column {Words.Quote(column.Name)} are {all}."
+            : layout.Header[Role.Study] is null ? $"{NoColumn}."
+            : $"{NoColumn}, so a target can only be one of the studies: {all}.";
+    }
+
+    private string Describe(Population population) => byLabel ? Words.Quote(population.Name) : population.ToString();
 }

@@ -28,7 +28,8 @@ internal static class TotalRows
             else
             {
                 problems.Add(layout.Sheet.ProblemIn(row, column.Name,
-                    $"{Words.Quote(name)} looks like a total and not a study. Delete the row or, if it is a study, add its year to its name."));
+                    $"{Words.Quote(name)} looks like a total and not a study. Delete the row or, if it is a study, "
+                        + "add its year to its name."));
             }
 
             sinceTotal = studies.Count;
@@ -37,15 +38,19 @@ internal static class TotalRows
         return studies;
     }
 
-    private static bool NamesTotal(string text)
-    {
-        string key = Words.Letters(text);
-        return key.Replace("95%ci", "") is "total" or "totals" or "subtotal" or "grandtotal" or "sum" or "overall" or "all" or "allstudies"
-                or "pooled" or "pooledestimate" or "combined" or "summary" or "remodel" or "femodel" or "randomeffectsmodel"
-                or "fixedeffectmodel" or "commoneffectmodel" or "gesamt" or "summe" or "totaal" or "totale" or "somme" or "合計" or "合计" or "итого"
-            || (Words.Fold(text).Split(' ', ':', ',') is ["total" or "subtotal" or "overall", [not (>= '0' and <= '9'), ..] and not ['(', '1' or '2', ..], ..]
-                or [_, .., "total" or "subtotal"]);
-    }
+    private static bool NamesTotal(string text) => IsTotalWord(Words.Letters(text).Replace("95%ci", ""))
+        || Words.Fold(text).Split(' ', ':', ',') switch
+        {
+            // "TOTAL (2015)" is a trial; "Total adults" and "Adults total" are not.
+            ["total" or "subtotal" or "overall", var next, ..] => next.TrimStart('(') is not ['1' or '2', _, _, _, ..],
+            [_, .., "total" or "subtotal"] => true,
+            _ => false,
+        };
+
+    private static bool IsTotalWord(string letters) => letters
+        is "total" or "totals" or "subtotal" or "grandtotal" or "sum" or "overall" or "all" or "allstudies" or "pooled" or "pooledestimate"
+        or "combined" or "summary" or "remodel" or "femodel" or "randomeffectsmodel" or "fixedeffectmodel" or "commoneffectmodel"
+        or "gesamt" or "summe" or "totaal" or "totale" or "somme" or "合計" or "合计" or "итого";
 
     /// <summary>Whether the row adds up all rows above it, those since the last total, or those of its population.</summary>
     private static bool IsSum(Layout layout, Row total, List<Row> above, int sinceTotal, StudyForm form, Numerals numerals)
