@@ -13,8 +13,6 @@ namespace MetaBridge.Tables;
 /// </summary>
 public sealed class JsonRequest : IRequestSource
 {
-    private static readonly JsonReaderOptions Lenient = new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip };
-
     private readonly string file;
     private readonly int firstLine;
     private readonly byte[] json;
@@ -59,7 +57,7 @@ public sealed class JsonRequest : IRequestSource
         unreadFields.Clear();
         (line, countedTo) = (firstLine, 0);
         var message = new T();
-        var reader = new Utf8JsonReader(json, Lenient);
+        var reader = new Utf8JsonReader(json, new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
         try
         {
             if (!reader.Read() || reader.TokenType != JsonTokenType.StartObject)

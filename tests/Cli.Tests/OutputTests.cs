@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json.Nodes;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using MetaBridge.Cli.Output;
@@ -29,7 +30,10 @@ public class OutputTests
         new CellJson(output).Write(batch);
         output.Flush();
         string[] lines = Encoding.UTF8.GetString(stream.ToArray()).TrimEnd().Split('\n');
-        Assert.Equal(batch.SensitivityCells.Concat<IMessage>(batch.SimulationCells).Select(JsonText.Of), lines);
+        Assert.Equal(
+            batch.SensitivityCells.Concat<IMessage>(batch.SimulationCells).Select(JsonText.Of),
+            lines,
+            (expected, actual) => JsonNode.DeepEquals(JsonNode.Parse(expected), JsonNode.Parse(actual)));
         Assert.Equal(batch.SensitivityCells, lines[..200].Select(SensitivityCell.Parser.ParseJson));
     }
 

@@ -72,7 +72,7 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
             if (study.Dropped)
                 studies.Add(study.Label, "left out");
             else
-                studies.Add(study.Label, Figures.Effect(study.Value, measure), Named(study.Shrinkage, measure));
+                studies.Add(study.Label, Figures.Like(study.Shrinkage, study.Value), Named(study.Shrinkage, measure));
         }
 
         return $"{table}\n\n{studies}";
@@ -93,17 +93,29 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
             string conclusion = point.Criterion == Criterion.Success
                 ? "success is met"
                 : $"the interval excludes {Figures.Effect(0, measure)}";
-            table.Add(heading,
-                $"{conclusion} {(point.HoldsAbove ? "above" : "below")} p(M1) = {Figures.Probability(point.PoolingProbability)}");
+            table.Add(heading, $"{conclusion} {(point.HoldsAbove ? "above" : "below")} p(M1) = {Distinctly(point, response)}");
             heading = "";
         }
 
         if (response.TippingPoints.Count == 0)
             table.Add(heading, "none: no p(M1) from 0 to 1 changes the conclusion");
         return table.Add("Effective sample size", response.EffectiveSampleSize is { } size
-            ? $"{Figures.Format(size.Elir, "F1")} target patients by ELIR, {Figures.Format(size.Moment, "F1")} by moments (unit SD "
-                + $"{Figures.Brief(size.UnitSd)})"
+            ? $"the prior is worth {Figures.Format(size.Elir, "F1")} target patients by ELIR, "
+                + $"{Figures.Format(size.Moment, "F1")} by moments (unit SD {Figures.Brief(size.UnitSd)})"
             : "unknown without the target studies' sizes; give --unit-sd").ToString();
+    }
+
+    /// <summary>With three decimals, or as many as tell a tipping point from 0, from 1 and from its conclusion's other ones.</summary>
+    private static string Distinctly(TippingPoint point, AnalyzeResponse response)
+    {
+        double p = point.PoolingProbability, gap = Math.Min(p, 1 - p);
+        foreach (var other in response.TippingPoints)
+        {
+            if (other.Criterion == point.Criterion && other.PoolingProbability != p)
+                gap = Math.Min(gap, Math.Abs(other.PoolingProbability - p));
+        }
+
+        return Figures.Format(p, $"F{(int)Math.Clamp(Math.Ceiling(-Math.Log10(gap)), 3, 12)}");
     }
 
     private static string Named(Summary summary, Measure measure) =>

@@ -3,7 +3,7 @@ using MetaBridge.V1;
 namespace MetaBridge.Cli.Output;
 
 /// <summary>
-/// Cells as JSON, one a line: the text of <see cref="JsonText"/>, without the reflection that a million cells cannot afford.
+/// Cells as JSON, one a line: what <see cref="JsonText"/> gives, without the reflection that a million cells cannot afford.
 /// </summary>
 internal sealed class CellJson(Utf8Output output) : CellWriter
 {

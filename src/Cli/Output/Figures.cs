@@ -8,17 +8,13 @@ namespace MetaBridge.Cli.Output;
 internal static class Figures
 {
     /// <summary>"1.402 [1.003, 2.399]", on the ratio scale if there is one.</summary>
-    public static string Estimate(Summary summary)
-    {
-        if (summary.Ratio is not { } ratio)
-        {
-            double width = summary.Upper - summary.Lower;
-            return $"{Within(summary.Median, width)} [{Within(summary.Lower, width)}, {Within(summary.Upper, width)}]";
-        }
+    public static string Estimate(Summary summary) =>
+        $"{Like(summary, summary.Median)} [{Like(summary, summary.Lower)}, {Like(summary, summary.Upper)}]";
 
-        double span = ratio.Upper - ratio.Lower;
-        return $"{Ratio(ratio.Median, span)} [{Ratio(ratio.Lower, span)}, {Ratio(ratio.Upper, span)}]";
-    }
+    /// <summary>A value on the analysis scale, shown on the same scale and to the same decimals as a summary.</summary>
+    public static string Like(Summary summary, double value) => summary.Ratio is { } ratio
+        ? Ratio(Math.Exp(value), ratio.Upper - ratio.Lower)
+        : Within(value, summary.Upper - summary.Lower);
 
     /// <summary>A value on the analysis scale as the reader thinks of it: as a ratio, for ratios.</summary>
     public static string Effect(double value, Measure measure) => Brief(measure.IsRatio() ? Math.Exp(value) : value);

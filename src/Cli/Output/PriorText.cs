@@ -22,8 +22,11 @@ internal static class PriorText
     };
 
     /// <summary>The four prior probabilities, each of the same width.</summary>
-    public static string Of(ModelWeights weights) =>
-        $"{weights.CompletePooling:0.000} {weights.EffectPooling:0.000} {weights.HeterogeneityPooling:0.000} {weights.Standalone:0.000}";
+    public static string Of(ModelWeights weights)
+    {
+        double[] odds = [weights.CompletePooling, weights.EffectPooling, weights.HeterogeneityPooling, weights.Standalone];
+        return string.Join(' ', odds.Select(weight => Figures.Format(weight / odds.Sum(), "F3")));
+    }
 
     /// <summary>The number that an axis of heterogeneity scales varies.</summary>
     public static double ScaleOf(HeterogeneityPrior prior) =>

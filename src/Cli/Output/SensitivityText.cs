@@ -110,7 +110,7 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
 
     private string Tally() =>
         (shown.Count < cells ? $"These are {shown.Count} of {cells:N0} cells, evenly spaced; --csv or --json gives all.\n" : "")
-        + $"Over {Figures.Count(cells, "cell", "cells")}, the {Measure.ShortName()} runs from {Figures.Effect(lowest, Measure)} to "
-        + $"{Figures.Effect(highest, Measure)}, and the interval excludes {Figures.Effect(0, Measure)} in {excluding:N0}."
+        + $"Over {Figures.Count(cells, "cell", "cells")}, the {Measure.ShortName()} runs from {Figures.Like(shown[0].Effect, lowest)} to "
+        + $"{Figures.Like(shown[0].Effect, highest)}, and the interval excludes {Figures.Effect(0, Measure)} in {excluding:N0}."
         + (request.Analysis.Success is null ? "" : $" Success is met in {succeeding:N0}.");
 }
