@@ -36,13 +36,13 @@ public sealed class JsonRequest : IRequestSource
     /// <summary>The file's one request.</summary>
     public static JsonRequest Whole(InputFile file) => new(file.Name, 1, file.Text);
 
-    /// <summary>One request for each line that is not blank.</summary>
+    /// <summary>One request for each line that is not blank or a comment.</summary>
     public static IEnumerable<JsonRequest> Lines(InputFile file)
     {
         using var lines = new StringReader(file.Text);
         for (int number = 1; lines.ReadLine()?.TrimStart('\uFEFF') is { } text; number++)
         {
-            if (!string.IsNullOrWhiteSpace(text))
+            if (text.TrimStart() is not ([] or ['/', '/', ..]))
                 yield return new JsonRequest(file.Name, number, text);
         }
     }
@@ -121,6 +121,11 @@ public sealed class JsonRequest : IRequestSource
             else if (reader.TokenType != JsonTokenType.Null)
             {
                 ReadField(ref reader, message, field, path);
+            }
+            else if (field is { FieldType: FieldType.Double, HasPresence: false, IsRepeated: false })
+            {
+                // R writes a missing value as null, which proto3 would take for 0.
+                Refuse(ref reader, path, "must be a number, not null.");
             }
         }
     }

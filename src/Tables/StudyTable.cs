@@ -117,7 +117,8 @@ public sealed class StudyTable : IRequestSource
             problems.Add(sheet.ProblemIn(row, form.Columns[0].Name, choice.Unused.Find(other => other.IsFilledIn(row)) is { } other
                 ? $"the row has no {form.Describe(choice.Measure)}. Its other columns do not say that they give the "
                     + $"{choice.Measure.FullName()}. {other.MeasureAdvice}"
-                : "the row's values are missing. Fill them in or, if it is a heading or a note, delete the row."));
+                : $"the values of {Words.Quote(Array.Find(row.Cells, cell => !cell.IsEmpty)!.Text)} are missing. "
+                    + "Fill them in or, if this is a heading or a note, delete the row."));
             return;
         }
 

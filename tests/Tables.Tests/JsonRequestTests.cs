@@ -37,7 +37,7 @@ public class JsonRequestTests
             {
               "measure": "odds_ratio",
               "targetStudies": [7, {"counts": {"controlTotl": 5, "treatmentTotal": 2.5}, "estimate": {}}],
-              "prior": {"colour": {"a": [1]}},
+              "prior": {"colour": {"a": [1]}, "modelWeights": {"standalone": null}},
               "unitSd": 1, "unit_sd": 2,
               "sourceStudies": {}, "dropDoubleZero": "yes"
             }
@@ -51,6 +51,7 @@ public class JsonRequestTests
             ["r.json, line 3: target_studies[1].counts.treatment_total:", "whole number"],
             ["r.json, line 3: target_studies[1].estimate:", "together with \"counts\""],
             ["r.json, line 4: prior.colour:", "modelWeights, effect, heterogeneity"],
+            ["r.json, line 4: prior.model_weights.standalone:", "not null"],
             ["r.json, line 5: unit_sd:", "twice"],
             ["r.json, line 6: source_studies:", "a list"],
             ["r.json, line 6: drop_double_zero:", "true or false"],
@@ -82,7 +83,7 @@ public class JsonRequestTests
     [Fact]
     public void Lines_keep_their_numbers_whatever_the_file_is_called()
     {
-        var file = new InputFile("requests.txt", Encoding.Unicode.GetBytes("\uFEFF{\"unitSd\": 1}\r\n\r\n{\"unitSd\": 2}\r\n"));
+        var file = new InputFile("requests.txt", Encoding.Unicode.GetBytes("\uFEFF{\"unitSd\": 1}\r\n\r\n{\"unitSd\": 2}\r\n// The end"));
         Assert.Equal(InputKind.JsonLines, file.Kind);
         Assert.Equal([(1, 1.0), (3, 2.0)], JsonRequest.Lines(file).Select(line => (line.Line, line.Parse<AnalyzeRequest>().UnitSd)));
     }
