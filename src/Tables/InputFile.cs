@@ -15,11 +15,9 @@ public enum InputKind
 /// <summary>A user's file, decoded and told apart by its content. The one place where bytes become text.</summary>
 public sealed class InputFile
 {
-    public const long DefaultSizeLimit = 64 << 20;
-
-    public InputFile(string name, byte[] bytes, long sizeLimit = DefaultSizeLimit)
+    public InputFile(string name, byte[] bytes, FileLimits limits)
     {
-        (Name, Bytes, SizeLimit) = (name, bytes, sizeLimit);
+        (Name, Bytes, Limits) = (name, bytes, limits);
         if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
         {
             Kind = InputKind.Workbook;
@@ -42,7 +40,7 @@ public sealed class InputFile
 
     internal byte[] Bytes { get; }
 
-    internal long SizeLimit { get; }
+    internal FileLimits Limits { get; }
 
     /// <summary>The content, with every line ending in \n. Empty for a workbook.</summary>
     internal string Text { get; } = "";
@@ -50,13 +48,13 @@ public sealed class InputFile
     internal string EncodingName { get; } = "";
 
     /// <exception cref="InputException">The file cannot be opened, is empty or is too large.</exception>
-    public static InputFile Open(string path, long sizeLimit = DefaultSizeLimit)
+    public static InputFile Open(string path, FileLimits limits)
     {
         try
         {
             // A spreadsheet program may have the file open.
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            return Read(path, stream, sizeLimit);
+            return Read(path, stream, limits);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -67,18 +65,18 @@ public sealed class InputFile
     }
 
     /// <exception cref="InputException">The stream is empty or too long.</exception>
-    public static InputFile Read(string name, Stream stream, long sizeLimit = DefaultSizeLimit)
+    public static InputFile Read(string name, Stream stream, FileLimits limits)
     {
         using var content = new MemoryStream();
         var buffer = new byte[1 << 16];
         for (int read; (read = stream.Read(buffer, 0, buffer.Length)) > 0;)
         {
-            if (content.Length + read > sizeLimit)
-                throw TooLarge(name, sizeLimit);
+            if (content.Length + read > limits.Bytes)
+                throw limits.TooLarge(name);
             content.Write(buffer, 0, read);
         }
 
-        return new InputFile(name, content.ToArray(), sizeLimit);
+        return new InputFile(name, content.ToArray(), limits);
     }
 
     /// <summary>Warns if the encoding had to be assumed. Only letters depend on it, never numbers.</summary>
@@ -87,9 +85,6 @@ public sealed class InputFile
         if (IsLegacyText)
             log.Warn($"{Name} is not valid UTF-8, and was read as {EncodingName}. If names look wrong, save it as UTF-8.");
     }
-
-    internal static InputException TooLarge(string name, long limit) =>
-        new(name, $"larger than the limit of {limit >> 20} MB a file (unpacked). Raise it with --max-file-mb.");
 
     private static InputKind KindOf(string extension, string text)
     {

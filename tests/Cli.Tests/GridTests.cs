@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using MetaBridge.V1;
 
 namespace MetaBridge.Cli.Tests;
@@ -60,7 +61,17 @@ public class GridTests : CommandTest
             (pair.Second["omitted_study"], pair.Second.Number("effect_sd"), pair.Second.Number("prior_m4"),
                 pair.Second.Number("ratio_upper"),
                 pair.Second.Number("posterior_m2"), pair.Second["success_met"] == "TRUE", pair.Second["heterogeneity_prior"])));
-        Assert.Contains("These are 21 of 288 cells", (await Run(command)).Output);
+    }
+
+    [Fact]
+    public async Task A_large_grid_is_shown_coarser_along_every_axis()
+    {
+        var outcome = await Run("sensitivity", Migraine, "--target children --effect-sds 1:5:21 --pooling-probabilities 0:1:21");
+        Assert.Equal(
+            from sd in Enumerable.Range(1, 5) from quarter in Enumerable.Range(0, 5) select $"normal:0,{sd} {quarter / 4.0:0.000}",
+            outcome.Lines.Select(line => string.Join(' ', line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Take(2)))
+                .Where(line => Regex.IsMatch(line, @"^normal:0,\d ")));
+        Assert.Contains("Over 441 cells", outcome.Output);
     }
 
     [Fact]
@@ -118,7 +129,7 @@ public class GridTests : CommandTest
     [Fact]
     public async Task After_an_interruption_the_same_command_resumes_its_job()
     {
-        string[] command = ["simulate", Repository.PathOf("examples/paper-simulation.json"), "--replicates 1000 --threads 1 --json"];
+        string[] command = ["simulate", Repository.PathOf("examples/paper-simulation.json"), "--replicates 200 --threads 1 --json"];
         InterruptOnOutput = true;
         var stopped = await Run([.. command, "--data-dir", Folder]);
         Assert.Equal(130, stopped.Status);

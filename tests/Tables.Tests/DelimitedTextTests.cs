@@ -100,9 +100,16 @@ public class DelimitedTextTests
     public void A_file_without_studies_says_so(string text, string cause) => new Reading(text).IsRefused("t.csv", cause);
 
     [Fact]
-    public void A_file_past_the_limit_is_refused() =>
-        Assert.Contains("limit of 1 MB",
-            Assert.Throws<InputException>(() => InputFile.Read("t.csv", new MemoryStream(new byte[(1 << 20) + 1]), 1 << 20)).Message);
+    public void A_file_past_a_limit_is_refused()
+    {
+        static string Refusal(string text) => Assert.Throws<InputException>(() => StudyTable.Read(
+            InputFile.Read("t.csv", new MemoryStream(Encoding.UTF8.GetBytes(text)), new FileLimits(1 << 20, 10)),
+            Options(),
+            new Reading(Clean))).Message;
+
+        Assert.Contains("limit of 1 MB", Refusal(new string('x', (1 << 20) + 1)));
+        Assert.Contains("limit of 10 studies", Refusal(Clean + string.Concat(Enumerable.Repeat("x\n", 200_000))));
+    }
 
     private static string Separated(string separator) => Clean.Replace(",", separator).Replace($"Kato{separator}", "Kato,");
 }

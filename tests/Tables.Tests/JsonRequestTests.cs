@@ -11,7 +11,7 @@ public class JsonRequestTests
     public void A_good_request_reads_as_with_protobufs_parser(string example)
     {
         string path = Repository.PathOf(example);
-        var json = JsonRequest.Whole(InputFile.Open(path));
+        var json = JsonRequest.Whole(InputFile.Open(path, FileLimits.Default));
         Assert.Equal(SimulationRequest.Parser.ParseJson(File.ReadAllText(path)), json.Parse<SimulationRequest>());
         Assert.Empty(json.Problems);
     }
@@ -83,10 +83,12 @@ public class JsonRequestTests
     [Fact]
     public void Lines_keep_their_numbers_whatever_the_file_is_called()
     {
-        var file = new InputFile("requests.txt", Encoding.Unicode.GetBytes("\uFEFF{\"unitSd\": 1}\r\n\r\n{\"unitSd\": 2}\r\n// The end"));
+        var file = new InputFile("requests.txt", Encoding.Unicode.GetBytes("\uFEFF{\"unitSd\": 1}\r\n\r\n{\"unitSd\": 2}\r\n// The end"),
+            FileLimits.Default);
         Assert.Equal(InputKind.JsonLines, file.Kind);
         Assert.Equal([(1, 1.0), (3, 2.0)], JsonRequest.Lines(file).Select(line => (line.Line, line.Parse<AnalyzeRequest>().UnitSd)));
     }
 
-    private static JsonRequest Json(string text) => JsonRequest.Whole(new InputFile("r.json", Encoding.UTF8.GetBytes(text)));
+    private static JsonRequest Json(string text) =>
+        JsonRequest.Whole(new InputFile("r.json", Encoding.UTF8.GetBytes(text), FileLimits.Default));
 }

@@ -17,7 +17,7 @@ internal sealed class Reading : IReadingLog
     {
         try
         {
-            var file = new InputFile(name, bytes);
+            var file = new InputFile(name, bytes, FileLimits.Default);
             file.WarnOfEncoding(this);
             Table = StudyTable.Read(file, options ?? Options(), this);
             Problems = [.. Table.Problems.Select(problem => problem.ToString())];

@@ -79,7 +79,7 @@ public class WorkbookTests
     public void The_size_limit_counts_unpacked_bytes()
     {
         byte[] packed = Pack(new Worksheet("Data", [[new string('x', 2 << 20)]]));
-        var file = InputFile.Read("t.xlsx", new MemoryStream(packed), 1 << 20);
+        var file = InputFile.Read("t.xlsx", new MemoryStream(packed), new FileLimits(1 << 20, 10));
         Assert.Contains("limit of 1 MB", Assert.Throws<InputException>(() => StudyTable.Read(file, Options(), new Reading(Clean))).Message);
     }
 

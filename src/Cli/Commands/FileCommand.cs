@@ -29,7 +29,7 @@ internal abstract class FileCommand : Command
     protected InputFile Open(Given given, Venue venue, CancellationToken cancellation)
     {
         string path = given.Text(file);
-        var opened = path == "-" ? ReadStandardInput(venue, cancellation) : InputFile.Open(path, venue.FileLimit);
+        var opened = path == "-" ? ReadStandardInput(venue, cancellation) : InputFile.Open(path, venue.FileLimits);
         opened.WarnOfEncoding(Terminal);
         return opened;
     }
@@ -39,6 +39,6 @@ internal abstract class FileCommand : Command
 
     /// <summary>Reads on another thread, because a read that waits for input cannot be cancelled.</summary>
     private InputFile ReadStandardInput(Venue venue, CancellationToken cancellation) =>
-        Task.Run(() => InputFile.Read("standard input", Terminal.OpenInput(), venue.FileLimit), cancellation)
+        Task.Run(() => InputFile.Read("standard input", Terminal.OpenInput(), venue.FileLimits), cancellation)
             .WaitAsync(cancellation).GetAwaiter().GetResult();
 }

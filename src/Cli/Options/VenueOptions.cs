@@ -6,7 +6,7 @@ namespace MetaBridge.Cli.Options;
 
 /// <summary>Where a command's work is done: on a server or, if there is none, in this process.</summary>
 /// <param name="Limits">None with a server, which has its own.</param>
-internal sealed record Venue(Uri? Server, string? DataDirectory, int? Threads, Limits Limits, long FileLimit);
+internal sealed record Venue(Uri? Server, string? DataDirectory, int? Threads, Limits Limits, FileLimits FileLimits);
 
 /// <summary>The options that say where work is done, and how much of it.</summary>
 internal sealed class VenueOptions
@@ -65,8 +65,8 @@ internal sealed class VenueOptions
             Cells = (int)(Count(maxCells, int.MaxValue) ?? Limits.Default.Cells),
             Replicates = Count(maxReplicates, long.MaxValue) ?? Limits.Default.Replicates,
         };
-        return new Venue(address, directory, (int?)Count(threads, 4096), limits,
-            (Count(maxFile, 1000) << 20) ?? InputFile.DefaultSizeLimit);
+        var fileLimits = new FileLimits((Count(maxFile, 1000) << 20) ?? FileLimits.Default.Bytes, limits.Studies);
+        return new Venue(address, directory, (int?)Count(threads, 4096), limits, fileLimits);
     }
 
     private static Uri Address(string text) =>

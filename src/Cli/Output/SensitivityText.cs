@@ -3,62 +3,92 @@ using MetaBridge.V1;
 
 namespace MetaBridge.Cli.Output;
 
-/// <summary>A sensitivity grid for a reader: all of a small one, or an even sample of a large one, and a tally of every cell.</summary>
+/// <summary>A sensitivity grid for a reader: all of a small one, or a coarser grid for a large one, and a tally of every cell.</summary>
 internal sealed class SensitivityText(Utf8Output output) : CellWriter
 {
     private const int MostShownWhole = 250;
-    private const int SampleSteps = 20;
+    private const int MostShownOfCurve = 30;
+
+    /// <summary>The steps along each axis of a coarser grid with one to four axes, which give it 16 to 27 cells.</summary>
+    private static readonly int[] CoarseSteps = [20, 4, 2, 1];
 
     private sealed record Column(string Heading, Func<SensitivityCell, string> Text);
 
     private readonly List<SensitivityCell> shown = [];
     private SensitivityRequest request = new();
-    private int total, steps, cells, excluding, succeeding;
-    private double lowest, highest;
+    private HashSet<int>? sample;
+    private SensitivityCell? lowest, highest;
+    private int cells, excluding, succeeding;
     private bool started;
 
     private Measure Measure => request.Analysis.Measure;
-
-    public override void Begin(Job job)
-    {
-        (request, total) = (job.Sensitivity, job.Progress.TotalCells);
-        (cells, excluding, succeeding, lowest, highest) = (0, 0, 0, double.PositiveInfinity, double.NegativeInfinity);
-        shown.Clear();
-
-        // One range is a smooth curve, which a sample shows as well. Lists and studies have no order to sample by.
-        bool curve = request.PoolingProbabilities?.Count == total || request.EffectSds?.Count == total
-            || request.HeterogeneityScales?.Count == total;
-        steps = total > MostShownWhole || (curve && total > 1.5 * SampleSteps) ? SampleSteps : Math.Max(1, total - 1);
-    }
-
-    public override void End()
-    {
-        if (cells == 0)
-            return;
-        var axes = Axes();
-        List<Column> columns = [.. axes, .. Results()];
-        var table = new TextTable(new string('l', axes.Count + 1)).Add([.. columns.Select(column => column.Heading)]);
-        foreach (var cell in shown)
-            table.Add([.. columns.Select(column => column.Text(cell))]);
-        output.Write(started ? "\n" : "").WriteLine($"{Title()}\n{Fixed()}\n\n{table}\n\n{Tally()}");
-        started = true;
-    }
-
-    protected override void Write(SensitivityCell cell)
-    {
-        long scaled = (long)cell.Index * steps, span = Math.Max(1, total - 1);
-        if (cells++ == 0 || scaled / span != (scaled - steps) / span)
-            shown.Add(cell);
-        (lowest, highest) = (Math.Min(lowest, cell.Effect.Median), Math.Max(highest, cell.Effect.Median));
-        excluding += cell.Effect.Lower > 0 || cell.Effect.Upper < 0 ? 1 : 0;
-        succeeding += cell.Success is { Met: true } ? 1 : 0;
-    }
 
     private bool VariesEffect => request.EffectSds is not null || request.EffectPriors.Count > 0;
 
     private bool VariesHeterogeneity => request.HeterogeneityScales is not null || request.HeterogeneityPriors.Count > 0;
 
     private bool VariesWeights => request.PoolingProbabilities is not null || request.ModelWeights.Count > 0;
+
+    public override void Begin(Job job)
+    {
+        (request, lowest, highest, cells, excluding, succeeding) = (job.Sensitivity, null, null, 0, 0, 0);
+        shown.Clear();
+
+        // One range is a smooth curve, which a few points show as well.
+        int total = job.Progress.TotalCells;
+        bool curve = request.PoolingProbabilities?.Count == total || request.EffectSds?.Count == total
+            || request.HeterogeneityScales?.Count == total;
+        sample = total > (curve ? MostShownOfCurve : MostShownWhole) ? CoarseGrid(total) : null;
+    }
+
+    public override void End()
+    {
+        if (lowest is null || highest is null)
+            return;
+        shown.AddRange(new[] { lowest, highest }.Except(shown).ToList());
+        shown.Sort((a, b) => a.Index.CompareTo(b.Index));
+        var axes = Axes();
+        List<Column> columns = [.. axes, .. Results()];
+        var table = new TextTable(new string('l', axes.Count + 1)).Add([.. columns.Select(column => column.Heading)]);
+        foreach (var cell in shown)
+            table.Add([.. columns.Select(column => column.Text(cell))]);
+        output.Write(started ? "\n" : "").WriteLine($"{Title()}\n{Fixed()}\n\n{table}\n\n{Tally(lowest.Effect, highest.Effect)}");
+        started = true;
+    }
+
+    protected override void Write(SensitivityCell cell)
+    {
+        cells++;
+        if (sample?.Contains(cell.Index) != false)
+            shown.Add(cell);
+        if (lowest is null || cell.Effect.Median < lowest.Effect.Median)
+            lowest = cell;
+        if (highest is null || cell.Effect.Median > highest.Effect.Median)
+            highest = cell;
+        excluding += cell.Effect.Lower > 0 || cell.Effect.Upper < 0 ? 1 : 0;
+        succeeding += cell.Success is { Met: true } ? 1 : 0;
+    }
+
+    /// <summary>The indices of evenly spaced values along every axis. A fixed stride could meet only one value of an inner axis.</summary>
+    private HashSet<int> CoarseGrid(int total)
+    {
+        int[] priors =
+        [
+            request.EffectSds?.Count ?? Math.Max(1, request.EffectPriors.Count),
+            request.HeterogeneityScales?.Count ?? Math.Max(1, request.HeterogeneityPriors.Count),
+            request.PoolingProbabilities?.Count ?? Math.Max(1, request.ModelWeights.Count),
+        ];
+        var sizes = priors.Prepend(total / (priors[0] * priors[1] * priors[2])).Where(size => size > 1).ToList();
+        int steps = CoarseSteps[sizes.Count - 1];
+        HashSet<int> indices = [0];
+        foreach (int size in sizes)
+        {
+            var positions = Enumerable.Range(0, steps + 1).Select(step => (int)((size - 1L) * step / steps));
+            indices = [.. indices.SelectMany(outer => positions.Select(position => outer * size + position))];
+        }
+
+        return indices;
+    }
 
     private string Title() => "Sensitivity to " + string.Join(", ", new[]
     {
@@ -108,9 +138,11 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
             yield return new("Success", cell => cell.Success.Met ? "met" : "not met");
     }
 
-    private string Tally() =>
-        (shown.Count < cells ? $"These are {shown.Count} of {cells:N0} cells, evenly spaced; --csv or --json gives all.\n" : "")
-        + $"Over {Figures.Count(cells, "cell", "cells")}, the {Measure.ShortName()} runs from {Figures.Like(shown[0].Effect, lowest)} to "
-        + $"{Figures.Like(shown[0].Effect, highest)}, and the interval excludes {Figures.Effect(0, Measure)} in {excluding:N0}."
+    private string Tally(Summary low, Summary high) =>
+        (shown.Count < cells
+            ? $"These are {shown.Count} of {cells:N0} cells, with the lowest and the highest estimate. --csv or --json gives all.\n"
+            : "")
+        + $"Over {Figures.Count(cells, "cell", "cells")}, the {Measure.ShortName()} runs from {Figures.Like(low, low.Median)} to "
+        + $"{Figures.Like(high, high.Median)}, and the interval excludes {Figures.Effect(0, Measure)} in {excluding:N0}."
         + (request.Analysis.Success is null ? "" : $" Success is met in {succeeding:N0}.");
 }

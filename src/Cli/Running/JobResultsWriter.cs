@@ -35,6 +35,7 @@ internal sealed class JobResultsWriter(Terminal terminal, IJobs jobs, OutputChoi
                 {
                     writer.Write(batch);
                     terminal.Output.Flush();
+                    cancellation.ThrowIfCancellationRequested();
                 }
             }
             finally

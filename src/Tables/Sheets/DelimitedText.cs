@@ -19,7 +19,9 @@ internal static class DelimitedText
         char separator = declared ?? FindSeparator(text, likeness);
         var problems = new List<Problem>();
         var sheet = new Sheet(file.Name, $"{file.EncodingName}, separated by {NameOf(separator)}", separator, []);
-        Split(text, sheet, int.MaxValue, problems);
+        Split(text, sheet, file.Limits.Rows + 1, problems);
+        if (sheet.Rows.Count > file.Limits.Rows)
+            throw file.Limits.TooManyRows(file.Name);
         return problems.Count == 0 ? sheet : throw new InputException(problems);
     }
 

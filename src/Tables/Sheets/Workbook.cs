@@ -81,8 +81,8 @@ internal static class Workbook
         if (file.Bytes[0] != 'P')
             return;
         using var archive = new ZipArchive(new MemoryStream(file.Bytes));
-        if (archive.Entries.Sum(entry => (double)entry.Length) > file.SizeLimit)
-            throw InputFile.TooLarge(file.Name, file.SizeLimit);
+        if (archive.Entries.Sum(entry => (double)entry.Length) > file.Limits.Bytes)
+            throw file.Limits.TooLarge(file.Name);
     }
 
     private static Worksheet ReadSheet(InputFile file, IExcelDataReader reader)
@@ -96,6 +96,8 @@ internal static class Workbook
             Cell[] cells = [.. Enumerable.Range(0, reader.FieldCount).Select(column => CellAt(reader, column))];
             if (Array.TrueForAll(cells, cell => cell.IsEmpty))
                 continue;
+            if (sheet.Rows.Count == file.Limits.Rows)
+                throw file.Limits.TooManyRows(sheet.Name);
 
             // A name merged down several rows belongs to each. A merged number does not: a shared control arm would count twice.
             foreach (var range in merged[number].Where(range => range.FromColumn < cells.Length))
