@@ -45,6 +45,26 @@ public class VectorPathTests
         Assert.True(twoModes > 30, $"Only {twoModes} posteriors had two modes.");
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    [InlineData(2)]
+    [InlineData(3)]
+    public void Thousands_of_studies_agree_through_their_pseudo_studies(int kind)
+    {
+        var any = new Arbitrary(kind);
+        StudyDesign source = kind switch
+        {
+            0 => new UniformErrors(2000, 0.05, 3),
+            1 => new UniformErrors(100, 0.3, 0.3),
+            2 => new BinaryTrials(BinaryMeasure.RiskRatio, 0.03, [.. Enumerable.Range(0, 600).Select(i => 10 + i % 50)], dropDoubleZero: true),
+            _ => new ObservedStudies(any.Studies(1000, 0.2)),
+        };
+        Assert.True(source.Terms < source.Count / 4);
+
+        Compare(new(source, Paper.Target, Prior.Default, Weightings, IntervalRule.Default, null), Drifted, replicates: 8);
+    }
+
     [Fact]
     public void A_replicate_that_the_vector_path_cannot_vouch_for_is_fitted_exactly()
     {

@@ -4,7 +4,7 @@ namespace MetaBridge.Engine;
 
 /// <summary>Two-arm trials whose events are drawn, and then treated as real counts are.</summary>
 internal sealed class BinaryTrials(BinaryMeasure measure, double controlRisk, int[] patientsPerArm, bool dropDoubleZero)
-    : StudyDesign(patientsPerArm.Length, measure == BinaryMeasure.OddsRatio ? Math.Sqrt(8 / (patientsPerArm.Max() + 1.0)) : 0.8 / (patientsPerArm.Max() + 1))
+    : StudyDesign(patientsPerArm.Length, SmallestErrorOf(measure, patientsPerArm.Max()), measure == BinaryMeasure.RiskDifference ? 0.5 : Math.Sqrt(8))
 {
     /// <summary>The risk under treatment at a true effect. For a ratio or difference of risks it can lie outside [0, 1].</summary>
     public static double TreatmentRisk(BinaryMeasure measure, double controlRisk, double effect) => measure switch
@@ -45,4 +45,8 @@ internal sealed class BinaryTrials(BinaryMeasure measure, double controlRisk, in
         var table = new TwoByTwo(events, patients, Binomial(patients, controlRisk, v), patients);
         return dropDoubleZero && table.HasNoEvents ? null : table.Estimate(measure);
     }
+
+    /// <summary>An odds ratio is most precise where half the patients have the event, and the other measures where all do.</summary>
+    private static double SmallestErrorOf(BinaryMeasure measure, int patients) =>
+        measure == BinaryMeasure.OddsRatio ? Math.Sqrt(8 / (patients + 1.0)) : 0.8 / (patients + 1);
 }

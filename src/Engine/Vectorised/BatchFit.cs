@@ -4,6 +4,7 @@ namespace MetaBridge.Engine;
 
 /// <summary>One node of the rule for tau. A term is the logarithm of the node's share in a marginal likelihood, before normalising.</summary>
 internal struct TauNode<T>
+    where T : unmanaged, ILanes<T>
 {
     public Likelihood<T> Source, Target, Pooled;
     public T SourceTerm, TargetTerm, PooledTerm, SharedTauTerm;

@@ -4,30 +4,50 @@ namespace MetaBridge.Engine;
 
 /// <summary>A population's likelihood at one tau: exp(LogScale - (SumOfSquares + Precision (mu - Mean)^2) / 2), less the powers of 2 pi.</summary>
 internal struct Likelihood<T>
+    where T : unmanaged, ILanes<T>
 {
     public T LogScale, SumOfSquares, Mean, Precision;
+
+    /// <summary>From the sums over studies of log(w), w, w d and w d^2, where w = 1 / (s^2 + tau^2) and d is the distance from a centre.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Set(T logWeights, T weights, T first, T second, T centre)
+    {
+        T shift = first / weights;
+        LogScale = 0.5 * logWeights;
+        SumOfSquares = second - first * shift;
+        Mean = centre + shift;
+        Precision = weights;
+    }
+}
+
+/// <summary>One study in each replicate of a batch.</summary>
+internal struct Study<T>
+{
+    /// <summary>A dropped study stays in its lane with this variance, at which it tells nothing.</summary>
+    public const double Dropped = 1e30;
+
+    public T Value, Variance, Spare;
 }
 
 /// <summary>One population's studies in each replicate of a batch, measured in the design's unit.</summary>
 internal sealed unsafe class StudyBatch<T>
     where T : unmanaged, ILanes<T>
 {
-    // A dropped study stays in its lane with this variance, at which it tells nothing.
-    private const double Dropped = 1e30;
-
     // Variances are at least 1, so a product of this many weights stays in range, and one logarithm serves them all.
     private const int StudiesPerLogarithm = 10;
 
     private readonly StudyDesign design;
     private readonly int population;
     private readonly double unit;
-    private readonly Study* studies;
+    private readonly Study<T>* studies;
+    private readonly PseudoStudies<T>? pseudoStudies;
     private T centre;
 
     public StudyBatch(StudyDesign design, int population, double unit, Workspace workspace)
     {
         (this.design, this.population, this.unit) = (design, population, unit);
-        studies = workspace.Take<Study>(design.Count);
+        studies = workspace.Take<Study<T>>(design.Count);
+        pseudoStudies = design.Terms < design.Count ? new(design, unit, workspace) : null;
         if (design is not ObservedStudies observed)
             return;
         for (int i = 0; i < design.Count; i++)
@@ -54,7 +74,7 @@ internal sealed unsafe class StudyBatch<T>
         List<Estimate> estimates = [];
         for (int i = 0; i < design.Count; i++)
         {
-            if (studies[i].Variance.Lane(lane) != Dropped)
+            if (studies[i].Variance.Lane(lane) != Study<T>.Dropped)
                 estimates.Add(new(unit * (centre.Lane(lane) + studies[i].Value.Lane(lane)), unit * Math.Sqrt(studies[i].Variance.Lane(lane))));
         }
         return [.. estimates];
@@ -63,11 +83,16 @@ internal sealed unsafe class StudyBatch<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Summarise(double tauSquared, Likelihood<T>* likelihood)
     {
+        if (pseudoStudies is not null)
+        {
+            pseudoStudies.Summarise(tauSquared, centre, likelihood);
+            return;
+        }
         T precision = 0, first = 0, second = 0, logProduct = 0, added = tauSquared;
-        for (Study* study = studies, end = studies + design.Count; study < end;)
+        for (Study<T>* study = studies, end = studies + design.Count; study < end;)
         {
             T product = 1;
-            for (Study* stop = study + Math.Min(StudiesPerLogarithm, end - study); study < stop; study++)
+            for (Study<T>* stop = study + Math.Min(StudiesPerLogarithm, end - study); study < stop; study++)
             {
                 T weight = 1 / (study->Variance + added), moment = weight * study->Value;
                 precision += weight;
@@ -77,11 +102,7 @@ internal sealed unsafe class StudyBatch<T>
             }
             logProduct += T.Log(product);
         }
-        T shift = first / precision;
-        likelihood->LogScale = 0.5 * logProduct;
-        likelihood->SumOfSquares = second - first * shift;
-        likelihood->Mean = centre + shift;
-        likelihood->Precision = precision;
+        likelihood->Set(logProduct, precision, first, second, centre);
     }
 
     /// <summary>A study's four slots follow from its place in its own population, so other studies never shift them.</summary>
@@ -104,7 +125,7 @@ internal sealed unsafe class StudyBatch<T>
         for (int i = 0; i < design.Count; i++)
         {
             var study = studies + i;
-            T error = uniform is null ? ((FixedErrors)design).StandardErrors[i] / unit : T.Fma(study->Variance, uniform.Range / unit, uniform.SmallestError / unit);
+            T error = uniform is null ? ((FixedErrors)design).StandardErrors[i] / unit : T.Fma(study->Variance, (uniform.LargestError - uniform.SmallestError) / unit, uniform.SmallestError / unit);
             study->Variance = error * error;
             T radius = T.Sqrt(-2 * T.Log(study->Value) * T.Fma(tau, tau, study->Variance));
             study->Value = T.Fma(radius, Lanes.CosTurns(study->Spare), effect);
@@ -120,7 +141,7 @@ internal sealed unsafe class StudyBatch<T>
                 var (numbers, slot) = (random[lane], Slot(i));
                 var estimate = trials.Draw(i, effect.Lane(lane) + tau.Lane(lane) * numbers.Normal(slot), numbers.Uniform(slot + 2), numbers.Uniform(slot + 3));
                 studies[i].Value.Lane(lane) = estimate?.Value / unit ?? 0;
-                studies[i].Variance.Lane(lane) = estimate is { } kept ? Special.Square(kept.StandardError / unit) : Dropped;
+                studies[i].Variance.Lane(lane) = estimate is { } kept ? Special.Square(kept.StandardError / unit) : Study<T>.Dropped;
             }
         }
     }
@@ -139,10 +160,6 @@ internal sealed unsafe class StudyBatch<T>
         centre = weightedSum / precision;
         for (int i = 0; i < design.Count; i++)
             studies[i].Value -= centre;
-    }
-
-    private struct Study
-    {
-        public T Value, Variance, Spare;
+        pseudoStudies?.StandFor(studies);
     }
 }

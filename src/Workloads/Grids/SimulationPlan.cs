@@ -132,14 +132,15 @@ internal sealed class SimulationPlan : JobPlan
         return (scenario, effect, part, parts);
     }
 
-    /// <summary>From a rough cost of a replicate: the nodes for tau grow with the root of the studies, and each visits the drawn studies and the grid.</summary>
+    /// <summary>From a rough cost of a replicate: the nodes for tau grow with the root of the studies, and each visits the likelihood's terms and the grid.</summary>
     private int ReplicatesPerUnit(Scenario scenario, int index)
     {
         var (source, target) = grid.Designs[index];
         double nodes = (request.Prior.Heterogeneity.HalfNormal is null ? 2.5 : 1) * (10 + 4 * Math.Sqrt(source.Count + target.Count));
         double points = (request.Prior.Effect.NormalMixture?.Components.Count ?? 1) * (scenario.DesignPrior is null ? 70 : 140);
-        double draws = new[] { scenario.Source, scenario.Target }.Sum(population => population.BinaryTrials?.PatientsPerArm.Sum(n => 0.2 + 0.02 * Math.Sqrt(n)) ?? 0);
-        double microseconds = draws + nodes * (points * 6e-4 + (target.Count + (source is ObservedStudies ? 0 : source.Count)) * 4e-4) + 0.0015 * points * weightings.Length;
+        double draws = 0.01 * (target.Count + source.Count)
+            + new[] { scenario.Source, scenario.Target }.Sum(population => population.BinaryTrials?.PatientsPerArm.Sum(n => 0.2 + 0.02 * Math.Sqrt(n)) ?? 0);
+        double microseconds = draws + nodes * (points * 6e-4 + (target.Terms + source.Terms) * 4e-4) + 0.0015 * points * weightings.Length;
         double replicates = Math.Clamp(
             (double)request.Replicates / UnitsBeforeGrowing, ShortestUnitMicroseconds / microseconds, LongestUnitMicroseconds / microseconds);
         // Units of equal size, in whole batches.
