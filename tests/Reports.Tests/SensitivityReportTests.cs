@@ -103,6 +103,20 @@ public class SensitivityReportTests
     }
 
     [Fact]
+    public async Task A_heat_map_colours_each_cell_where_its_axes_say()
+    {
+        var report = await ReportOf(Run(Grid(grid => (grid.EffectSds, grid.PoolingProbabilities) = (Range(2.001, 2, 2), Range(0, 1, 11)))));
+        var svg = report.AssertSound().Svg("heat-map-pooling-probability-vague-sd");
+        double Across(string tick) => (double)svg.Shapes("text").Where(text => text.Value == tick).ElementAt(1).Attribute("x");
+        var excluded = (string)svg.Shapes("path").First(path => (string)path.Attribute("fill") == Drawing.Palette.Blue).Attribute("d");
+
+        // In the second panel, the tile of p(M1) = 0.5 is the first of each row in which the interval excludes 1.
+        var starts = excluded.Split('M')[1..].Select(run => Reading.Number(run.Split(' ')[0])).ToList();
+        Assert.Equal(2, starts.Count);
+        Assert.All(starts, x => Assert.Equal(0.45, (x - Across("0.0")) / (Across("1.0") - Across("0.0")), 0.001));
+    }
+
+    [Fact]
     public async Task Grids_of_different_analyses_are_refused()
     {
         var other = Grid(grid => grid.Analysis.TargetStudies.RemoveAt(0));

@@ -17,7 +17,13 @@ internal sealed class HeatMap<T>(string title, Axis x, Axis y, IReadOnlyList<(Po
     {
         var extent = Extent.Of(points.Select(point => value(point.Item)));
         var ticks = axisOver(extent.Padded(0)).Ticks(200, horizontal: false);
-        var cuts = ticks.Where(tick => tick.Value > extent.Min && tick.Value < extent.Max).DefaultIfEmpty(ticks[0]).ToList();
+        var cuts = ticks.Where(tick => tick.Value > extent.Min && tick.Value < extent.Max).DefaultIfEmpty(ticks[0]);
+        Add(heading, value, [.. cuts]);
+    }
+
+    /// <summary>Adds a panel of a quantity, cut into bands at the given ascending values.</summary>
+    public void Add(string heading, Func<T, double> value, IReadOnlyList<Tick> cuts)
+    {
         List<string> labels =
         [
             $"below {cuts[0].Label}",

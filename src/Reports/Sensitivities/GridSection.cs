@@ -34,7 +34,8 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
         if (varied.Range is not null && cells.Count > 1)
         {
             page.Paragraph(
-                Stretches(axis, cells, $"Among the values drawn, the {Level} interval", cell => Prose.Of(Prose.SideOf(cell.Effect), scale)),
+                grid.Held(axis) is [_, ..] held ? $"With {Prose.List(held)}, and among the values drawn," : "Among the values drawn,",
+                Stretches(axis, cells, $"the {Level} interval", cell => Prose.Of(Prose.SideOf(cell.Effect), scale)),
                 settings.Success is null
                     ? null
                     : Stretches(axis, cells, "The success rule", cell => cell.Success.Met ? "is met" : "is not met"));
@@ -73,10 +74,11 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
         var side = Prose.SideOf(whole.Effect);
         var changes = grid.Omissions.Count(cell => Prose.SideOf(cell.Effect) != side);
         page.Paragraph(
-            $"With all studies the estimate is {scale.Estimate(whole.Effect)}, and the interval {Prose.Of(side, scale)}.",
+            $"With {Prose.List(["all studies", .. grid.Held()])} the estimate is {scale.Estimate(whole.Effect)},",
+            $"and the interval {Prose.Of(side, scale)}.",
             $"That stays so in {Numbers.Count(grid.Omissions.Count - changes)} of the "
             + $"{Numbers.Count(grid.Omissions.Count, "analysis", "analyses")}",
-            $"that leave out a study. The median moves furthest without {UserText.Quoted(grid.OmittedLabel(furthest))},",
+            $"that leave out a study. The median moves furthest {grid.Without(furthest)},",
             $"to {scale.Estimate(furthest.Effect)}.");
         var limit = grid.Omissions.Count > SensitivityFigures.MostOmissions
             ? $" Only the {SensitivityFigures.MostOmissions} studies that move the median most are drawn."

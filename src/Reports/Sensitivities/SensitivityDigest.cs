@@ -82,9 +82,13 @@ internal sealed class SensitivityDigest
     {
         List<string> parts = [.. VariedAxes.Select(axis => Axes[axis].Describe(Coordinate(cell, axis)))];
         if (cell.HasOmittedIndex)
-            parts.Add($"without {UserText.Quoted(OmittedLabel(cell))}");
+            parts.Add(Without(cell));
         return parts.Count > 0 ? string.Join(", ", parts) : "all studies";
     }
+
+    /// <summary>Names the side too, since one trial may report on both populations.</summary>
+    public string Without(SensitivityCell cell) =>
+        $"without the {(OmitsSource(cell) ? "source" : "target")} study {UserText.Quoted(OmittedLabel(cell))}";
 
     public bool OmitsSource(SensitivityCell cell) => cell.OmittedIndex < Request.Analysis.SourceStudies.Count;
 

@@ -10,6 +10,8 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
 {
     public const int MostOmissions = 300;
 
+    private static readonly Tick[] TailCuts = Cuts(0.01, 0.025, 0.1, 0.5, 0.9, 0.975, 0.99);
+
     private string EstimateTitle => $"Median [{Prose.Level(settings.Interval)} CrI]";
 
     private string[] RuleTitle => settings.Success is null ? [] : ["Rule"];
@@ -77,13 +79,15 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
             $"Where the {Prose.Level(settings.Interval)} interval lies",
             [new(Interval(Side.Below), Palette.Orange), new(Interval(Side.Across), Palette.Faint), new(Interval(Side.Above), Palette.Blue)],
             cell => (int)Prose.SideOf(cell.Effect));
-        map.Add("Posterior probability of M1", cell => cell.PosteriorProbabilities[0], extent => new(extent, ""));
+        map.Add("Posterior probability of M1", cell => cell.PosteriorProbabilities[0], Cuts(0.1, 0.3, 0.5, 0.7, 0.9));
         if (settings.Success is null)
-            map.Add($"Probability of a value above {scale.Null}", cell => cell.Effect.ProbabilityAboveNull, extent => new(extent, ""));
+            map.Add($"Probability of a value above {scale.Null}", cell => cell.Effect.ProbabilityAboveNull, TailCuts);
         else
             map.Add("Success rule", [new("not met", Palette.Faint), new("met", Palette.Blue)], cell => cell.Success.Met ? 1 : 0);
         return map.Canvas;
     }
+
+    private static Tick[] Cuts(params double[] probabilities) => [.. probabilities.Select(p => new Tick(p, Numbers.Brief(p)))];
 
     private Axis? TiledAxis(int axis, IEnumerable<double> positions)
     {
