@@ -138,6 +138,7 @@ internal sealed class SimulationPage
 
     private void Drift()
     {
+        var weightings = string.Join("; ", _simulation.ShownWeightings.Select(i => $"{i + 1}: {Prose.Of(_simulation.Weightings[i])}"));
         foreach (var scenario in _simulation.Kept.GroupBy(_simulation.ScenarioOf))
         {
             var cells = scenario.ToList();
@@ -148,7 +149,7 @@ internal sealed class SimulationPage
                 "Each weighting as the true target effect drifts while the source stays as it is. Bands, where they show, reach two Monte "
                 + "Carlo standard errors each way.");
             if (_request.Success is not null)
-                _page.Add(_tables.SuccessByEffect(cells), $"Probability of success (%). {Errors}");
+                _page.Add(_tables.SuccessByEffect(cells), $"Probability of success (%). {Errors} Weightings: {weightings}.");
             _page.Add(
                 _tables.ByEffect(cells, [Coverage, Width, Bias, SquaredError, ExcludesNull, .. ModelsInUse]),
                 $"By weighting and true {_scale.Name}: coverage (%), mean width ({_scale.AnalysisName}), and under each "
