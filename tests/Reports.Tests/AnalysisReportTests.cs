@@ -165,6 +165,15 @@ public class AnalysisReportTests
         Assert.Contains("which does not show that there is no effect", text);
     }
 
+    [Fact]
+    public void A_tipping_point_at_the_very_end_is_not_said_to_lie_above_one()
+    {
+        var response = Analyze(Migraine());
+        response.TippingPoints.Add(new TippingPoint { PoolingProbability = 1, Criterion = Criterion.IntervalExcludesNull });
+
+        Assert.Contains("and includes 1 for p(M1) practically 1.", Report.OfAnalysis(Migraine(), response).Text());
+    }
+
     [Theory]
     [InlineData("forest")]
     [InlineData("densities")]

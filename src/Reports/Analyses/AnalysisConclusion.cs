@@ -49,8 +49,7 @@ internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale sca
         {
             (0, _) when m3.PriorProbability == 0 => "The prior gives all weight to the standalone model, so nothing is borrowed.",
             (0, _) => "The prior rules out a shared effect, so the source can inform only the heterogeneity.",
-            (_, 0) =>
-                "The prior takes it as certain that source and target share one mean effect, so the data cannot lessen the borrowing.",
+            (_, 0) => "The prior takes it as certain that source and target share one mean effect, and no data can change that.",
             _ => $"The probability that source and target share one mean effect (model {sharing}) is {Numbers.Probability(shared)} "
                 + $"before the data and {Numbers.Probability(m1.PosteriorProbability + m2.PosteriorProbability)} after.",
         };
@@ -92,8 +91,12 @@ internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale sca
         string Edge(int i) => edges[i] is > 0 and < 1e-4
             ? Numbers.Brief(edges[i], 3)
             : Numbers.Apart(edges[i], 3, [result.Models[0].PriorProbability, .. edges]);
+
+        // Under violent conflict a tipping point can lie closer to 0 or 1 than can be printed.
         string Stretch(int i) =>
-            i == 0 ? $"below {Edge(1)}" : i == tips.Count ? $"above {Edge(i)}" : $"between {Edge(i)} and {Edge(i + 1)}";
+            i == 0 ? edges[1] > 0 ? $"below {Edge(1)}" : "practically 0"
+            : i == tips.Count ? edges[i] < 1 - 1e-12 ? $"above {Edge(i)}" : "practically 1"
+            : $"between {Edge(i)} and {Edge(i + 1)}";
         return Prose.List([.. Enumerable.Range(0, tips.Count + 1).Select(
             i => $"{verdict(i == 0 ? !tips[0].HoldsAbove : tips[i - 1].HoldsAbove, edges[i], edges[i + 1])} for p(M1) {Stretch(i)}")]);
     }

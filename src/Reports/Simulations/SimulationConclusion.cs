@@ -15,14 +15,14 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
         $"In the cases simulated, the coverage of the {Prose.Level(Request.Interval)} credible interval "
         + $"{Span(Overall.Coverage, Characteristic.Coverage.Bare)}."
         + (Overall.Success[SuccessKind.TypeOneError].Highest is { } worst
-            ? $" The highest type I error is {Characteristic.Success.Bare(worst)}, under the weighting {Prose.Of(worst.ModelWeights)}."
+            ? $" Their highest type I error is {Characteristic.Success.Bare(worst)}, under the weighting {Prose.Of(worst.ModelWeights)}."
             : "");
 
     public IEnumerable<string?> Meaning()
     {
         yield return "Each case is one truth and one weighting of the models, analysed in "
             + $"{Numbers.Count(Request.Replicates)} simulated data sets.";
-        yield return "Throughout, a number in brackets is a Monte Carlo standard error, in the unit of the value before it.";
+        yield return "The number in brackets after a result is its Monte Carlo standard error, in the same unit.";
         yield return "Coverage is the share of intervals that hold the true target effect.";
         yield return "A credible interval need not reach its level at a fixed truth; it does on average when truth and data are drawn "
             + "from the analysis’s own prior and model.";

@@ -61,8 +61,8 @@ internal sealed class SimulationPage
         _page.Paragraph(
             "All weightings are applied to the same replicates, and all cases share their random numbers, so their Monte Carlo errors",
             "are not independent. A percentage of 0 or 100 with an error of 0 means that every replicate agreed: the true percentage",
-            "may still be up to",
-            $"{Numbers.Brief(100 * (1 - Math.Pow(0.05, 1.0 / _request.Replicates)), 2)} points away (a one-sided 95% bound).");
+            $"may still be up to {Numbers.Brief(100 * (1 - Math.Pow(0.05, 1.0 / _request.Replicates)), 2)} points away (a "
+            + "one-sided 95% bound).");
         Reproduction();
         return _page;
     }
