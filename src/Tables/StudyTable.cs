@@ -145,7 +145,8 @@ public sealed class StudyTable : IRequestSource
             ? ""
             : $", row {Words.List(entries.ConvertAll(entry => entry.Row.Number.ToString(provider: null)), 12)}";
         log.Note($"{layout.Sheet.Name}{where}: {choice.Measure.FullName()}s{(choice.IsDefault ? " (the default --measure)" : "")} "
-            + $"from {form.Describe(choice.Measure)} in {Words.List(form.Columns.ConvertAll(column => Words.Quote(column.Name)))}.");
+            + $"from {form.Describe(choice.Measure)} in {Words.List(form.Columns.ConvertAll(column => Words.Quote(column.Name)))}"
+            + (form is EstimateForm ? "." : ", treatment arm first."));
         if (form is EstimateForm { AssumesLogarithms: true } estimates && choice.Measure.IsRatio())
             CheckLogarithms(estimates.Value, entries, log);
     }

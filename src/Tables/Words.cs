@@ -73,7 +73,8 @@ public static class Words
     internal static char Narrow(char c) => c is >= '！' and <= '～' ? (char)(c - '！' + '!') : c;
 
     /// <summary>A user's text in quotes, cut to a length that suits a message.</summary>
-    internal static string Quote(string text) => text.Length <= 60 ? $"\"{text}\"" : $"\"{text[..57]}...\"";
+    internal static string Quote(string text) =>
+        text.Length <= 60 ? $"\"{text}\"" : $"\"{text[..(char.IsHighSurrogate(text[56]) ? 56 : 57)]}...\"";
 
     /// <summary>The first few of a list, for a message.</summary>
     internal static string List(IReadOnlyCollection<string> items, int most = 40) =>

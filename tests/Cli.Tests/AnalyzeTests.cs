@@ -111,6 +111,15 @@ public class AnalyzeTests : CommandTest
     }
 
     [Fact]
+    public async Task A_long_value_is_cut_between_characters_in_its_error()
+    {
+        string file = Save("r.jsonl", $$"""{"unitSd": "{{string.Concat(Enumerable.Repeat("😀", 40))}}"}""");
+        var outcome = await Run("analyze", file, "--json");
+        Assert.Equal(2, outcome.Status);
+        Assert.Contains("😀...", (string)JsonNode.Parse(outcome.Output)["error"]["message"]);
+    }
+
+    [Fact]
     public async Task Warnings_go_to_standard_error()
     {
         var outcome =
