@@ -21,8 +21,15 @@ public sealed class TestServer : IAsyncLifetime
     {
         using var limit = new CancellationTokenSource(TimeSpan.FromSeconds(90));
         node = await ServerNode.StartAsync(
-            new NodeOptions { GrpcPort = 0, HttpPort = 0, Threads = 1, DataDirectory = store.FullName, ApiKeys = $"tests:{Key}",
-                Limits = new() { Studies = 30 } },
+            new NodeOptions
+            {
+                GrpcPort = 0,
+                HttpPort = 0,
+                Threads = 1,
+                DataDirectory = store.FullName,
+                ApiKeys = $"tests:{Key}",
+                Limits = new() { Studies = 30 }
+            },
             limit.Token);
     }
 

@@ -67,8 +67,13 @@ internal sealed class Reading : IReadingLog
     public static Study Counts(string label, int events, int total, int controlEvents, int controlTotal) => new()
     {
         Label = label,
-        Counts = new Counts { TreatmentEvents = events, TreatmentTotal = total, ControlEvents = controlEvents,
-            ControlTotal = controlTotal },
+        Counts = new Counts
+        {
+            TreatmentEvents = events,
+            TreatmentTotal = total,
+            ControlEvents = controlEvents,
+            ControlTotal = controlTotal
+        },
     };
 
     /// <summary>Asserts that there is one problem, and that it says each of these.</summary>
