@@ -28,8 +28,8 @@ internal static class Chebyshev
         return outputs;
     }
 
-    /// <summary>The last two coefficients, which bound the error of the integral while the series converges.</summary>
-    public static double Tail(ReadOnlySpan<double> outputs) => Math.Abs(outputs[Terms - 2]) + Math.Abs(outputs[Terms - 1]);
+    /// <summary>The estimated error of the integral: the first term left out, if the coefficients go on at least halving.</summary>
+    public static double Tail(ReadOnlySpan<double> outputs) => Math.Abs(outputs[Terms - 2]) / 4 + Math.Abs(outputs[Terms - 1]) / 2;
 
     /// <summary>A series and its first two derivatives at t, by Clenshaw's recurrence.</summary>
     public static (double Value, double First, double Second) Evaluate(ReadOnlySpan<double> coefficients, double t)

@@ -78,7 +78,7 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
             bool converged = rise + fall > 0 && Math.Abs(lowerGuess - a.X) < 1e-6 * lowerWidth && Math.Abs(upperGuess - b.X) < 1e-6 * upperWidth;
             if (converged || iteration == 60 || to - from < 1e-17)
             {
-                double imbalance = distribution.DensityError(a.Density, lowerWidth) + distribution.DensityError(b.Density, upperWidth)
+                double imbalance = distribution.DensityError(lowerCell) + distribution.DensityError(upperCell)
                     + distribution.Error * Math.Max(Math.Abs(rise), Math.Abs(fall));
                 double error = Math.Min(imbalance / Math.Abs((rise + fall) * Math.Max(a.Density, b.Density)), lowerWidth + upperWidth);
                 return converged ? new(lowerGuess, upperGuess, error) : new(a.X, b.X, error);

@@ -92,6 +92,9 @@ internal sealed class DensityTable : Distribution
         Error += weight * table.Error;
     }
 
+    /// <summary>The first term left out is of degree 17, so its slope is about 17 times its size, per half a panel.</summary>
+    public override double DensityError(int cell) => 2 * Terms * Tail(Series(cell / Cells)) / (edges[cell / Cells + 1] - edges[cell / Cells]);
+
     public override Local At(int cell, double x)
     {
         int panel = cell / Cells;

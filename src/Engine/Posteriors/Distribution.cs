@@ -15,8 +15,8 @@ internal abstract class Distribution
     /// <summary>The estimated absolute error of a cumulative probability.</summary>
     public double Error { get; protected set; }
 
-    /// <summary>The estimated absolute error of a density. A rough error e in the cdf is one of about 2 e / (cell width) in its slope.</summary>
-    public virtual double DensityError(double density, double cellWidth) => 2 * Error / cellWidth;
+    /// <summary>The estimated absolute error of the density in a cell.</summary>
+    public abstract double DensityError(int cell);
 
     /// <param name="cell">The cell that holds x: the one from knot <paramref name="cell"/> to the next.</param>
     /// <param name="x">The point.</param>

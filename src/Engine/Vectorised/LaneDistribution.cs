@@ -23,7 +23,6 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, Workspace works
     {
         (this.lane, this.count, Error, this.roughness) = (lane, count, error, roughness);
         windows[0].Cell = windows[1].Cell = -1;
-        windows[0].Error = windows[1].Error = 0;
         double cdf = 0;
         for (int i = 0; i < count; i++)
         {
@@ -33,11 +32,18 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, Workspace works
         }
     }
 
-    /// <summary>For the ends of the interval last solved, whose windows are still loaded.</summary>
-    public override double DensityError(double density, double cellWidth) =>
-        TauNodes.Error / 2 * density + (2 * roughness + windows[0].Error.Lane(lane) + windows[1].Error.Lane(lane)) / cellWidth;
+    /// <summary>A rough error e in the cdf is one of about 2 e / (cell width) in its slope.</summary>
+    public override double DensityError(int cell) =>
+        TauNodes.Error / 2 * DensityAtKnots[cell] + 2 * (roughness + WindowOf(cell)->Error.Lane(lane)) / (Knots[cell + 1] - Knots[cell]);
 
     public override Local At(int cell, double x)
+    {
+        var window = WindowOf(cell);
+        window->Evaluate(x);
+        return new(x, window->Cdf.Lane(lane), window->Density.Lane(lane), window->Slope.Lane(lane));
+    }
+
+    private Window<T>* WindowOf(int cell)
     {
         cell = Math.Clamp(cell, 2, count - 4);
         int slot = windows[1 - older].Cell.Lane(lane) == cell ? 1 - older : older;
@@ -45,7 +51,6 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, Workspace works
         if (window->Cell.Lane(lane) != cell)
             window->Load(knots, count, cell);
         older = 1 - slot;
-        window->Evaluate(x);
-        return new(x, window->Cdf.Lane(lane), window->Density.Lane(lane), window->Slope.Lane(lane));
+        return window;
     }
 }
