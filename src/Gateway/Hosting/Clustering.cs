@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using MetaBridge.Grains.Cluster;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Orleans.Configuration;
 using StackExchange.Redis;
@@ -24,7 +25,7 @@ internal static class Clustering
         silo.Configure<SiloMessagingOptions>(messaging =>
         {
             messaging.MaxMessageBodySize = 1 << 30;
-            // An aggregation grain is told of a lost silo by membership, and a draining node has no calls left to reroute.
+            // By default a silo that is leaving waits 2 s for its last messages, but a drained node has sent them.
             messaging.WaitForMessageToBeQueuedForOutboundTime = TimeSpan.FromMilliseconds(100);
         });
         if (redis is null)
@@ -38,9 +39,10 @@ internal static class Clustering
             table.ConfigurationOptions = new ConfigurationOptions();
             table.CreateMultiplexer = _ => Task.FromResult((redis, true));
         });
+        silo.Services.AddSingleton(redis).AddHostedService<MembershipKeeper>();
         silo.Configure<ClusterMembershipOptions>(membership =>
         {
-            // Three missed probes, so about 6 s, tell a lost node from one that has paused.
+            // Orleans adapts this to each silo, from half to four times as much, and three missed probes lose a node.
             membership.ProbeTimeout = TimeSpan.FromSeconds(2);
             // After a crash of the whole cluster, new nodes wait until the old ones' entries have missed three of these.
             membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(3);
@@ -68,14 +70,16 @@ internal static class Clustering
     {
         try
         {
-            if (!setting.Contains("://", StringComparison.Ordinal) && ConfigurationOptions.Parse(setting) is { EndPoints.Count: > 0 } parsed)
+            if (!setting.Contains("://", StringComparison.Ordinal)
+                && ConfigurationOptions.Parse(setting) is { EndPoints.Count: > 0 } parsed)
                 return parsed;
         }
         catch (ArgumentException)
         {
             // Its message may quote the password.
         }
-        throw new NodeStartException(StartFailure.BadOption, "--redis: expected host:port, then any options, as in 'redis:6379,password=...,ssl=true'.");
+        throw new NodeStartException(
+            StartFailure.BadOption, "--redis: expected host:port, then any options, as in 'redis:6379,password=...,ssl=true'.");
     }
 
     /// <summary>Orleans refuses port 0, and reports a port that is taken only with a long trace, so the port is tried here first.</summary>
@@ -89,7 +93,8 @@ internal static class Clustering
         }
         catch (SocketException error)
         {
-            throw new NodeStartException(StartFailure.Blocked, $"The silo cannot listen on {new IPEndPoint(address, port)}: {error.Message}.", error);
+            throw new NodeStartException(
+                StartFailure.Blocked, $"The silo cannot listen on {new IPEndPoint(address, port)}: {error.Message}.", error);
         }
     }
 }
