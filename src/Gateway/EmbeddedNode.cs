@@ -23,7 +23,8 @@ public sealed class EmbeddedNode : IAsyncDisposable
 
     private EmbeddedNode(JobStore store, NodeOptions options)
     {
-        if (Telemetry.Exports("TRACES", Environment.GetEnvironmentVariable) || Telemetry.Exports("METRICS", Environment.GetEnvironmentVariable))
+        if (Telemetry.Exports("TRACES", Environment.GetEnvironmentVariable)
+            || Telemetry.Exports("METRICS", Environment.GetEnvironmentVariable))
             telemetry = Telemetry.Start();
         node = new NodeContext(store, options.Planner, new Instruments(), NullLogger.Instance, TimeProvider.System);
         worker = new Worker(node, options.ComputeThreads);
@@ -38,7 +39,9 @@ public sealed class EmbeddedNode : IAsyncDisposable
     /// <param name="threads">Null for one on each core.</param>
     /// <exception cref="NodeStartException">An option is bad, the directory is in use, or the store is from a newer release.</exception>
     public static Task<EmbeddedNode> StartAsync(string? dataDirectory, int? threads, Limits limits, CancellationToken cancellation) =>
-        StartAsync(new NodeOptions { DataDirectory = dataDirectory, Threads = threads, Limits = limits, MaxQueuedJobs = int.MaxValue }, cancellation);
+        StartAsync(
+            new NodeOptions { DataDirectory = dataDirectory, Threads = threads, Limits = limits, MaxQueuedJobs = int.MaxValue },
+            cancellation);
 
     internal static async Task<EmbeddedNode> StartAsync(NodeOptions options, CancellationToken cancellation)
     {

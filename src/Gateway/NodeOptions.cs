@@ -110,7 +110,8 @@ public sealed class NodeOptions
             yield return $"--role {Role.ToString().ToLowerInvariant()} is one part of a cluster, so it needs --redis and --database.";
         if (Redis is not null && Database is null)
             yield return "--redis joins a cluster, whose nodes must share their jobs: give --database too.";
-        if (Redis is not null && (SiloAddress ?? Listen) is var address && (address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any)))
+        if (Redis is not null && (SiloAddress ?? Listen) is var address
+            && (address.Equals(IPAddress.Any) || address.Equals(IPAddress.IPv6Any)))
             yield return $"Other nodes cannot reach this one at {address}: give its own IP address as --silo-address.";
         if (ApiKeys is not null && AllowAnonymous)
             yield return "--allow-anonymous does not go with METABRIDGE_API_KEYS: with keys, every call needs one.";

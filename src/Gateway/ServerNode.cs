@@ -38,9 +38,11 @@ public sealed class ServerNode : IAsyncDisposable
     /// <summary>Returns once the node is ready. Kestrel, logging and OpenTelemetry take their usual environment variables.</summary>
     /// <exception cref="NodeStartException">An option is bad, or something that the node needs is not to be had.</exception>
     public static Task<ServerNode> StartAsync(NodeOptions options, CancellationToken cancellation) =>
-        StartAsync(options, builder => builder.Configuration.AddEnvironmentVariables("ASPNETCORE_").AddEnvironmentVariables(), cancellation);
+        StartAsync(
+            options, builder => builder.Configuration.AddEnvironmentVariables("ASPNETCORE_").AddEnvironmentVariables(), cancellation);
 
-    internal static async Task<ServerNode> StartAsync(NodeOptions options, Action<WebApplicationBuilder> configure, CancellationToken cancellation)
+    internal static async Task<ServerNode> StartAsync(
+        NodeOptions options, Action<WebApplicationBuilder> configure, CancellationToken cancellation)
     {
         options.Validate();
         var keys = new ApiKeys(options.ApiKeys);
@@ -59,7 +61,9 @@ public sealed class ServerNode : IAsyncDisposable
             if (error is not (IOException or SocketException))
                 throw;
             throw new NodeStartException(
-                StartFailure.Blocked, $"The server cannot listen on {options.Listen}. {error.Message.TrimEnd('.')}. See --listen, --grpc-port and --http-port.", error);
+                StartFailure.Blocked,
+                $"The server cannot listen on {options.Listen}. {error.Message.TrimEnd('.')}. See --listen, --grpc-port and --http-port.",
+                error);
         }
     }
 
@@ -68,17 +72,23 @@ public sealed class ServerNode : IAsyncDisposable
     {
         if (Interlocked.Exchange(ref app, null) is { } running)
         {
-            // A silo that cannot say goodbye in time is voted out by the others, and the store has all that matters.
-            await running.StopAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await running.DisposeAsync();
+            // Without Redis a silo would try for minutes to sign off. The others can vote it out, and the store has all that matters.
+            await Task.Run(() => StopAsync(running)).WaitAsync(ShutdownLimit).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         Interlocked.Exchange(ref redis, null)?.Dispose();
         if (Interlocked.Exchange(ref store, null) is { } open)
             await open.DisposeAsync();
     }
 
+    private static async Task StopAsync(WebApplication running)
+    {
+        await using (running)
+            await running.StopAsync();
+    }
+
     private static void AddLogging(WebApplicationBuilder builder) => builder.Logging
-        .AddSimpleConsole(console => (console.SingleLine, console.UseUtcTimestamp, console.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ssZ "))
+        .AddSimpleConsole(
+            console => (console.SingleLine, console.UseUtcTimestamp, console.TimestampFormat) = (true, true, "yyyy-MM-ddTHH:mm:ssZ "))
         .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
         .SetMinimumLevel(LogLevel.Warning)
         .AddFilter(Instruments.Name, LogLevel.Information)
@@ -122,7 +132,7 @@ public sealed class ServerNode : IAsyncDisposable
                 services.GetRequiredService<ILoggerFactory>().CreateLogger(Instruments.Name),
                 TimeProvider.System))
             .AddSingleton<IHostLifetime, CallerLifetime>()
-            .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownLimit)
+            .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownLimit - TimeSpan.FromSeconds(5))
             .AddGrpc();
         Telemetry.AddToServer(builder.Services.AddOpenTelemetry(), builder.Configuration);
         Health.Add(builder.Services, options);

@@ -29,10 +29,11 @@ internal sealed class Instruments : IDisposable
     public Histogram<double> UnitDuration { get; }
 
     /// <summary>Starts a span under a W3C trace context that came with a call or out of the store. Null if nobody listens.</summary>
-    public static Activity? StartSpan(string name, string? traceParent) =>
-        Traces.HasListeners()
-            ? Traces.StartActivity(name, ActivityKind.Internal, ActivityContext.TryParse(traceParent, null, true, out var parent) ? parent : default)
-            : null;
+    public static Activity? StartSpan(string name, string? traceParent)
+    {
+        var parent = ActivityContext.TryParse(traceParent, null, isRemote: true, out var parsed) ? parsed : default;
+        return Traces.StartActivity(name, ActivityKind.Internal, parent);
+    }
 
     public void CountRetry(string cause, int units = 1) => retries.Add(units, new KeyValuePair<string, object?>("cause", cause));
 

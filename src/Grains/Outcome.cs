@@ -41,11 +41,14 @@ internal sealed record Outcome(
         {
             return await call();
         }
-        catch (Exception error)
+        catch (Exception)
         {
-            return Interrupted with { Error = error.GetType().Name };
+            return Interrupted;
         }
     }
+
+    /// <summary>Orleans logs a reply that it cannot deliver, and the error may quote study data.</summary>
+    public override string ToString() => Kind.ToString();
 
     /// <summary>Marks a span as failed, without the message, which may quote study data.</summary>
     public void Describe(Activity? span)

@@ -43,7 +43,9 @@ internal sealed partial class JobStore : IAsyncDisposable
     /// <summary>Whether a job could have this id.</summary>
     public static bool IsId(string text) => text.Length == IdLength && text.All(char.IsAsciiHexDigitLower);
 
-    /// <summary>Stores a job, unless its owner has <paramref name="queueLimit"/> unfinished ones. The id is null if the queue is full.</summary>
+    /// <summary>
+    /// Stores a job, unless its owner has <paramref name="queueLimit"/> unfinished ones. The id is null if the queue is full.
+    /// </summary>
     public Task<(Admission Admission, string? Id)> AddAsync(Submission submission, int queueLimit, CancellationToken cancellation)
     {
         var id = RandomNumberGenerator.GetHexString(IdLength, lowercase: true);
@@ -65,9 +67,10 @@ internal sealed partial class JobStore : IAsyncDisposable
                 return (Admission.QueueFull, null);
 
             await transaction.ExecuteAsync($"""
-                INSERT INTO jobs (id, owner, request_id, fingerprint, kind, state, engine_version, total_units, total_cells, create_time, trace_parent)
-                VALUES ({id}, {owner}, {requestId}, {submission.Fingerprint}, {definition.Kind}, {JobState.Queued}, {definition.EngineVersion},
-                    {submission.Units}, {submission.Cells}, {Now}, {submission.TraceParent})
+                INSERT INTO jobs (id, owner, request_id, fingerprint, kind, state, engine_version,
+                    total_units, total_cells, create_time, trace_parent)
+                VALUES ({id}, {owner}, {requestId}, {submission.Fingerprint}, {definition.Kind}, {JobState.Queued},
+                    {definition.EngineVersion}, {submission.Units}, {submission.Cells}, {Now}, {submission.TraceParent})
                 """);
             await transaction.ExecuteAsync($"INSERT INTO definitions (job_id, definition) VALUES ({id}, {definition.ToByteArray()})");
             return (Admission.Stored, id);
@@ -79,10 +82,12 @@ internal sealed partial class JobStore : IAsyncDisposable
         IsId(id) ? (await SelectJobsAsync($"id = {id} AND owner = {owner}", cancellation)).SingleOrDefault() : null;
 
     /// <summary>The job's kind, engine version, warnings and request, or null if it has been deleted.</summary>
-    public async Task<Job?> DefinitionAsync(string id, CancellationToken cancellation) =>
-        (await QueryAsync(
-            $"SELECT definition FROM definitions WHERE job_id = {id}", row => Job.Parser.ParseFrom(row.GetFieldValue<byte[]>(0)), cancellation))
-        .SingleOrDefault();
+    public async Task<Job?> DefinitionAsync(string id, CancellationToken cancellation)
+    {
+        var rows = await QueryAsync(
+            $"SELECT definition FROM definitions WHERE job_id = {id}", row => row.GetFieldValue<byte[]>(0), cancellation);
+        return rows is [var definition] ? Job.Parser.ParseFrom(definition) : null;
+    }
 
     public Task<List<Job>> ListAsync(string owner, ListPosition after, int count, CancellationToken cancellation) =>
         SelectJobsAsync(
@@ -145,5 +150,7 @@ internal sealed partial class JobStore : IAsyncDisposable
     }
 
     private static Timestamp? Time(DbDataReader row, int column) =>
-        row.IsDBNull(column) ? null : Timestamp.FromDateTime(DateTime.UnixEpoch.AddTicks(row.GetInt64(column) * TimeSpan.TicksPerMicrosecond));
+        row.IsDBNull(column)
+            ? null
+            : Timestamp.FromDateTime(DateTime.UnixEpoch.AddTicks(row.GetInt64(column) * TimeSpan.TicksPerMicrosecond));
 }

@@ -55,13 +55,15 @@ internal static class Migrations
     {
         await database.LockAsync(transaction, "format");
         if (!await database.HasTableAsync(transaction, "store_format"))
-            await transaction.ExecuteScriptAsync("CREATE TABLE store_format (version INTEGER NOT NULL); INSERT INTO store_format VALUES (0)");
+            await transaction.ExecuteScriptAsync(
+                "CREATE TABLE store_format (version INTEGER NOT NULL); INSERT INTO store_format VALUES (0)");
 
         var found = await transaction.NumberAsync($"SELECT version FROM store_format");
         if (found > Latest)
         {
             throw new StoreRefusedException(
-                $"The job store has format {found}, and this release reads formats up to {Latest}. Use a newer metabridge. Nothing was changed.");
+                $"The job store has format {found}, and this release reads formats up to {Latest}. " +
+                "Use a newer metabridge. Nothing was changed.");
         }
         for (var format = (int)found; format < Latest; format++)
         {

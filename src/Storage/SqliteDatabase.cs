@@ -95,7 +95,8 @@ internal sealed class SqliteDatabase : Database
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw new StoreRefusedException($"The data directory '{directory ?? Path.GetTempPath()}' cannot be made: {error.Message}", error);
+            throw new StoreRefusedException(
+                $"The data directory '{directory ?? Path.GetTempPath()}' cannot be made: {error.Message}", error);
         }
     }
 
@@ -110,7 +111,8 @@ internal sealed class SqliteDatabase : Database
         catch (IOException error) when (IsSharingViolation(error))
         {
             throw new StoreRefusedException(
-                $"The data directory '{directory}' is in use by another metabridge process. Stop that one, or choose another --data-dir.", error);
+                $"The data directory '{directory}' is in use by another metabridge process. Stop that one, or choose another --data-dir.",
+                error);
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

@@ -48,29 +48,19 @@ internal static class ServeCommand
     private static async Task<int> RunAsync(ParseResult arguments, CancellationToken cancellation)
     {
         var error = arguments.InvocationConfiguration.Error;
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
-        // The parser's own handling of signals would allow 2 s for draining, and report SIGTERM as an interruption.
-        arguments.InvocationConfiguration.ProcessTerminationTimeout = null;
-        PosixSignal? received = null;
-        void OnSignal(PosixSignalContext signal)
-        {
-            // A second Ctrl-C ends the process at once.
-            signal.Cancel = received is null || signal.Signal == PosixSignal.SIGTERM;
-            received ??= signal.Signal;
-            stop.Cancel();
-        }
-        using var termination = PosixSignalRegistration.Create(PosixSignal.SIGTERM, OnSignal);
-        using var interruption = PosixSignalRegistration.Create(PosixSignal.SIGINT, OnSignal);
+        // Either signal cancels the token. SIGTERM is how a server is meant to end, so it is no interruption.
+        var terminated = false;
+        using var termination = PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => terminated = true);
         try
         {
             var options = new Settings(arguments).Read();
-            await using var node = await ServerNode.StartAsync(options, stop.Token);
+            await using var node = await ServerNode.StartAsync(options, cancellation);
             var places = new[] { (Name: "gRPC", Url: node.GrpcUrl), (Name: "HTTP", Url: node.HttpUrl) }
                 .Where(place => place.Url is not null)
                 .Select(place => $" {place.Name}: {place.Url!.GetLeftPart(UriPartial.Authority)}");
             await error.WriteLineAsync($"MetaBridge is ready.{string.Concat(places)}");
 
-            using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop.Token, node.Stopping);
+            using var ended = CancellationTokenSource.CreateLinkedTokenSource(cancellation, node.Stopping);
             await Task.Delay(Timeout.Infinite, ended.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
         catch (NodeStartException refusal)
@@ -78,11 +68,11 @@ internal static class ServeCommand
             await error.WriteLineAsync(refusal.Message);
             return refusal.Failure switch { StartFailure.BadOption => 2, StartFailure.Unreachable => 3, _ => 1 };
         }
-        catch (Exception) when (stop.IsCancellationRequested)
+        catch (Exception) when (cancellation.IsCancellationRequested)
         {
             // Told to stop while starting.
         }
-        return received == PosixSignal.SIGTERM ? 0 : stop.IsCancellationRequested ? 130 : 1;
+        return terminated ? 0 : cancellation.IsCancellationRequested ? 130 : 1;
     }
 
     /// <summary>Takes each setting from its flag, or else from its variable, and names every one that is malformed.</summary>
@@ -127,9 +117,11 @@ internal static class ServeCommand
 
         private static string VariableName(string name) => $"METABRIDGE_{name.Replace('-', '_').ToUpper(CultureInfo.InvariantCulture)}";
 
-        private static string? Variable(string name) => Environment.GetEnvironmentVariable(VariableName(name)) is { Length: > 0 } text ? text : null;
+        private static string? Variable(string name) =>
+            Environment.GetEnvironmentVariable(VariableName(name)) is { Length: > 0 } text ? text : null;
 
-        private static bool TryParseRole(string text, out NodeRole role) => Enum.TryParse(text, ignoreCase: true, out role) && text.All(char.IsLetter);
+        private static bool TryParseRole(string text, out NodeRole role) =>
+            Enum.TryParse(text, ignoreCase: true, out role) && text.All(char.IsLetter);
 
         private static bool TryParseSwitch(string text, out bool value) =>
             bool.TryParse(text switch { "1" => "true", "0" => "false", _ => text }, out value);

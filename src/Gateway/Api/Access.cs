@@ -13,10 +13,12 @@ internal sealed class Access(ApiKeys keys, NodeOptions options)
 
     /// <summary>False for health, metrics and reflection, which need no key.</summary>
     public static bool IsApiCall(HttpContext http) =>
-        http.Request.Path.StartsWithSegments("/v1") || http.Request.Path.Value?.StartsWith("/metabridge.", StringComparison.OrdinalIgnoreCase) == true;
+        http.Request.Path.StartsWithSegments("/v1")
+        || http.Request.Path.Value?.StartsWith("/metabridge.", StringComparison.OrdinalIgnoreCase) == true;
 
     public static bool IsLoopback(string host) =>
-        host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
+        host.Equals("localhost", StringComparison.OrdinalIgnoreCase)
+        || (IPAddress.TryParse(host, out var address) && IPAddress.IsLoopback(address));
 
     /// <exception cref="Grpc.Core.RpcException">The caller is refused.</exception>
     public string OwnerOf(HttpContext http)

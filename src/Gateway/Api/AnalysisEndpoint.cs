@@ -22,7 +22,9 @@ internal sealed class AnalysisEndpoint(Analyst analyst, NodeOptions options, IHo
         AnalyzeAsync(request, TimeSpan.Zero, context.CancellationToken);
 
     public override async Task AnalyzeMany(
-        IAsyncStreamReader<AnalyzeRequest> requestStream, IServerStreamWriter<AnalyzeManyResponse> responseStream, ServerCallContext context)
+        IAsyncStreamReader<AnalyzeRequest> requestStream,
+        IServerStreamWriter<AnalyzeManyResponse> responseStream,
+        ServerCallContext context)
     {
         var answers = Channel.CreateBounded<Task<AnalyzeManyResponse>>(StreamWindow);
         _ = ReadAsync(requestStream, answers.Writer, context.CancellationToken);
@@ -79,7 +81,9 @@ internal sealed class AnalysisEndpoint(Analyst analyst, NodeOptions options, IHo
         try
         {
             var outcome = await analyst.AnalyzeAsync(request.ToByteArray(), cancellation);
-            return outcome.Kind == OutcomeKind.Done ? AnalyzeResponse.Parser.ParseFrom(outcome.Result) : throw Refusals.NotComputed(outcome);
+            return outcome.Kind == OutcomeKind.Done
+                ? AnalyzeResponse.Parser.ParseFrom(outcome.Result)
+                : throw Refusals.NotComputed(outcome);
         }
         finally
         {

@@ -22,14 +22,16 @@ internal sealed class ApiGate(RequestDelegate next, Access access, NodeOptions o
     private static readonly JsonFormatter Json = new(JsonFormatter.Settings.Default.WithTypeRegistry(Details));
 
     private static readonly Dictionary<string, MethodDescriptor> Methods =
-        V1.AnalysisService.Descriptor.Methods.Concat(V1.JobService.Descriptor.Methods).ToDictionary(method => $"/{method.Service.FullName}/{method.Name}");
+        V1.AnalysisService.Descriptor.Methods.Concat(V1.JobService.Descriptor.Methods)
+            .ToDictionary(method => $"/{method.Service.FullName}/{method.Name}");
 
     /// <summary>The caller of an API call that has passed the gate.</summary>
     public static string OwnerOf(ServerCallContext call) => call.GetHttpContext().Features.GetRequiredFeature<Caller>().Owner;
 
     public async Task InvokeAsync(HttpContext http)
     {
-        if (http.GetEndpoint()?.Metadata.GetMetadata<GrpcMethodMetadata>() is { } grpc && Methods.TryGetValue(grpc.Method.FullName, out var method))
+        if (http.GetEndpoint()?.Metadata.GetMetadata<GrpcMethodMetadata>() is { } grpc
+            && Methods.TryGetValue(grpc.Method.FullName, out var method))
         {
             try
             {

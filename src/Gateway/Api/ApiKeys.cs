@@ -40,5 +40,6 @@ internal sealed class ApiKeys
 
     private static byte[] Hash(string key) => SHA256.HashData(Encoding.UTF8.GetBytes(key));
 
-    private NodeStartException Bad(string problem) => new(StartFailure.BadOption, $"METABRIDGE_API_KEYS: entry {keys.Count + 1} {problem}.");
+    private NodeStartException Bad(string problem) =>
+        new(StartFailure.BadOption, $"METABRIDGE_API_KEYS: entry {keys.Count + 1} {problem}.");
 }

@@ -7,7 +7,9 @@ using MetaBridge.Grains;
 
 namespace MetaBridge.Gateway.Api;
 
-/// <summary>Keeps faults' messages from the log and the caller, and refusals within the 8 kB of trailers that gRPC clients accept.</summary>
+/// <summary>
+/// Keeps faults' messages from the log and the caller, and refusals within the 8 kB of trailers that gRPC clients accept.
+/// </summary>
 internal sealed class ErrorInterceptor(NodeContext node) : Interceptor
 {
     // The message travels twice: percent-encoded, at up to 3 times its size, and with the details in base 64, at 4/3.
@@ -52,7 +54,8 @@ internal sealed class ErrorInterceptor(NodeContext node) : Interceptor
         if (Encoding.UTF8.GetByteCount(status.Message) > MessageBytes)
         {
             var bytes = 0;
-            status.Message = $"{string.Concat(status.Message.EnumerateRunes().TakeWhile(rune => (bytes += rune.Utf8SequenceLength) <= MessageBytes))}...{note}";
+            var start = status.Message.EnumerateRunes().TakeWhile(rune => (bytes += rune.Utf8SequenceLength) <= MessageBytes);
+            status.Message = $"{string.Concat(start)}...{note}";
         }
         return status.ToRpcException();
     }

@@ -32,7 +32,8 @@ internal sealed class JobsEndpoint(NodeContext node, AggregatorSource aggregator
     public override Task<ListResultsResponse> ListResults(ListResultsRequest request, ServerCallContext context) =>
         JobsOf(context).ListResultsAsync(request, context.CancellationToken);
 
-    public override async Task StreamResults(StreamResultsRequest request, IServerStreamWriter<CellBatch> responseStream, ServerCallContext context)
+    public override async Task StreamResults(
+        StreamResultsRequest request, IServerStreamWriter<CellBatch> responseStream, ServerCallContext context)
     {
         await foreach (var batch in JobsOf(context).StreamResultsAsync(request.Id, request.StartIndex, context.CancellationToken))
             await responseStream.WriteAsync(batch, context.CancellationToken);
@@ -47,5 +48,6 @@ internal sealed class JobsEndpoint(NodeContext node, AggregatorSource aggregator
         return new Empty();
     }
 
-    private OwnedJobs JobsOf(ServerCallContext context) => new(ApiGate.OwnerOf(context), node, aggregators, options, lifetime.ApplicationStopping);
+    private OwnedJobs JobsOf(ServerCallContext context) =>
+        new(ApiGate.OwnerOf(context), node, aggregators, options, lifetime.ApplicationStopping);
 }

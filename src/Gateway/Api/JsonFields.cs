@@ -5,7 +5,9 @@ using MetaBridge.Workloads;
 
 namespace MetaBridge.Gateway.Api;
 
-/// <summary>Finds every field of a JSON body that is unknown, repeated or of the wrong type. Transcoding would drop some in silence.</summary>
+/// <summary>
+/// Finds every field of a JSON body that is unknown, repeated or of the wrong type. Transcoding would drop some in silence.
+/// </summary>
 internal sealed class JsonFields
 {
     /// <summary>Keeps the answer to a body of nonsense small.</summary>
@@ -80,7 +82,7 @@ internal sealed class JsonFields
             if (field is null)
                 Add(place, $"is not a field; there are {string.Join(", ", known.Select(candidate => candidate.JsonName))}");
             else if (property.Value.ValueKind == JsonValueKind.Null)
-                continue;
+                CheckNull(field, place);
             else if (((DescriptorBase?)field.RealContainingOneof ?? field) is var slot && !seen.TryAdd(slot, field))
                 Add(place, seen[slot] == field ? "is given twice" : $"cannot be given together with {seen[slot].Name}");
             else if (field.IsRepeated)
@@ -88,6 +90,13 @@ internal sealed class JsonFields
             else
                 CheckValue(property.Value, field, place);
         }
+    }
+
+    /// <summary>A null is a field left out. It is also how R and pandas write a missing value, which must not be read as 0.</summary>
+    private void CheckNull(FieldDescriptor field, string path)
+    {
+        if (field is { HasPresence: false, IsRepeated: false, FieldType: FieldType.Double or FieldType.Int32 or FieldType.Int64 })
+            Add(path, $"must be {Expected(field)}, not null");
     }
 
     private void CheckList(JsonElement list, FieldDescriptor field, string path)

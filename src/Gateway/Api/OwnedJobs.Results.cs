@@ -21,7 +21,8 @@ internal sealed partial class OwnedJobs
         yield return job;
     }
 
-    public async IAsyncEnumerable<CellBatch> StreamResultsAsync(string id, int startIndex, [EnumeratorCancellation] CancellationToken cancellation)
+    public async IAsyncEnumerable<CellBatch> StreamResultsAsync(
+        string id, int startIndex, [EnumeratorCancellation] CancellationToken cancellation)
     {
         CellReader? reader = null;
         var next = startIndex;
@@ -33,8 +34,8 @@ internal sealed partial class OwnedJobs
             {
                 ThrowIfStopping();
                 reader ??= await PatientlyAsync(() => OpenReaderAsync(id, cancellation), cancellation);
-                var from = next;
-                foreach (var batch in await PatientlyAsync(() => reader.ReadAsync(from, job.Progress.ReadyCells, cancellation), cancellation))
+                var (from, to) = (next, job.Progress.ReadyCells);
+                foreach (var batch in await PatientlyAsync(() => reader.ReadAsync(from, to, cancellation), cancellation))
                 {
                     next += CellReader.Count(batch);
                     yield return batch;
@@ -117,7 +118,9 @@ internal sealed partial class OwnedJobs
         try
         {
             var units = seen.State == JobState.Queued ? -1 : seen.Progress.CompletedUnits;
-            return aggregators(seen) is { } aggregator ? await aggregator.WaitAsync(seen.Id, units).WaitAsync(WaitLimit, node.Clock, cancellation) : null;
+            return aggregators(seen) is { } aggregator
+                ? await aggregator.WaitAsync(seen.Id, units).WaitAsync(WaitLimit, node.Clock, cancellation)
+                : null;
         }
         catch (Exception) when (!cancellation.IsCancellationRequested)
         {

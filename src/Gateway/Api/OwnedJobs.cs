@@ -29,8 +29,8 @@ internal sealed partial class OwnedJobs(
         // Before planning, which draws a seed for a simulation that has none.
         var fingerprint = SHA256.HashData(submitted.ToByteArray());
         var plan = Refusals.Check(() => node.Planner.Create(submitted, options.Limits));
-        var submission = new Submission(
-            owner, job.Sensitivity?.RequestId ?? job.Simulation.RequestId, fingerprint, plan.Definition, plan.Units, plan.Cells, Activity.Current?.Id);
+        var requestId = job.Sensitivity?.RequestId ?? job.Simulation.RequestId;
+        var submission = new Submission(owner, requestId, fingerprint, plan.Definition, plan.Units, plan.Cells, Activity.Current?.Id);
 
         var (admission, id) = await AskAsync(Store.AddAsync(submission, options.MaxQueuedJobs, cancellation));
         if (admission != Admission.Stored)

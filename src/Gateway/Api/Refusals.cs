@@ -29,7 +29,8 @@ internal static class Refusals
 
     public static RpcException Invalid(InvalidRequestException error)
     {
-        var violations = error.Errors.Select(bad => new BadRequest.Types.FieldViolation { Field = bad.Field, Description = bad.Description });
+        var violations = error.Errors.Select(
+            bad => new BadRequest.Types.FieldViolation { Field = bad.Field, Description = bad.Description });
         var status = Status(Code.InvalidArgument, error.Reason, error.Message);
         status.Details.Add(Any.Pack(new BadRequest { FieldViolations = { violations } }));
         return status.ToRpcException();
@@ -42,13 +43,17 @@ internal static class Refusals
 
     /// <summary>The same for a job that is another client's, so that its id reveals nothing.</summary>
     public static RpcException NotFound(string id) => Refuse(
-        Code.NotFound, "JOB_NOT_FOUND", Storage.JobStore.IsId(id) ? $"There is no job {id}." : "There is no such job: an id is 16 hexadecimal digits.");
+        Code.NotFound,
+        "JOB_NOT_FOUND",
+        Storage.JobStore.IsId(id) ? $"There is no job {id}." : "There is no such job: an id is 16 hexadecimal digits.");
 
     public static RpcException RequestIdReused(string id) =>
         Refuse(Code.AlreadyExists, "REQUEST_ID_REUSED", $"Job {id} was submitted with the same request_id and other content.");
 
     public static RpcException JobQueueFull(int limit) => Refuse(
-        Code.ResourceExhausted, "QUEUE_FULL", $"You have {limit} unfinished jobs, which is this server's limit. Wait for one, or cancel one.");
+        Code.ResourceExhausted,
+        "QUEUE_FULL",
+        $"You have {limit} unfinished jobs, which is this server's limit. Wait for one, or cancel one.");
 
     public static RpcException AnalysisQueueFull(int limit) => Refuse(
         Code.ResourceExhausted, "QUEUE_FULL", $"This server is answering {limit} analyses, which is its limit. Try again shortly.");
@@ -69,7 +74,8 @@ internal static class Refusals
 
     public static RpcException StoreUnavailable(string message) => Refuse(Code.Unavailable, "STORE_UNAVAILABLE", message);
 
-    public static RpcException ShuttingDown() => Refuse(Code.Unavailable, "SHUTTING_DOWN", "This server is shutting down. Call again to go on.");
+    public static RpcException ShuttingDown() =>
+        Refuse(Code.Unavailable, "SHUTTING_DOWN", "This server is shutting down. Call again to go on.");
 
     public static RpcException Unauthenticated(bool keyGiven) => keyGiven
         ? Refuse(Code.Unauthenticated, "API_KEY_INVALID", "This server does not know the API key.")
@@ -80,7 +86,8 @@ internal static class Refusals
         "HOST_NOT_LOCAL",
         "This server has no API keys, so it answers only to localhost. Its operator can set keys or --allow-anonymous.");
 
-    public static RpcException Internal() => Refuse(Code.Internal, "INTERNAL", "The server met a fault of its own. Its log has the details.");
+    public static RpcException Internal() =>
+        Refuse(Code.Internal, "INTERNAL", "The server met a fault of its own. Its log has the details.");
 
     private static RpcException Refuse(Code code, string reason, string message) => Status(code, reason, message).ToRpcException();
 

@@ -42,18 +42,20 @@ internal static class Health
         app.MapHealthChecks("/readyz", new HealthCheckOptions { Predicate = check => check.Name is Silo or Store });
     }
 
-    private static HealthCheckResult Result(bool healthy) => healthy ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy();
+    private static HealthCheckResult Result(bool healthy, string otherwise) =>
+        healthy ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy(otherwise);
 
     private sealed class SiloCheck(ISiloStatusOracle silo, IHostApplicationLifetime lifetime) : IHealthCheck
     {
         public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default) =>
-            Task.FromResult(Result(silo.CurrentStatus == SiloStatus.Active && !lifetime.ApplicationStopping.IsCancellationRequested));
+            Task.FromResult(Result(
+                silo.CurrentStatus == SiloStatus.Active && !lifetime.ApplicationStopping.IsCancellationRequested, "The node is leaving."));
     }
 
     private sealed class WorkersCheck(Members members) : IHealthCheck
     {
         public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default) =>
-            Task.FromResult(Result(members.All.Count > 0));
+            Task.FromResult(Result(members.All.Count > 0, "The cluster has no worker."));
     }
 
     private sealed class StoreCheck(NodeContext node) : IHealthCheck
@@ -63,11 +65,11 @@ internal static class Health
             try
             {
                 await node.Store.PingAsync(cancellationToken);
-                return Result(healthy: true);
+                return HealthCheckResult.Healthy();
             }
-            catch (StoreUnavailableException)
+            catch (StoreUnavailableException error)
             {
-                return Result(healthy: false);
+                return HealthCheckResult.Unhealthy(error.Message);
             }
         }
     }

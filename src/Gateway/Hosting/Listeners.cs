@@ -25,11 +25,13 @@ internal sealed class Listeners
         hasCertificate = settings.GetSection("Certificates:Default").Exists();
         if (!hasOwnEndpoints)
             hosts.Add(options.Listen.ToString());
-        if (options is { ServesApi: true, ApiKeys: null, AllowAnonymous: false } && hosts.Find(host => !Access.IsLoopback(host)) is { } open)
+        if (options is { ServesApi: true, ApiKeys: null, AllowAnonymous: false }
+            && hosts.Find(host => !Access.IsLoopback(host)) is { } open)
         {
             throw new NodeStartException(
                 StartFailure.BadOption,
-                $"Listening on {open} lets other machines call this server. Set METABRIDGE_API_KEYS (name:key,...), or pass --allow-anonymous.");
+                $"Listening on {open} lets other machines call this server. " +
+                "Set METABRIDGE_API_KEYS (name:key,...), or pass --allow-anonymous.");
         }
     }
 
@@ -50,8 +52,8 @@ internal sealed class Listeners
         // Without TLS a port cannot negotiate its protocol, hence one for HTTP/2 and one for HTTP/1.1.
         if ((options.GrpcPort ?? (options.ServesApi ? NodeOptions.DefaultGrpcPort : null)) is { } port)
             kestrel.Listen(options.Listen, port, listener => grpc = Configure(listener, HttpProtocols.Http2));
-        kestrel.Listen(
-            options.Listen, options.HttpPort, listener => http = Configure(listener, hasCertificate ? HttpProtocols.Http1AndHttp2 : HttpProtocols.Http1));
+        var protocols = hasCertificate ? HttpProtocols.Http1AndHttp2 : HttpProtocols.Http1;
+        kestrel.Listen(options.Listen, options.HttpPort, listener => http = Configure(listener, protocols));
     }
 
     private static string HostOf(IConfigurationSection endpoint)
@@ -73,11 +75,14 @@ internal sealed class Listeners
         {
             return hasCertificate ? listener.UseHttps() : listener;
         }
-        catch (Exception error) when (error is IOException or InvalidOperationException or System.Security.Cryptography.CryptographicException)
+        catch (Exception error)
+            when (error is IOException or InvalidOperationException or System.Security.Cryptography.CryptographicException)
         {
-            throw new NodeStartException(StartFailure.BadOption, $"The certificate in Kestrel:Certificates:Default cannot be used: {error.Message}", error);
+            throw new NodeStartException(
+                StartFailure.BadOption, $"The certificate in Kestrel:Certificates:Default cannot be used: {error.Message}", error);
         }
     }
 
-    private Uri? UrlOf(ListenOptions? listener) => listener is null ? null : new Uri($"{(hasCertificate ? "https" : "http")}://{listener.IPEndPoint}");
+    private Uri? UrlOf(ListenOptions? listener) =>
+        listener is null ? null : new Uri($"{(hasCertificate ? "https" : "http")}://{listener.IPEndPoint}");
 }

@@ -24,7 +24,8 @@ internal static class Stores
         catch (StoreUnavailableException error)
         {
             var path = Path.Combine(directory ?? Path.GetTempPath(), SqliteDatabase.FileName);
-            throw new NodeStartException(StartFailure.Blocked, $"The job store '{path}' cannot be opened. {error.InnerException!.Message}", error);
+            throw new NodeStartException(
+                StartFailure.Blocked, $"The job store '{path}' cannot be opened. {error.InnerException!.Message}", error);
         }
     }
 
@@ -48,8 +49,11 @@ internal static class Stores
         }
     }
 
-    private static string DefaultDirectory() =>
-        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify) is { Length: > 0 } data
+    private static string DefaultDirectory()
+    {
+        var data = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+        return data.Length > 0
             ? Path.Combine(data, "metabridge")
-            : throw new NodeStartException(StartFailure.BadOption, "This user has no home directory to keep jobs in: give --data-dir or --database.");
+            : throw new NodeStartException(StartFailure.BadOption, "This user has no home directory: give --data-dir or --database.");
+    }
 }

@@ -39,7 +39,8 @@ internal static class Telemetry
         !string.Equals(setting("OTEL_SDK_DISABLED"), "true", StringComparison.OrdinalIgnoreCase)
         && (setting($"OTEL_{signal}_EXPORTER") is { Length: > 0 } exporters
             ? exporters.Split(',', StringSplitOptions.TrimEntries).Contains("otlp", StringComparer.OrdinalIgnoreCase)
-            : !string.IsNullOrEmpty(setting("OTEL_EXPORTER_OTLP_ENDPOINT")) || !string.IsNullOrEmpty(setting($"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT")));
+            : !string.IsNullOrEmpty(setting("OTEL_EXPORTER_OTLP_ENDPOINT"))
+                || !string.IsNullOrEmpty(setting($"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT")));
 
     private static void Add(IOpenTelemetryBuilder telemetry, Func<string, string?> setting)
     {

@@ -26,7 +26,8 @@ internal interface IComponentFitGrain : IGrainWithStringKey
 /// <summary>Threads apart from those for units, so that an analysis never waits for a unit to end.</summary>
 internal sealed record AnalysisThreads(ComputeThreads Threads)
 {
-    public Task<Outcome> RunAsync(string step, string? traceParent, byte[] request, Func<AnalysisPlan, byte[]> compute, CancellationToken cancellation) =>
+    public Task<Outcome> RunAsync(
+        string step, string? traceParent, byte[] request, Func<AnalysisPlan, byte[]> compute, CancellationToken cancellation) =>
         Threads.RunAsync(new Work(
             step,
             () => Instruments.StartSpan(step, traceParent),
@@ -58,8 +59,9 @@ internal sealed class AnalysisAggregationGrain(AnalysisThreads threads, Members 
         var fits = await Task.WhenAll(Enumerable.Range(0, AnalysisPlan.Components).Select(component => Outcome.OfCallAsync(() =>
             GrainFactory.GetGrain<IComponentFitGrain>($"{silos[component % silos.Count]}{component}")
                 .FitAsync(request, component, parent, cancellation))));
-        var outcome = fits.FirstOrDefault(fit => fit.Kind != OutcomeKind.Done) ?? await threads.RunAsync(
-            "combine", parent, request, plan => plan.Combine([.. fits.Select(fit => fit.Result)], cancellation).ToByteArray(), cancellation);
+        byte[] Combine(AnalysisPlan plan) => plan.Combine([.. fits.Select(fit => fit.Result)], cancellation).ToByteArray();
+        var outcome = fits.FirstOrDefault(fit => fit.Kind != OutcomeKind.Done)
+            ?? await threads.RunAsync("combine", parent, request, Combine, cancellation);
         outcome.Describe(span);
         return outcome;
     }

@@ -7,7 +7,9 @@ namespace MetaBridge.Grains.Cluster;
 
 internal static class SiloServices
 {
-    /// <summary>Adds the grains and what they need, apart from a <see cref="NodeContext"/>. With 0 threads no grain is placed here.</summary>
+    /// <summary>
+    /// Adds the grains and what they need, apart from a <see cref="NodeContext"/>. With 0 threads no grain is placed here.
+    /// </summary>
     public static void AddMetaBridge(this ISiloBuilder silo, Planner planner, int threads)
     {
         var name = Member.Name(planner.EngineVersion, threads);
@@ -17,12 +19,14 @@ internal static class SiloServices
             .AddSingleton<Members>()
             .AddSingleton<Analyst>()
             .AddSingleton<AggregatorSource>(services => services.GetRequiredService<Members>().AggregatorOf);
-        silo.AddPlacementDirector<NamedSiloPlacement, PlacementDirector>().AddPlacementDirector<EngineVersionPlacement, PlacementDirector>();
+        silo.AddPlacementDirector<NamedSiloPlacement, PlacementDirector>()
+            .AddPlacementDirector<EngineVersionPlacement, PlacementDirector>();
         if (threads == 0)
             return;
         silo.Services
             .AddSingleton(services => new Worker(services.GetRequiredService<NodeContext>(), threads))
-            .AddSingleton(services => new AnalysisThreads(new ComputeThreads("analyses", threads, services.GetRequiredService<NodeContext>().Log)))
+            .AddSingleton(
+                services => new AnalysisThreads(new ComputeThreads("analyses", threads, services.GetRequiredService<NodeContext>().Log)))
             .AddSingleton<WorkerSource>(services => services.GetRequiredService<Members>().Workers)
             .AddSingleton<Aggregator>()
             .AddHostedService<Sweeper>()

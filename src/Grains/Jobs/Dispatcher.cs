@@ -12,7 +12,9 @@ internal sealed class Dispatcher(int units, Ledger ledger, NodeContext node, Act
     /// <summary>No new unit goes out while the ledger holds this much, as it does behind a slow store or a lost unit.</summary>
     private const long LedgerLimit = 32 << 20;
 
-    /// <summary>Each thread has this much work queued behind its current unit, and at least one unit, so that it never waits for the network.</summary>
+    /// <summary>
+    /// Each thread has this much work queued behind its current unit, and at least one unit, so that it never waits for the network.
+    /// </summary>
     private static readonly TimeSpan Lookahead = TimeSpan.FromMilliseconds(20);
     private const int MostUnitsPerThread = 32;
 

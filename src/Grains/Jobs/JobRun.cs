@@ -127,11 +127,15 @@ internal sealed class JobRun(string jobId, NodeContext node, WorkerSource worker
             node.Log.JobSucceeded(jobId);
     }
 
-    private async Task CallAsync(WorkerNode worker, int unit, string? traceParent) =>
-        events.Writer.TryWrite(new Reply(worker.Name, unit, await Outcome.OfCallAsync(() => worker.Worker.RunAsync(jobId, unit, traceParent))));
+    private async Task CallAsync(WorkerNode worker, int unit, string? traceParent)
+    {
+        var outcome = await Outcome.OfCallAsync(() => worker.Worker.RunAsync(jobId, unit, traceParent));
+        events.Writer.TryWrite(new Reply(worker.Name, unit, outcome));
+    }
 
     /// <summary>A worker that misses this drops the plan by itself later.</summary>
-    private async Task ReleaseAsync(IWorker worker) => await worker.ReleaseAsync(jobId).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    private async Task ReleaseAsync(IWorker worker) =>
+        await worker.ReleaseAsync(jobId).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     /// <returns>False if the job is no longer this run's.</returns>
     private async Task<bool> SaveAsync(Claim claim, Checkpoint checkpoint, CancellationToken stop)

@@ -85,7 +85,8 @@ internal sealed class Worker : IWorker
 
     /// <summary>Null if the job is gone or belongs to another engine version, whose sums must not be mixed with ours.</summary>
     private async Task<JobPlan?> LoadAsync(string jobId) =>
-        await node.Store.DefinitionAsync(jobId, CancellationToken.None) is { } definition && definition.EngineVersion == node.Planner.EngineVersion
+        await node.Store.DefinitionAsync(jobId, CancellationToken.None) is { } definition
+        && definition.EngineVersion == node.Planner.EngineVersion
             ? node.Planner.Recreate(definition)
             : null;
 
