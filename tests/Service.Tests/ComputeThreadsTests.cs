@@ -1,0 +1,49 @@
+using MetaBridge.Grains;
+using Microsoft.Extensions.Logging.Abstractions;
+
+namespace MetaBridge.Service.Tests;
+
+public sealed class ComputeThreadsTests
+{
+    private readonly ComputeThreads threads = new("test", 1, NullLogger.Instance);
+
+    [Fact]
+    public async Task Queues_take_turns_on_a_thread_outside_the_pool()
+    {
+        using var gate = new Gate();
+        var order = new List<string>();
+        _ = RunAsync("first", () => gate.Pass(default));
+        await gate.HoldsAsync(1);
+
+        var work = "aaabbc".Select(
+            queue => RunAsync($"{queue}", () => order.Add(Thread.CurrentThread.IsThreadPoolThread ? "pool" : $"{queue}"))).ToList();
+        gate.Open();
+        await Task.WhenAll(work);
+
+        Assert.Equal("abcaba", string.Concat(order));
+        await threads.CloseAsync().WaitAsync(Wait.Limit);
+    }
+
+    [Fact]
+    public async Task Closing_finishes_what_has_begun_and_hands_back_the_rest()
+    {
+        using var gate = new Gate();
+        var (begun, waiting) = (RunAsync("a", () => gate.Pass(default)), RunAsync("a", () => { }));
+        await gate.HoldsAsync(1);
+
+        var closed = threads.CloseAsync();
+
+        Assert.Equal(OutcomeKind.Interrupted, (await waiting).Kind);
+        Assert.Equal(OutcomeKind.Interrupted, (await RunAsync("a", () => { })).Kind);
+        Assert.False(closed.IsCompleted);
+        gate.Open();
+        Assert.Equal(OutcomeKind.Done, (await begun).Kind);
+        await closed.WaitAsync(Wait.Limit);
+    }
+
+    private Task<Outcome> RunAsync(string queue, Action action) => threads.RunAsync(new Work(queue, () => null, () =>
+    {
+        action();
+        return [];
+    }, default)).WaitAsync(Wait.Limit);
+}

@@ -1,0 +1,39 @@
+using MetaBridge.Gateway;
+using MetaBridge.Storage;
+using MetaBridge.Workloads;
+
+namespace MetaBridge.Service.Tests;
+
+/// <summary>Stores that earlier releases wrote must open, and read as they did then. A fixture is never made again.</summary>
+public sealed class FormatTests
+{
+    [Fact]
+    public async Task A_store_of_format_1_opens_with_its_jobs_and_cells()
+    {
+        using var folder = new TemporaryFolder();
+        using var limit = new CancellationTokenSource(Wait.Limit);
+        File.Copy(Repository.PathOf("tests/Service.Tests/Fixtures/format-1.db"), folder.PathOf(SqliteDatabase.FileName));
+        await using var node = await EmbeddedNode.StartAsync(folder.Path, 1, Limits.Default, limit.Token);
+        var jobs = (await node.Jobs.ListAsync(new ListJobsRequest(), limit.Token)).Jobs.ToDictionary(job => job.RequestId);
+        ValueTask<CellBatch> CellsAsync(string name) => node.Jobs.StreamResultsAsync(jobs[name].Id, 0, limit.Token).SingleAsync();
+
+        // The migraine trials at p(M1) of 0, 0.5 and 1. The middle one is the paper's result.
+        var grid = (await CellsAsync("grid")).SensitivityCells;
+        Assert.Equal([0, 0.5, 1], grid.Select(cell => cell.Prior.ModelWeights.CompletePooling));
+        double[] figures = [grid[1].Effect.Ratio.Median, grid[1].Effect.Ratio.Lower, grid[1].Effect.Ratio.Upper];
+        Assert.Equal([1.402, 1.003, 2.399], figures.Select(figure => Math.Round(figure, 3)));
+
+        // As the server that wrote the store reported them.
+        var simulated = (await CellsAsync("simulation")).SimulationCells.Single();
+        Assert.Equal(
+            ("alike", 200, 0.995, 0.02),
+            (simulated.Scenario, simulated.Replicates, simulated.Coverage.Value, simulated.ExcludesNull.Value));
+        Assert.Equal(1.794220262182247, simulated.MeanWidth.Value, 1e-14);
+        Assert.Equal(0.6826051272939269, simulated.PosteriorProbabilities[0].Value, 1e-14);
+
+        var unfinished = await node.Jobs.GetAsync(jobs["unfinished"].Id, limit.Token);
+        Assert.Equal(
+            (JobState.Running, 32, 1_000_000), (unfinished.State, unfinished.Progress.TotalUnits, unfinished.Simulation.Replicates));
+        Assert.Equal(JobState.Cancelled, (await node.Jobs.CancelAsync(unfinished.Id, limit.Token)).State);
+    }
+}
