@@ -121,12 +121,15 @@ public class ServerTests : CommandTest, IClassFixture<TestServer>
     }
 
     [Fact]
-    public async Task A_cancelled_job_ends_its_readers_with_status_1()
+    public async Task A_cancelled_job_ends_its_readers_with_status_1_and_a_partial_report()
     {
         string id = (await Run("simulate", Calibration, "--replicates 1e9 --detach --json", At)).Messages<Job>()[0].Id;
         Assert.Equal(JobState.Cancelled, (await Run($"jobs cancel {id} --json", At)).Messages<Job>()[0].State);
         Assert.Equal(1, (await Run($"jobs watch {id}", At)).Status);
         (await Run($"jobs results {id} --json", At)).Refused(1, $"Job {id} was cancelled");
+
+        Assert.Equal(1, (await Run($"jobs results {id} --report", PathOf("partial.html"), At)).Status);
+        Assert.Contains("Partial", File.ReadAllText(PathOf("partial.html")));
     }
 
     [Fact]

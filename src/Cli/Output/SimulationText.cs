@@ -84,7 +84,7 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
     /// <summary>With decimals that suit the size of such values, and more if the error would otherwise vanish.</summary>
     private static string Mean(Statistic mean, double size)
     {
-        double scale = mean.StandardError > 0 ? Math.Clamp(100 * mean.StandardError, size / 1000, size) : size;
+        double scale = mean.StandardError > 0 ? Math.Clamp(10 * mean.StandardError, size / 1000, size) : size;
         return $"{Figures.Within(mean.Value, scale)} ({Figures.Within(mean.StandardError, scale)})";
     }
 }

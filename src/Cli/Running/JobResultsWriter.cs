@@ -1,3 +1,4 @@
+using Grpc.Core;
 using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Output;
 using MetaBridge.Gateway;
@@ -37,6 +38,12 @@ internal sealed class JobResultsWriter(Terminal terminal, IJobs jobs, OutputChoi
                     terminal.Output.Flush();
                     cancellation.ThrowIfCancellationRequested();
                 }
+            }
+            catch (RpcException stopped) when (stopped.StatusCode == StatusCode.Aborted && output.Draws)
+            {
+                // A cancelled or failed job still gets its report, which is marked as partial.
+                ReportFiles.Write(await ReportAsync(all, cancellation), output, terminal);
+                throw;
             }
             finally
             {
