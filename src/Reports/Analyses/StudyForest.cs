@@ -11,16 +11,16 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
 {
     private const int MostStudiesInAGroup = 300;
 
-    private readonly string _level = Prose.Level(result.Settings.Interval);
-    private readonly double _z = Normal.InvCDF(0, 1, (1 + result.Settings.Interval.Level) / 2);
-    private readonly double _leastError =
+    private readonly string level = Prose.Level(result.Settings.Interval);
+    private readonly double z = Normal.InvCDF(0, 1, (1 + result.Settings.Interval.Level) / 2);
+    private readonly double leastError =
         result.SourceStudies.Concat(result.TargetStudies).Where(study => !study.Dropped).Min(study => study.StandardError);
-    private readonly List<string> _notes = [];
+    private readonly List<string> notes = [];
 
     public string Caption =>
-        $"Squares are the studies’ own estimates, larger for greater precision, with {_level} confidence intervals (CI) from the normal "
+        $"Squares are the studies’ own estimates, larger for greater precision, with {level} confidence intervals (CI) from the normal "
         + "approximation. Discs are the target studies’ true effects given all the data (shrinkage estimates), and the true effect in a "
-        + $"new target study. Diamonds are mean effects. Discs and diamonds show posterior medians and {_level} credible intervals (CrI). "
+        + $"new target study. Diamonds are mean effects. Discs and diamonds show posterior medians and {level} credible intervals (CrI). "
         + "The solid line marks no effect, the dotted line the model average, and an arrow an interval that runs past the axis.";
 
     public ForestPlot Draw()
@@ -30,16 +30,16 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
             .. Group("Source", request.SourceStudies, result.SourceStudies, Palette.Grey),
             Posterior("Source alone (CrI)", [], result.SourceEffect, Glyph.Diamond, Palette.Grey) with { IsStressed = true },
             .. Group("Target", request.TargetStudies, result.TargetStudies, Palette.Ink),
-            ForestRow.Heading("Target effect by model", ["Prior", "Posterior"], $"Median [{_level} CrI]"),
+            ForestRow.Heading("Target effect by model", ["Prior", "Posterior"], $"Median [{level} CrI]"),
             .. result.Models.Select(
                 (model, i) => Posterior(Models.Name(i), Probabilities(model), model.Effect, Glyph.Diamond, Palette.Series[i].Colour)),
             Posterior("Model average", [], result.Effect, Glyph.Diamond, Palette.Ink) with { IsStressed = true },
             Posterior("A new target study", [], result.Prediction, Glyph.Disc, Palette.Ink),
         ];
         if (result.SourceStudies.Concat(result.TargetStudies).Any(study => study.Corrected))
-            _notes.Add("† 0.5 was added to the counts because of a zero cell.");
+            notes.Add("† 0.5 was added to the counts because of a zero cell.");
         var extent = ForestPlot.ExtentOf(rows, [result.Effect.Lower, result.Effect.Upper]);
-        return new("Forest plot", rows, scale.Axis(extent)) { Reference = result.Effect.Median, Footnotes = _notes };
+        return new("Forest plot", rows, scale.Axis(extent)) { Reference = result.Effect.Median, Footnotes = notes };
     }
 
     private IEnumerable<ForestRow> Group(string name, RepeatedField<Study> given, RepeatedField<StudyResult> studies, string colour)
@@ -47,18 +47,18 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
         var shown = studies.Index().OrderBy(study => study.Item.Dropped).ThenBy(study => study.Item.StandardError)
             .Take(MostStudiesInAGroup).OrderBy(study => study.Index).ToList();
         if (shown.Count < studies.Count)
-            _notes.Add(
+            notes.Add(
                 $"{name} studies: the {shown.Count} most precise of {Numbers.Count(studies.Count)} are drawn. All are in the analysis.");
 
         var hasArms = shown.Any(study => Arms(given[study.Index]).Length > 0);
-        yield return ForestRow.Heading($"{name} studies", hasArms ? ["Treatment", "Control"] : [], $"Estimate [{_level} CI]");
+        yield return ForestRow.Heading($"{name} studies", hasArms ? ["Treatment", "Control"] : [], $"Estimate [{level} CI]");
         foreach (var (index, study) in shown)
         {
             var row = new ForestRow(UserText.StudyLabel(study.Label, name, index) + (study.Corrected ? "\u00a0†" : ""), Arms(given[index]));
-            var (lower, upper) = (study.Value - _z * study.StandardError, study.Value + _z * study.StandardError);
+            var (lower, upper) = (study.Value - z * study.StandardError, study.Value + z * study.StandardError);
             yield return study.Dropped ? row with { Result = "left out: no events" } : row with
             {
-                Mark = new(study.Value, lower, upper, Glyph.Square, colour, _leastError / study.StandardError),
+                Mark = new(study.Value, lower, upper, Glyph.Square, colour, leastError / study.StandardError),
                 Result = scale.Estimate(study.Value, lower, upper),
             };
             if (study.Shrinkage is { } shrinkage)

@@ -29,7 +29,7 @@ internal sealed class Canvas(string title)
     public const double Margin = 10;
 
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
-    private readonly XElement _shapes = new(Svg + "g");
+    private readonly XElement shapes = new(Svg + "g");
 
     /// <summary>The lower edge of what has been laid out.</summary>
     public double Bottom { get; set; } = Margin;
@@ -100,14 +100,14 @@ internal sealed class Canvas(string title)
             "svg", ("viewBox", $"0 0 {Number(Width)} {Number(height)}"), ("width", Width), ("height", height), ("role", "img"),
             ("font-family", "Helvetica, Arial, 'Liberation Sans', sans-serif"), ("stroke-linejoin", "round"));
         svg.Add(
-            new XElement(Svg + "title", title), Element("rect", ("width", Width), ("height", height), ("fill", Palette.Paper)), _shapes);
+            new XElement(Svg + "title", title), Element("rect", ("width", Width), ("height", height), ("fill", Palette.Paper)), shapes);
         return svg;
     }
 
     private XElement Add(string name, params (string Name, object? Value)[] attributes)
     {
         var shape = Element(name, attributes);
-        _shapes.Add(shape);
+        shapes.Add(shape);
         return shape;
     }
 

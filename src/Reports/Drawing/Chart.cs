@@ -8,26 +8,26 @@ internal sealed class Chart(string title, double panelHeight = 220)
 {
     private const double ColumnWidth = (Canvas.Width - 2 * Canvas.Margin) / 2;
 
-    private int _panels;
-    private double _rowTop;
+    private int panels;
+    private double rowTop;
 
     public Canvas Canvas { get; } = new(title);
 
     /// <summary>Draws the next panel's heading and axes. <paramref name="spare"/> pixels stay free on its right.</summary>
     public Panel Add(string heading, Axis x, Axis y, double spare = 16)
     {
-        var column = _panels++ % 2;
+        var column = panels++ % 2;
         if (column == 0)
-            _rowTop = Canvas.Bottom + (_panels > 1 ? 14 : 0);
+            rowTop = Canvas.Bottom + (panels > 1 ? 14 : 0);
 
         var edge = Canvas.Margin + column * ColumnWidth;
         var ticks = y.Ticks(panelHeight, horizontal: false);
         var titleLines = TextLayout.Wrap(y.Title, Font.Body, panelHeight + 30);
         var labelWidth = ticks.Select(tick => TextLayout.Width(tick.Label, Font.Small)).Append(24).Max();
         var indent = titleLines.Count * Font.Body.LineHeight + labelWidth + 12;
-        var area = new Box(edge + indent, _rowTop + 26, ColumnWidth - indent - spare, panelHeight);
+        var area = new Box(edge + indent, rowTop + 26, ColumnWidth - indent - spare, panelHeight);
 
-        Canvas.Text(new(edge, _rowTop + 8), heading, Font.Bold);
+        Canvas.Text(new(edge, rowTop + 8), heading, Font.Bold);
         foreach (var (index, line) in titleLines.Index())
             Canvas.Text(
                 new(edge + 6 + index * Font.Body.LineHeight, area.Top + panelHeight / 2), line, Font.Body, Anchor.Middle, upright: true);

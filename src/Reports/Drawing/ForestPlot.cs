@@ -32,25 +32,25 @@ internal sealed class ForestPlot
     private const double PrintedHeight = 760;
     private const int RowsKeptWithAHeading = 6;
 
-    private readonly string _title;
-    private readonly IReadOnlyList<ForestRow> _rows;
-    private readonly Axis _axis;
-    private readonly double _labelWidth;
-    private readonly double[] _cellEdges;
-    private readonly double _plotLeft;
-    private readonly double _plotWidth;
+    private readonly string title;
+    private readonly IReadOnlyList<ForestRow> rows;
+    private readonly Axis axis;
+    private readonly double labelWidth;
+    private readonly double[] cellEdges;
+    private readonly double plotLeft;
+    private readonly double plotWidth;
 
     public ForestPlot(string title, IReadOnlyList<ForestRow> rows, Axis axis)
     {
-        (_title, _rows, _axis) = (title, rows, axis);
+        (this.title, this.rows, this.axis) = (title, rows, axis);
         double Widest(Func<ForestRow, string?> text) => rows.Max(row => TextLayout.Width(text(row) ?? "", row.Font) + row.Indent);
         var cells = Enumerable.Range(0, rows.Max(row => row.Cells.Count))
             .Select(i => Widest(row => row.Cells.ElementAtOrDefault(i)) + 9).ToList();
         var shared = Canvas.Width - 2 * Canvas.Margin - cells.Sum() - Widest(row => row.Result) - 2 * Gap;
-        _labelWidth = Math.Min(Widest(row => row.Label) + 1, 0.5 * shared);
-        _cellEdges = [.. cells.Select((_, i) => Canvas.Margin + _labelWidth + cells.Take(i + 1).Sum())];
-        _plotLeft = Canvas.Margin + _labelWidth + cells.Sum() + Gap;
-        _plotWidth = shared - _labelWidth;
+        labelWidth = Math.Min(Widest(row => row.Label) + 1, 0.5 * shared);
+        cellEdges = [.. cells.Select((_, i) => Canvas.Margin + labelWidth + cells.Take(i + 1).Sum())];
+        plotLeft = Canvas.Margin + labelWidth + cells.Sum() + Gap;
+        plotWidth = shared - labelWidth;
     }
 
     /// <summary>Titles above the first heading, each ending over the given cell.</summary>
@@ -69,16 +69,16 @@ internal sealed class ForestPlot
         return needed.With(marks.SelectMany(mark => new[] { mark.Lower, mark.Upper })).Within(needed.Padded(0.4)).Reaching(0).Padded(0.03);
     }
 
-    public Canvas Whole() => Draw(_rows);
+    public Canvas Whole() => Draw(rows);
 
     /// <summary>The plot in parts that each fit a printed page, with the same axis and their group's heading.</summary>
     public List<Canvas> Parts()
     {
         List<List<ForestRow>> parts = [[]];
-        var (heading, height) = (_rows[0], 0.0);
-        foreach (var (index, row) in _rows.Index())
+        var (heading, height) = (rows[0], 0.0);
+        foreach (var (index, row) in rows.Index())
         {
-            var needed = _rows.Skip(index).Take(row.IsHeading ? 1 + RowsKeptWithAHeading : 1).Sum(HeightOf);
+            var needed = rows.Skip(index).Take(row.IsHeading ? 1 + RowsKeptWithAHeading : 1).Sum(HeightOf);
             if (parts[^1].Count > 1 && height + needed > PrintedHeight)
             {
                 parts.Add(row.IsHeading ? [] : [heading with { Label = $"{heading.Label} (continued)" }]);
@@ -91,24 +91,24 @@ internal sealed class ForestPlot
         return [.. parts.Select(Draw)];
     }
 
-    private List<string> LinesOf(ForestRow row) => TextLayout.Wrap(row.Label, row.Font, _labelWidth - row.Indent);
+    private List<string> LinesOf(ForestRow row) => TextLayout.Wrap(row.Label, row.Font, labelWidth - row.Indent);
 
     private double HeightOf(ForestRow row) => LinesOf(row).Count * row.Font.LineHeight + (row.IsHeading ? 14 : 4);
 
-    private double Across(double value) => _plotLeft + Math.Clamp(_axis.Fraction(value), 0, 1) * _plotWidth;
+    private double Across(double value) => plotLeft + Math.Clamp(axis.Fraction(value), 0, 1) * plotWidth;
 
     private Canvas Draw(IReadOnlyList<ForestRow> rows)
     {
-        var canvas = new Canvas(_title);
+        var canvas = new Canvas(title);
         foreach (var (text, lastCell) in Overheads)
-            canvas.Text(new(_cellEdges[lastCell], Canvas.Margin + 6), text, Font.Bold, Anchor.End);
+            canvas.Text(new(cellEdges[lastCell], Canvas.Margin + 6), text, Font.Bold, Anchor.End);
 
         var top = Canvas.Margin + (Overheads.Count > 0 ? 8 : -8);
         var first = top + HeightOf(rows[0]);
-        var area = new Box(_plotLeft, first, _plotWidth, rows.Skip(1).Sum(HeightOf) + 4);
+        var area = new Box(plotLeft, first, plotWidth, rows.Skip(1).Sum(HeightOf) + 4);
         foreach (var (value, pen) in new[] { (0.0, Palette.Landmark), (Reference ?? double.NaN, Palette.Setting) })
         {
-            if (_axis.Extent.Contains(value))
+            if (axis.Extent.Contains(value))
                 canvas.Line(new(Across(value), area.Top), new(Across(value), area.Bottom), pen);
         }
         foreach (var row in rows)
@@ -116,7 +116,7 @@ internal sealed class ForestPlot
             DrawRow(canvas, row, top);
             top += HeightOf(row);
         }
-        canvas.Bottom = Panel.DrawBottomAxis(canvas, area, _axis);
+        canvas.Bottom = Panel.DrawBottomAxis(canvas, area, axis);
         foreach (var note in Footnotes)
             canvas.Footnote(note, Font.Small);
         return canvas;
@@ -127,7 +127,7 @@ internal sealed class ForestPlot
         const double Right = Canvas.Width - Canvas.Margin;
         var middle = top + (row.IsHeading ? 17 : 9.5);
         canvas.Text(new(Canvas.Margin + row.Indent, middle), LinesOf(row), row.Font);
-        foreach (var (cell, edge) in row.Cells.Zip(_cellEdges))
+        foreach (var (cell, edge) in row.Cells.Zip(cellEdges))
             canvas.Text(new(edge, middle), cell, row.Font, Anchor.End);
         canvas.Text(new(Right, middle), row.Result, row.Font, Anchor.End);
         if (row.IsHeading)
@@ -150,7 +150,7 @@ internal sealed class ForestPlot
         }
         foreach (var (end, tip, back) in new[] { (mark.Lower, lower, 7), (mark.Upper, upper, -7) })
         {
-            if (!_axis.Extent.Contains(end))
+            if (!axis.Extent.Contains(end))
                 canvas.Polygon([new(tip, y), new(tip + back, y - 3.5), new(tip + back, y + 3.5)], mark.Colour);
         }
     }

@@ -6,11 +6,11 @@ internal sealed record Shade(string Label, string Colour);
 /// <summary>Panels that colour the same grid of points, each by another quantity. A point with no item stays blank.</summary>
 internal sealed class HeatMap<T>(string title, Axis x, Axis y, IReadOnlyList<(Point At, T Item)> points)
 {
-    private readonly Chart _chart = new(title, 200);
-    private readonly Dictionary<double, Extent> _columns = Tiles(points.Select(point => point.At.X), x.Extent);
-    private readonly Dictionary<double, Extent> _rows = Tiles(points.Select(point => point.At.Y), y.Extent);
+    private readonly Chart chart = new(title, 200);
+    private readonly Dictionary<double, Extent> columns = Tiles(points.Select(point => point.At.X), x.Extent);
+    private readonly Dictionary<double, Extent> rows = Tiles(points.Select(point => point.At.Y), y.Extent);
 
-    public Canvas Canvas => _chart.Canvas;
+    public Canvas Canvas => chart.Canvas;
 
     /// <summary>Adds a panel of a quantity, cut into bands at the round values of its axis.</summary>
     public void Add(string heading, Func<T, double> value, Func<Extent, Axis> axisOver)
@@ -40,12 +40,12 @@ internal sealed class HeatMap<T>(string title, Axis x, Axis y, IReadOnlyList<(Po
     public void Add(string heading, IReadOnlyList<Shade> shades, Func<T, int> shadeOf)
     {
         const double KeyWidth = 112;
-        var panel = _chart.Add(heading, x, y, KeyWidth + 8);
+        var panel = chart.Add(heading, x, y, KeyWidth + 8);
         var at = new Point(panel.Area.Right + 10, panel.Area.Top + 7);
         foreach (var group in points.GroupBy(point => shadeOf(point.Item), point => point.At).OrderByDescending(group => group.Key))
         {
             var shade = shades[group.Key];
-            panel.Tiles(group.GroupBy(point => point.Y).SelectMany(row => Runs(row).Select(run => (run, _rows[row.Key]))), shade.Colour);
+            panel.Tiles(group.GroupBy(point => point.Y).SelectMany(row => Runs(row).Select(run => (run, rows[row.Key]))), shade.Colour);
             var lines = TextLayout.Wrap(shade.Label, Font.Small, KeyWidth - 24);
             Canvas.Boxes([new(at.X, at.Y - 7, 14, 14)], shade.Colour);
             Canvas.Text(at with { X = at.X + 19 }, lines, Font.Small);
@@ -58,7 +58,7 @@ internal sealed class HeatMap<T>(string title, Axis x, Axis y, IReadOnlyList<(Po
     private List<Extent> Runs(IEnumerable<Point> row)
     {
         List<Extent> runs = [];
-        foreach (var tile in row.Select(point => _columns[point.X]).OrderBy(tile => tile.Min))
+        foreach (var tile in row.Select(point => columns[point.X]).OrderBy(tile => tile.Min))
         {
             if (runs.Count > 0 && runs[^1].Max == tile.Min)
                 runs[^1] = runs[^1] with { Max = tile.Max };

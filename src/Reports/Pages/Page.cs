@@ -12,35 +12,35 @@ internal sealed class Page(string title, string subtitle, bool isPartial = false
 {
     private const string Partial = "Partial results: the job did not finish.";
 
-    private readonly List<XElement> _blocks = [];
-    private readonly List<Figure> _figures = [];
-    private int _tables;
+    private readonly List<XElement> blocks = [];
+    private readonly List<Figure> figures = [];
+    private int tables;
 
-    public IReadOnlyList<Figure> Figures => _figures;
+    public IReadOnlyList<Figure> Figures => figures;
 
-    public void Heading(string text) => _blocks.Add(Tag("h2", text));
+    public void Heading(string text) => blocks.Add(Tag("h2", text));
 
-    public void Subheading(string text) => _blocks.Add(Tag("h3", text));
+    public void Subheading(string text) => blocks.Add(Tag("h3", text));
 
-    public void Lead(string text) => _blocks.Add(Tag("p", Class("lead"), text));
+    public void Lead(string text) => blocks.Add(Tag("p", Class("lead"), text));
 
     /// <summary>Joins the sentences that are not null. With none, it adds nothing.</summary>
     public void Paragraph(params IEnumerable<string?> sentences)
     {
         if (string.Join(' ', sentences.OfType<string>()) is { Length: > 0 } text)
-            _blocks.Add(Tag("p", text));
+            blocks.Add(Tag("p", text));
     }
 
     public void Notice(string heading, IEnumerable<string> items) =>
-        _blocks.Add(Tag("div", Class("notice"), Tag("p", Tag("strong", heading)), Tag("ul", items.Select(item => Tag("li", item)))));
+        blocks.Add(Tag("div", Class("notice"), Tag("p", Tag("strong", heading)), Tag("ul", items.Select(item => Tag("li", item)))));
 
     public void Facts(IEnumerable<(string Term, string? Value)> facts) =>
-        _blocks.Add(
+        blocks.Add(
             Tag("dl", facts.Where(fact => fact.Value is not null).Select(fact => new[] { Tag("dt", fact.Term), Tag("dd", fact.Value) })));
 
-    public void Listing(string text) => _blocks.Add(Tag("pre", text));
+    public void Listing(string text) => blocks.Add(Tag("pre", text));
 
-    public void Add(Table table, string caption) => _blocks.Add(table.ToHtml(Tag("strong", $"Table {++_tables}. "), caption));
+    public void Add(Table table, string caption) => blocks.Add(table.ToHtml(Tag("strong", $"Table {++tables}. "), caption));
 
     public void Add(string name, Canvas figure, string caption) => Add(name, figure, [figure], caption);
 
@@ -51,7 +51,7 @@ internal sealed class Page(string title, string subtitle, bool isPartial = false
     {
         using var style = new StreamReader(typeof(Page).Assembly.GetManifestResourceStream("report.css")!);
         var heading = isPartial ? $"{title} (partial)" : title;
-        XElement[] body = [Tag("h1", heading), Tag("p", Class("subtitle"), subtitle), .. _blocks];
+        XElement[] body = [Tag("h1", heading), Tag("p", Class("subtitle"), subtitle), .. blocks];
         return $$"""
             <!DOCTYPE html>
             <html lang="en">
@@ -78,14 +78,14 @@ internal sealed class Page(string title, string subtitle, bool isPartial = false
             canvas.Footnote(Partial, Font.Bold with { Colour = Palette.Vermilion });
 
         var unique = name;
-        for (var copy = 2; _figures.Any(figure => figure.Name == unique); copy++)
+        for (var copy = 2; figures.Any(figure => figure.Name == unique); copy++)
             unique = $"{name}-{copy}";
-        _figures.Add(new(unique, whole.ToSvg() + "\n"));
+        figures.Add(new(unique, whole.ToSvg() + "\n"));
 
         foreach (var (index, part) in parts.Index())
         {
-            var number = parts.Count > 1 ? $"Figure {_figures.Count}, part {index + 1} of {parts.Count}. " : $"Figure {_figures.Count}. ";
-            _blocks.Add(Tag("figure", part.ToSvg(), Tag("figcaption", Tag("strong", number), index == 0 ? caption : null)));
+            var number = parts.Count > 1 ? $"Figure {figures.Count}, part {index + 1} of {parts.Count}. " : $"Figure {figures.Count}. ";
+            blocks.Add(Tag("figure", part.ToSvg(), Tag("figcaption", Tag("strong", number), index == 0 ? caption : null)));
         }
     }
 }

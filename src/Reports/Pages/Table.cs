@@ -17,22 +17,22 @@ internal sealed class Table(params IReadOnlyList<Column> columns)
 {
     private const int ShortRows = 16;
 
-    private readonly List<List<XElement>> _blocks = [[]];
+    private readonly List<List<XElement>> blocks = [[]];
 
     public void Add(params IEnumerable<object> cells) =>
-        _blocks[^1].Add(Tag("tr", cells.Zip(columns, (cell, column) => Tag("td", Style(column), cell))));
+        blocks[^1].Add(Tag("tr", cells.Zip(columns, (cell, column) => Tag("td", Style(column), cell))));
 
-    public void EndBlock() => _blocks.Add([]);
+    public void EndBlock() => blocks.Add([]);
 
     public XElement ToHtml(params object[] caption)
     {
         var density = columns.Count switch { > 13 => "dense stacked", > 8 => "dense", _ => null };
         var titles = Tag("tr", columns.Select(column => Tag("th", Style(column), new XAttribute("scope", "col"), column.Title)));
-        var blocks = _blocks.Where(rows => rows.Count > 0)
+        var blocks = this.blocks.Where(rows => rows.Count > 0)
             .Select(rows => Tag("tbody", Class(rows.Count <= ShortRows ? "short" : null), rows));
         return Tag(
             "div",
-            Class(_blocks.Sum(rows => rows.Count) <= ShortRows ? "table short" : "table"),
+            Class(this.blocks.Sum(rows => rows.Count) <= ShortRows ? "table short" : "table"),
             Tag("table", Class(density), Tag("caption", caption), Tag("thead", GroupTitles(), titles), blocks));
     }
 

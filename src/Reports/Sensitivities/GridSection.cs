@@ -9,7 +9,7 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
 {
     private const int MostStretchesInWords = 6;
 
-    private readonly SensitivityFigures _figures = new(grid, settings, scale);
+    private readonly SensitivityFigures figures = new(grid, settings, scale);
 
     private string Level => Prose.Level(settings.Interval);
 
@@ -39,24 +39,24 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
                 settings.Success is null
                     ? null
                     : Stretches(axis, cells, "The success rule", cell => cell.Success.Met ? "is met" : "is not met"));
-            page.Add(varied.Slug, _figures.Curves(axis, cells), $"{caption} against {varied.Name}.{Selection(axis)}");
+            page.Add(varied.Slug, figures.Curves(axis, cells), $"{caption} against {varied.Name}.{Selection(axis)}");
         }
         else if (varied.IsWeightings)
         {
             page.Add(
                 varied.Slug,
-                _figures.Weightings(axis, cells),
+                figures.Weightings(axis, cells),
                 $"{caption}, and the models’ probabilities, under each weighting.{Selection(axis)}");
         }
         else
         {
-            page.Add(varied.Slug, _figures.Priors(axis, cells), $"{caption} under each {varied.Name}.{Selection(axis)}");
+            page.Add(varied.Slug, figures.Priors(axis, cells), $"{caption} under each {varied.Name}.{Selection(axis)}");
         }
     }
 
     private void TwoAxes(int across, int up)
     {
-        if (_figures.HeatMap(across, up) is not { } map)
+        if (figures.HeatMap(across, up) is not { } map)
             return;
         var (x, y) = (grid.Axes[across], grid.Axes[up]);
         page.Heading($"Varying {x.Name} and {y.Name} together");
@@ -85,7 +85,7 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
             : "";
         page.Add(
             "leave-one-out",
-            _figures.LeaveOneOut(whole),
+            figures.LeaveOneOut(whole),
             $"Posterior median and {Level} credible interval (CrI) without each study in turn. The dotted line is the median with all "
             + $"studies.{Selection()}{limit}");
     }

@@ -12,30 +12,30 @@ internal sealed class SensitivityDigest
 {
     public const int MostValuesOnAnAxis = 101;
 
-    private readonly Dictionary<int, SensitivityCell> _kept = [];
-    private readonly List<SensitivityCell> _omissions = [];
-    private readonly long[] _sides = new long[3];
-    private readonly Job _job;
-    private readonly int[] _strides;
-    private readonly int[] _reference;
-    private readonly SortedSet<int>[] _shown;
+    private readonly Dictionary<int, SensitivityCell> kept = [];
+    private readonly List<SensitivityCell> omissions = [];
+    private readonly long[] sides = new long[3];
+    private readonly Job job;
+    private readonly int[] strides;
+    private readonly int[] reference;
+    private readonly SortedSet<int>[] shown;
 
     private SensitivityDigest(Job job)
     {
-        _job = job;
+        this.job = job;
         Axes = GridAxis.Of(job.Sensitivity);
-        _strides = [Axes[1].Count * Axes[2].Count, Axes[2].Count, 1];
-        _reference = [.. Axes.Select(axis => axis.Nearest)];
+        strides = [Axes[1].Count * Axes[2].Count, Axes[2].Count, 1];
+        reference = [.. Axes.Select(axis => axis.Nearest)];
 
         // A job that stopped early may not have reached the analysis's own setting.
         for (var axis = 0; axis < Axes.Count && job.Progress.ReadyCells > 0 && ReferenceIndex >= job.Progress.ReadyCells; axis++)
-            _reference[axis] = 0;
-        _shown = [.. Axes.Select((axis, i) => Thinning.Evenly(axis.Count, MostValuesOnAnAxis, _reference[i]))];
+            reference[axis] = 0;
+        shown = [.. Axes.Select((axis, i) => Thinning.Evenly(axis.Count, MostValuesOnAnAxis, reference[i]))];
     }
 
-    public JobRecord Record => new(_job, _sides.Sum());
+    public JobRecord Record => new(job, sides.Sum());
 
-    public SensitivityRequest Request => _job.Sensitivity;
+    public SensitivityRequest Request => job.Sensitivity;
 
     public IReadOnlyList<GridAxis> Axes { get; }
 
@@ -50,12 +50,12 @@ internal sealed class SensitivityDigest
     public long Successes { get; private set; }
 
     /// <summary>The cell with every study, at the reference priors.</summary>
-    public SensitivityCell? Reference => _kept.GetValueOrDefault(ReferenceIndex);
+    public SensitivityCell? Reference => kept.GetValueOrDefault(ReferenceIndex);
 
     /// <summary>The cells that leave out a study, at the reference priors.</summary>
-    public IReadOnlyList<SensitivityCell> Omissions => _omissions;
+    public IReadOnlyList<SensitivityCell> Omissions => omissions;
 
-    private int ReferenceIndex => _reference[0] * _strides[0] + _reference[1] * _strides[1] + _reference[2];
+    private int ReferenceIndex => reference[0] * strides[0] + reference[1] * strides[1] + reference[2];
 
     public static async Task<SensitivityDigest> ReadAsync(JobResults results, CancellationToken cancellation)
     {
@@ -64,19 +64,19 @@ internal sealed class SensitivityDigest
         return digest;
     }
 
-    public long CountOn(Side side) => _sides[(int)side];
+    public long CountOn(Side side) => sides[(int)side];
 
-    public int Coordinate(SensitivityCell cell, int axis) => cell.Index / _strides[axis] % Axes[axis].Count;
+    public int Coordinate(SensitivityCell cell, int axis) => cell.Index / strides[axis] % Axes[axis].Count;
 
     /// <summary>The kept cells, in grid order, in which the given axes vary and the others are at the reference.</summary>
     public List<SensitivityCell> Slice(params int[] axes)
     {
         var held = VariedAxes.Except(axes).ToList();
-        return [.. _kept.Values.Where(cell => held.All(axis => Coordinate(cell, axis) == _reference[axis])).OrderBy(cell => cell.Index)];
+        return [.. kept.Values.Where(cell => held.All(axis => Coordinate(cell, axis) == reference[axis])).OrderBy(cell => cell.Index)];
     }
 
     /// <summary>The reference values of the varied axes other than those given.</summary>
-    public List<string> Held(params int[] axes) => [.. VariedAxes.Except(axes).Select(axis => Axes[axis].Describe(_reference[axis]))];
+    public List<string> Held(params int[] axes) => [.. VariedAxes.Except(axes).Select(axis => Axes[axis].Describe(reference[axis]))];
 
     public string Describe(SensitivityCell cell)
     {
@@ -103,7 +103,7 @@ internal sealed class SensitivityDigest
 
     private void Add(SensitivityCell cell)
     {
-        _sides[(int)Prose.SideOf(cell.Effect)]++;
+        sides[(int)Prose.SideOf(cell.Effect)]++;
         Successes += cell.Success is { Met: true } ? 1 : 0;
         Medians.Add(cell);
         LowerEnds.Add(cell);
@@ -111,12 +111,12 @@ internal sealed class SensitivityDigest
 
         var departures = 0;
         for (var axis = 0; axis < Axes.Count; axis++)
-            departures += Coordinate(cell, axis) == _reference[axis] ? 0 : 1;
+            departures += Coordinate(cell, axis) == reference[axis] ? 0 : 1;
         if (cell.HasOmittedIndex && departures == 0)
-            _omissions.Add(cell);
+            omissions.Add(cell);
         else if (!cell.HasOmittedIndex && departures < Axes.Count && IsShown(cell))
-            _kept[cell.Index] = cell;
+            kept[cell.Index] = cell;
     }
 
-    private bool IsShown(SensitivityCell cell) => _shown.Index().All(axis => axis.Item.Contains(Coordinate(cell, axis.Index)));
+    private bool IsShown(SensitivityCell cell) => shown.Index().All(axis => axis.Item.Contains(Coordinate(cell, axis.Index)));
 }

@@ -12,13 +12,13 @@ internal sealed class SimulationDigest
     private const int MostDriftWeightings = 8;
     private const int MostDriftScenarios = 8;
 
-    private readonly Job _job;
-    private readonly List<SimulationCell> _kept = [];
-    private long _cells;
+    private readonly Job job;
+    private readonly List<SimulationCell> kept = [];
+    private long cells;
 
     private SimulationDigest(Job job)
     {
-        _job = job;
+        this.job = job;
         Weightings = Request.ModelWeights.Count > 0 ? Request.ModelWeights : [Request.Prior.ModelWeights];
         EffectCount = Request.TargetEffects?.Count ?? 1;
         ShownScenarios = Thinning.Evenly(Request.Scenarios.Count, IsDrift ? MostDriftScenarios : MostScenarios);
@@ -27,9 +27,9 @@ internal sealed class SimulationDigest
         ByWeighting = ShownWeightings.ToDictionary(index => index, _ => new Outcomes());
     }
 
-    public JobRecord Record => new(_job, _cells);
+    public JobRecord Record => new(job, cells);
 
-    public SimulationRequest Request => _job.Simulation;
+    public SimulationRequest Request => job.Simulation;
 
     public IList<ModelWeights> Weightings { get; }
 
@@ -45,7 +45,7 @@ internal sealed class SimulationDigest
     public SortedSet<int> ShownWeightings { get; }
 
     /// <summary>The shown cells that were read, in grid order.</summary>
-    public IReadOnlyList<SimulationCell> Kept => _kept;
+    public IReadOnlyList<SimulationCell> Kept => kept;
 
     public Outcomes Overall { get; } = new();
 
@@ -83,7 +83,7 @@ internal sealed class SimulationDigest
 
     private void Add(SimulationCell cell)
     {
-        _cells++;
+        cells++;
         SuccessKind? kind = Request.Success is null ? null : KindOf(cell);
         HasThreshold |= kind is not null && IsAtThreshold(cell);
         Overall.Add(cell, kind);
@@ -91,6 +91,6 @@ internal sealed class SimulationDigest
             return;
         outcomes.Add(cell, kind);
         if (ShownScenarios.Contains(ScenarioOf(cell)) && ShownEffects.Contains(EffectOf(cell)))
-            _kept.Add(cell);
+            kept.Add(cell);
     }
 }
