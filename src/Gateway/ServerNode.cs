@@ -82,6 +82,8 @@ public sealed class ServerNode : IAsyncDisposable
 
     private static async Task StopAsync(WebApplication running)
     {
+        // First, so that probes and streams learn of it before the drain and not after.
+        running.Lifetime.StopApplication();
         await using (running)
             await running.StopAsync();
     }

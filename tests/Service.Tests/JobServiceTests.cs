@@ -116,15 +116,15 @@ public sealed class JobServiceTests
     public async Task Cancelling_frees_the_threads_and_keeps_the_ready_cells()
     {
         await using var server = await StartAsync(engine.Planner);
-        using var gate = engine.Hold((_, unit) => unit >= 2);
-        var job = await server.Client.SubmitAsync(Request(blocks: 1000, unitsPerBlock: 2));
+        using var gate = engine.Hold((_, unit) => unit >= 4);
+        var job = await server.Client.SubmitAsync(Request(blocks: 1000, unitsPerBlock: 4));
         await server.Client.WatchAsync(job.Id, job => job.Progress.ReadyCells == 2);
         await gate.HoldsAsync(2);
 
         var cancelled = await server.Client.Jobs.CancelJobAsync(new CancelJobRequest { Id = job.Id });
 
         await gate.HoldsAsync(0);
-        Assert.Equal((JobState.Cancelled, 2), (cancelled.State, engine.Finished.Count));
+        Assert.Equal((JobState.Cancelled, 4), (cancelled.State, engine.Finished.Count));
         Assert.Equal(cancelled, await server.Client.Jobs.CancelJobAsync(new CancelJobRequest { Id = job.Id }));
         var cells = new List<SimulationCell>();
         await RefusedAsync(StatusCode.Aborted, "JOB_CANCELLED", async () =>
@@ -132,7 +132,7 @@ public sealed class JobServiceTests
             await foreach (var batch in server.Client.Stream(job.Id))
                 cells.AddRange(batch.SimulationCells);
         });
-        Assert.Equal(Expected(1, 2), cells.Select(Text));
+        Assert.Equal(Expected(1, 4), cells.Select(Text));
         Assert.Empty((await server.Client.Jobs.ListResultsAsync(new ListResultsRequest { Id = job.Id })).NextPageToken);
     }
 

@@ -4,7 +4,7 @@ using Microsoft.Extensions.Hosting;
 
 namespace MetaBridge.Grains.Cluster;
 
-/// <summary>Wakes every unfinished job when a silo joins or leaves, and at intervals besides, so that no crash leaves one asleep.</summary>
+/// <summary>Wakes every unfinished job when a worker leaves or the first one comes, and at intervals, so that none stays asleep.</summary>
 internal sealed class Sweeper(
     NodeContext node, Members members, Worker worker, IClusterMembershipService membership, ILocalSiloDetails self) : BackgroundService
 {
@@ -16,10 +16,21 @@ internal sealed class Sweeper(
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
         Task.WhenAll(SweepOnChangesAsync(stoppingToken), SweepAtIntervalsAsync(stoppingToken));
 
+    private bool IsSelf(Member member) => member.Address.Equals(self.SiloAddress);
+
     private async Task SweepOnChangesAsync(CancellationToken stop)
     {
+        IReadOnlyList<Member> before = [.. members.All.Where(member => !IsSelf(member))];
         await foreach (var _ in membership.MembershipUpdates.WithCancellation(stop))
-            await SweepAsync(stop);
+        {
+            // Running jobs find a further worker by themselves. Waking them while the directory is being shared with it would
+            // invite a second activation, and some units would be computed twice.
+            var now = members.All;
+            if (before.Except(now).Any()
+                || now.ExceptBy(before.Select(member => member.EngineVersion), member => member.EngineVersion).Any())
+                await SweepAsync(stop);
+            before = now;
+        }
     }
 
     private async Task SweepAtIntervalsAsync(CancellationToken stop)
@@ -34,7 +45,7 @@ internal sealed class Sweeper(
 
     private async Task SweepAsync(CancellationToken stop)
     {
-        if (!members.All.Take(Sweepers).Any(member => member.Address.Equals(self.SiloAddress)))
+        if (!members.All.Take(Sweepers).Any(IsSelf))
             return;
         try
         {

@@ -24,34 +24,24 @@ internal sealed class Worker : IWorker
     public async Task<Outcome> RunAsync(string jobId, int unit, string? traceParent)
     {
         var cached = Find(jobId);
-        JobPlan? plan;
+        Task<Outcome> outcome;
+        // Units that wait for the plan keep their order, since a job's first cells need its first units.
+        await cached.Turn.WaitAsync();
         try
         {
-            plan = await cached.Plan;
+            var plan = await cached.Plan ?? throw new OperationCanceledException();
+            outcome = ComputeAsync(jobId, plan, unit, traceParent, cached.Released.Token);
         }
         catch (Exception error)
         {
             await ReleaseAsync(jobId);
             return error is StoreUnavailableException ? Outcome.Interrupted : Outcome.Of(error);
         }
-        if (plan is null)
+        finally
         {
-            await ReleaseAsync(jobId);
-            return Outcome.Interrupted;
+            cached.Turn.Release();
         }
-
-        var cancellation = cached.Released.Token;
-        var outcome = await threads.RunAsync(new Work(
-            jobId,
-            () => Instruments.StartSpan("unit", traceParent)?.SetTag("metabridge.job.id", jobId).SetTag("metabridge.unit", unit),
-            () => plan.Run(unit, cancellation),
-            cancellation));
-        if (outcome.Kind == OutcomeKind.Done)
-        {
-            node.Instruments.UnitDuration.Record(outcome.Elapsed.TotalSeconds);
-            node.Instruments.Replicates.Add(plan.ReplicatesIn(unit));
-        }
-        return outcome;
+        return await outcome;
     }
 
     public Task ReleaseAsync(string jobId)
@@ -71,6 +61,21 @@ internal sealed class Worker : IWorker
 
     /// <summary>Finishes the units that have begun, and hands back the rest.</summary>
     public Task DrainAsync() => threads.CloseAsync();
+
+    private async Task<Outcome> ComputeAsync(string jobId, JobPlan plan, int unit, string? traceParent, CancellationToken cancellation)
+    {
+        var outcome = await threads.RunAsync(new Work(
+            jobId,
+            () => Instruments.StartSpan("unit", traceParent)?.SetTag("metabridge.job.id", jobId).SetTag("metabridge.unit", unit),
+            () => plan.Run(unit, cancellation),
+            cancellation));
+        if (outcome.Kind == OutcomeKind.Done)
+        {
+            node.Instruments.UnitDuration.Record(outcome.Elapsed.TotalSeconds);
+            node.Instruments.Replicates.Add(plan.ReplicatesIn(unit));
+        }
+        return outcome;
+    }
 
     private CachedPlan Find(string jobId)
     {
@@ -92,6 +97,8 @@ internal sealed class Worker : IWorker
 
     private sealed record CachedPlan(Task<JobPlan?> Plan, CancellationTokenSource Released)
     {
+        public SemaphoreSlim Turn { get; } = new(1);
+
         public long LastUse { get; set; }
     }
 }
