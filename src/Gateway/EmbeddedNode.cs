@@ -27,7 +27,7 @@ public sealed class EmbeddedNode : IAsyncDisposable
             || Telemetry.Exports("METRICS", Environment.GetEnvironmentVariable))
             telemetry = Telemetry.Start();
         node = new NodeContext(store, options.Planner, new Instruments(), NullLogger.Instance, TimeProvider.System);
-        worker = new Worker(node, options.ComputeThreads);
+        worker = new Worker(node, options.ComputeThreads, servesCalls: false);
         WorkerNode[] workers = [new("embedded", options.ComputeThreads, worker)];
         aggregator = new Aggregator(node, () => workers);
         Jobs = new OwnedJobs(Access.Anonymous, node, _ => aggregator, options, stopping.Token);

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 using Microsoft.Extensions.Logging;
 
 namespace MetaBridge.Grains;
@@ -8,7 +9,8 @@ namespace MetaBridge.Grains;
 internal sealed record Work(string Queue, Func<Activity?> StartSpan, Func<byte[]> Compute, CancellationToken Cancellation);
 
 /// <summary>Dedicated threads for arithmetic, which would starve calls and probes if it ran on the thread pool.</summary>
-internal sealed class ComputeThreads(string name, int count, ILogger log)
+/// <param name="givesWay">Lowers their priority, so that a call does not wait out a time slice at each of its hops.</param>
+internal sealed class ComputeThreads(string name, int count, ILogger log, bool givesWay = false)
 {
     private readonly object gate = new();
     private readonly Dictionary<string, Queue<Item>> queues = [];
@@ -17,8 +19,6 @@ internal sealed class ComputeThreads(string name, int count, ILogger log)
     private int waiting;
     private int idle;
     private bool closed;
-
-    public int Count => count;
 
     /// <summary>Pieces of work that no thread has taken yet.</summary>
     public int Waiting => Volatile.Read(ref waiting);
@@ -54,12 +54,26 @@ internal sealed class ComputeThreads(string name, int count, ILogger log)
         }
     }
 
+    private static void LowerPriority()
+    {
+        // Linux ignores a managed thread's priority, but there niceness belongs to the thread and not to the process.
+        if (OperatingSystem.IsLinux())
+            _ = Nice(10);
+        else
+            Thread.CurrentThread.Priority = ThreadPriority.BelowNormal;
+    }
+
+    [DllImport("libc", EntryPoint = "nice")]
+    private static extern int Nice(int increment);
+
     private void StartThread()
     {
         var ended = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         threads.Add(ended.Task);
         var thread = new Thread(() =>
         {
+            if (givesWay)
+                LowerPriority();
             while (RunNext())
             {
             }

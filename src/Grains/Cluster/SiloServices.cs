@@ -24,7 +24,7 @@ internal static class SiloServices
         if (threads == 0)
             return;
         silo.Services
-            .AddSingleton(services => new Worker(services.GetRequiredService<NodeContext>(), threads))
+            .AddSingleton(services => new Worker(services.GetRequiredService<NodeContext>(), threads, servesCalls: true))
             .AddSingleton(
                 services => new AnalysisThreads(new ComputeThreads("analyses", threads, services.GetRequiredService<NodeContext>().Log)))
             .AddSingleton<WorkerSource>(services => services.GetRequiredService<Members>().Workers)

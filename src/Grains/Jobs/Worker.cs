@@ -13,10 +13,11 @@ internal sealed class Worker : IWorker
     private readonly ComputeThreads threads;
     private readonly Dictionary<string, CachedPlan> plans = [];
 
-    public Worker(NodeContext node, int threadCount)
+    /// <param name="servesCalls">Whether units must give way to analyses and probes.</param>
+    public Worker(NodeContext node, int threadCount, bool servesCalls)
     {
         this.node = node;
-        threads = new ComputeThreads("units", threadCount, node.Log);
+        threads = new ComputeThreads("units", threadCount, node.Log, givesWay: servesCalls);
         node.Instruments.Meter.CreateObservableGauge(
             "metabridge.queue.depth", () => threads.Waiting, "{unit}", "Units waiting for a compute thread on this node.");
     }
