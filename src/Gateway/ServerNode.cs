@@ -99,6 +99,8 @@ public sealed class ServerNode : IAsyncDisposable
         // At every start these recommend the server garbage collector, which takes more memory, and report a stall that never was.
         .AddFilter("Orleans.Runtime.Silo", LogLevel.Error)
         .AddFilter("Orleans.Runtime.Watchdog", LogLevel.Error)
+        // This reports each probe of a node that is draining, or waiting for a worker, as an error.
+        .AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.Critical)
         .AddConfiguration(builder.Configuration.GetSection("Logging"))
         // gRPC logs the messages of refusals, which quote study data, at lower levels.
         .AddFilter("Grpc", LogLevel.Warning);

@@ -58,4 +58,18 @@ public sealed class EmbeddedNodeTests
         Assert.True(first.Simulation.HasSeed);
         Assert.Equal((first.Id, first.Simulation), (second.Id, second.Simulation));
     }
+
+    [Fact]
+    public async Task A_command_exports_its_trace_and_metrics_before_it_ends()
+    {
+        await using var sink = await OtlpSink.StartAsync();
+        await using var command = NodeProcess.Launch(
+            ["simulate", Repository.PathOf("examples/paper-simulation.json"), "--replicates", "10"], sink.Environment);
+
+        Assert.Equal(0, await command.ExitAsync());
+
+        var trace = Assert.Single(sink.Spans.GroupBy(span => span.Trace));
+        Assert.Superset(new HashSet<string> { "submit", "aggregate", "unit", "replicates" }, trace.Select(span => span.Name).ToHashSet());
+        Assert.Contains(sink.Bodies("metrics"), body => body.AsSpan().IndexOf("metabridge.replicates"u8) >= 0);
+    }
 }
