@@ -6,8 +6,8 @@ namespace MetaBridge.Engine;
 internal sealed unsafe class WeightingSolver<T>
     where T : unmanaged, ILanes<T>
 {
-    // A replicate is promised 1e-4 of its posterior SD. The errors are estimates, so they are held to half of that.
-    private const double Accuracy = 5e-5;
+    // A replicate is promised 1e-4 of its posterior SD. The errors are estimates, so they are held well below that.
+    private const double Accuracy = 4e-5;
 
     private readonly Design design;
     private readonly EffectGrid<T> grid;
