@@ -15,6 +15,6 @@ switch (args)
             new SpeedTable(programs).Print();
         return 0;
     default:
-        Console.Error.WriteLine("Usage: Speed kernels [BenchmarkDotNet options] | Speed table METABRIDGE YARDSTICK. benchmarks/run builds both and calls this.");
+        Console.Error.WriteLine("Usage: kernels [BenchmarkDotNet options] | table METABRIDGE YARDSTICK. benchmarks/run calls this.");
         return 2;
 }

@@ -42,7 +42,9 @@ internal sealed class Programs(string metabridge, string yardstick) : IDisposabl
     {
         // struct rusage starts with the user and system times, each as seconds and microseconds.
         var usage = new long[18];
-        return GetResourceUsage(-1, usage) == 0 ? usage[0] + usage[2] + (usage[1] + usage[3]) / 1e6 : throw new InvalidOperationException("getrusage failed.");
+        return GetResourceUsage(-1, usage) == 0
+            ? usage[0] + usage[2] + (usage[1] + usage[3]) / 1e6
+            : throw new InvalidOperationException("getrusage failed.");
     }
 
     [DllImport("libc", EntryPoint = "getrusage")]
@@ -53,7 +55,8 @@ internal sealed class Programs(string metabridge, string yardstick) : IDisposabl
         string[] outputs = [.. Enumerable.Range(0, copies).Select(copy => Path.Combine(scratch.FullName, $"output-{copy}"))];
         Array.ForEach(outputs, File.Delete);
         var (cpuBefore, start, peak) = (ChildrenCpuSeconds(), Stopwatch.GetTimestamp(), 0L);
-        Process[] processes = [.. outputs.Select(output => Process.Start("sh", ["-c", """exec "$@" >"$0" 2>"$0.errors" """, output, .. command]))];
+        const string redirect = """exec "$@" >"$0" 2>"$0.errors" """;
+        Process[] processes = [.. outputs.Select(output => Process.Start("sh", ["-c", redirect, output, .. command]))];
         foreach (var (process, output) in processes.Zip(outputs))
         {
             while (!process.WaitForExit(watchMemory ? 50 : Timeout.Infinite))

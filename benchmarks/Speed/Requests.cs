@@ -34,7 +34,8 @@ internal static class Requests
         foreach (string[] row in File.ReadLines(MigraineCsv).Skip(1).Select(line => line.Split(',')))
         {
             int[] n = [.. row[2..].Select(cell => int.Parse(cell, provider: null))];
-            var study = new Study { Label = row[0], Counts = new() { TreatmentEvents = n[0], TreatmentTotal = n[1], ControlEvents = n[2], ControlTotal = n[3] } };
+            var counts = new Counts { TreatmentEvents = n[0], TreatmentTotal = n[1], ControlEvents = n[2], ControlTotal = n[3] };
+            var study = new Study { Label = row[0], Counts = counts };
             (row[1] == "children" ? request.TargetStudies : request.SourceStudies).Add(Enumerable.Repeat(study, copies));
         }
         return request;

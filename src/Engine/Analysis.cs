@@ -37,7 +37,9 @@ public sealed class Analysis
     /// <summary>The models' probabilities given the data.</summary>
     public ModelWeights Probabilities { get; }
 
-    /// <summary>The estimated absolute error of probabilities and log marginal likelihoods. It is below 1e-7 but for extreme data.</summary>
+    /// <summary>
+    /// The estimated absolute error of probabilities and log marginal likelihoods. It is below 1e-7 but for extreme data.
+    /// </summary>
     public double NumericalError { get; }
 
     internal ModelAverage Average { get; }
@@ -45,7 +47,8 @@ public sealed class Analysis
     internal NormalMixture SourcePosterior => field ??= fits[(int)Model.Standalone].Source!.Posterior().Effect;
 
     internal NormalMixture VaguePrior =>
-        field ??= new(Array.ConvertAll(evidence.Effect.Components, component => component with { Mean = component.Mean - evidence.Origin }));
+        field ??= new(
+            Array.ConvertAll(evidence.Effect.Components, component => component with { Mean = component.Mean - evidence.Origin }));
 
     /// <summary>The source says nothing about which model holds, so the prior weights stand.</summary>
     internal NormalMixture MixturePrior =>
@@ -59,7 +62,8 @@ public sealed class Analysis
     /// <param name="prior">The model weights and priors.</param>
     /// <param name="cancellation">Stops a long fit.</param>
     /// <exception cref="ArithmeticException">The data and priors are too far apart for double precision.</exception>
-    public static Analysis Fit(ReadOnlySpan<Estimate> source, ReadOnlySpan<Estimate> target, Prior prior, CancellationToken cancellation = default)
+    public static Analysis Fit(
+        ReadOnlySpan<Estimate> source, ReadOnlySpan<Estimate> target, Prior prior, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(prior);
         ArgumentOutOfRangeException.ThrowIfZero(source.Length, nameof(source));
@@ -95,9 +99,13 @@ public sealed class Analysis
 
     /// <summary>The true effect in one of the target studies, counted from 0, given all the data.</summary>
     public Summary Shrinkage(int targetStudy, IntervalRule interval) =>
-        Summary.Of(Joint.Shrinkage(target[targetStudy].Value - evidence.Origin, target[targetStudy].StandardError), evidence.Origin, interval);
+        Summary.Of(
+            Joint.Shrinkage(target[targetStudy].Value - evidence.Origin, target[targetStudy].StandardError), evidence.Origin, interval);
 
-    /// <summary>Each prior probability of M1 at which the interval starts or stops excluding 0, or the success rule flips, in ascending order.</summary>
+    /// <summary>
+    /// Each prior probability of M1 at which the interval starts or stops excluding 0, or the success rule flips, in ascending
+    /// order.
+    /// </summary>
     public IReadOnlyList<TippingPoint> FindTippingPoints(IntervalRule interval, SuccessRule? success) =>
         TippingPoints.Find(Average, priorWeights, interval, success);
 

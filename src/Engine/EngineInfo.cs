@@ -13,7 +13,9 @@ public static class EngineInfo
 
     /// <summary>A span carries counts and error estimates, and never a study's data.</summary>
     internal static Activity? StartSpan(string name, int sourceStudies, int targetStudies) =>
-        Traces.Source.StartActivity(name)?.SetTag("metabridge.source_studies", sourceStudies).SetTag("metabridge.target_studies", targetStudies);
+        Traces.Source.StartActivity(name)?
+            .SetTag("metabridge.source_studies", sourceStudies)
+            .SetTag("metabridge.target_studies", targetStudies);
 
     private static class Traces
     {

@@ -14,7 +14,8 @@ public class AnalysisPropertyTests
         var (source, target, interval) = (any.Studies(7, 0.2), any.Studies(3, 0.9), any.Interval());
         var prior = new Prior(any.Weights(), EffectPrior.Mixture(any.Effect()), any.Heterogeneity(seed)(1));
 
-        Analysis first = Analysis.Fit(source, target, prior, Cancel), second = Analysis.Fit(any.Shuffled(source), any.Shuffled(target), prior, Cancel);
+        Analysis first = Analysis.Fit(source, target, prior, Cancel),
+            second = Analysis.Fit(any.Shuffled(source), any.Shuffled(target), prior, Cancel);
 
         AssertSame(first.Effect(interval), second.Effect(interval));
         foreach (var model in Enum.GetValues<Model>())
@@ -28,7 +29,8 @@ public class AnalysisPropertyTests
         var (source, target, interval) = (any.Studies(5, 0.2), any.Studies(2, 1.1), any.Interval());
         var (weights, effect, heterogeneity) = (any.Weights(), any.Effect(), any.Heterogeneity(seed));
         double unit = any.LogBetween(1e-30, 1e30), offset = unit * any.Between(-1e4, 1e4);
-        Estimate[] Moved(Estimate[] studies) => [.. studies.Select(study => new Estimate(offset + unit * study.Value, unit * study.StandardError))];
+        Estimate[] Moved(Estimate[] studies) =>
+            [.. studies.Select(study => new Estimate(offset + unit * study.Value, unit * study.StandardError))];
         var movedEffect = EffectPrior.Mixture([.. effect.Select(c => new NormalComponent(c.Weight, offset + unit * c.Mean, unit * c.Sd))]);
 
         var plain = Analysis.Fit(source, target, new(weights, EffectPrior.Mixture(effect), heterogeneity(1)), Cancel);
@@ -50,7 +52,8 @@ public class AnalysisPropertyTests
         var prior = new Prior(new(1, 0, 0, 0), EffectPrior.Mixture(any.Effect()), any.Heterogeneity(seed)(1));
 
         // Complete pooling is one meta-analysis of all the studies, and standalone is one of the target's.
-        AssertSame(Analysis.Fit([.. source, .. target], target, prior, Cancel).SourceEffect(interval), Analysis.Fit(source, target, prior, Cancel).Effect(interval));
+        AssertSame(Analysis.Fit([.. source, .. target], target, prior, Cancel).SourceEffect(interval),
+            Analysis.Fit(source, target, prior, Cancel).Effect(interval));
         var standalone = Analysis.Fit(source, target, prior with { Weights = new(0, 0, 0, 1) }, Cancel);
         AssertSame(Analysis.Fit(target, source, prior, Cancel).SourceEffect(interval), standalone.Effect(interval));
         Assert.Equal(1, standalone.Probabilities[Model.Standalone]);

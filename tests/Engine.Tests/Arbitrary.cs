@@ -49,12 +49,14 @@ internal sealed class Arbitrary(int seed)
         return new(odds[0], odds[1], odds[2], odds[3]);
     }
 
-    public IntervalRule Interval() => new(OneOf(0.95, 0.95, 0.95, 0.9, 0.8, 0.5, 0.99), OneOf(IntervalKind.Shortest, IntervalKind.Shortest, IntervalKind.Central));
+    public IntervalRule Interval() =>
+        new(OneOf(0.95, 0.95, 0.95, 0.9, 0.8, 0.5, 0.99), OneOf(IntervalKind.Shortest, IntervalKind.Shortest, IntervalKind.Central));
 
     public Estimate[] Studies(int count, double effect)
     {
         double tau = OneOf(0, 0.2, 0.8);
-        return [.. Enumerable.Range(0, count).Select(_ => LogBetween(0.05, 1)).Select(se => new Estimate(effect + double.Hypot(se, tau) * Normal(), se))];
+        return [.. Enumerable.Range(0, count).Select(_ => LogBetween(0.05, 1)).Select(se =>
+            new Estimate(effect + double.Hypot(se, tau) * Normal(), se))];
     }
 
     /// <summary>A simulation: every design, prior and truth, with conflict that often gives two modes.</summary>
@@ -77,7 +79,8 @@ internal sealed class Arbitrary(int seed)
             {
                 0 => new UniformErrors(count, lower, lower * Between(1, 6)),
                 1 => new FixedErrors([.. Enumerable.Range(0, count).Select(_ => LogBetween(0.05, 1))]),
-                _ => new BinaryTrials(measure, Between(0.03, 0.3), [.. Enumerable.Range(0, count).Select(_ => random.Next(10, 400))], OneOf(false, true)),
+                _ => new BinaryTrials(
+                    measure, Between(0.03, 0.3), [.. Enumerable.Range(0, count).Select(_ => random.Next(10, 400))], OneOf(false, true)),
             };
         }
     }

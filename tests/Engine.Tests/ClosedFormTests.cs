@@ -30,7 +30,8 @@ public class ClosedFormTests
     [InlineData(3, 0.47450836228, 0.4376168196, 0.3633434219, 0, 1.0075241867)]
     [InlineData(4, 0.16666666667, 0.2357022604, 0.094603557501, 0, 0.38913970502)]
     [InlineData(5, 0.50661699237, 0.47967851631, 0.36787944117, 0.036369918548, 1.0345983249)]
-    public void Studies_that_tell_nothing_leave_the_prior_of_tau(int family, double mean, double sd, double median, double lower, double upper)
+    public void Studies_that_tell_nothing_leave_the_prior_of_tau(
+        int family, double mean, double sd, double median, double lower, double upper)
     {
         HeterogeneityPrior[] priors =
         [
@@ -39,9 +40,11 @@ public class ClosedFormTests
         ];
         Estimate[] silent = [new(0, 1e9)];
 
-        var tau = Analysis.Fit(silent, silent, new(new(1, 1, 1, 1), EffectPrior.Normal(0, 1), priors[family]), Cancel).Heterogeneity(new(0.9, IntervalKind.Shortest));
+        var tau = Analysis.Fit(silent, silent, new(new(1, 1, 1, 1), EffectPrior.Normal(0, 1), priors[family]), Cancel).Heterogeneity(
+            new(0.9, IntervalKind.Shortest));
 
-        Assert.Equal([mean, sd, median, lower, upper], [tau.Mean, tau.Sd.Value, tau.Median, tau.Lower, tau.Upper], (a, b) => Math.Abs(a - b) < 1e-8);
+        Assert.Equal([mean, sd, median, lower, upper], [tau.Mean, tau.Sd.Value, tau.Median, tau.Lower, tau.Upper], (a, b) =>
+            Math.Abs(a - b) < 1e-8);
     }
 
     [Fact]
@@ -49,7 +52,8 @@ public class ClosedFormTests
     {
         Estimate[] scattered = [new(-3, 0.1), new(3, 0.1), new(0, 0.1)];
 
-        var tau = Analysis.Fit(scattered, scattered, Prior.Default with { Heterogeneity = HeterogeneityPrior.Uniform(0.4) }, Cancel).Heterogeneity(IntervalRule.Default);
+        var tau = Analysis.Fit(scattered, scattered, Prior.Default with { Heterogeneity = HeterogeneityPrior.Uniform(0.4) }, Cancel)
+            .Heterogeneity(IntervalRule.Default);
 
         Assert.Equal(0.4, tau.Upper);
         Assert.InRange(tau.Lower, 0.39, tau.Median);

@@ -26,7 +26,8 @@ public class NumericsTests
                 Assert.Equal(double.CosPi(2 * (x - Math.Floor(x))), First(Lanes.CosTurns<T>(x - Math.Floor(x))), 1e-13);
             }
             Assert.Equal(Math.Pow(2, -330), First(Lanes.PreciseExp2<T>(double.NegativeInfinity)), 1e-114);
-            Assert.Equal([double.NegativeInfinity, double.PositiveInfinity, double.NaN, double.NaN], new[] { 0, double.PositiveInfinity, -1, double.NaN }.Select(x => First(T.Log(x))));
+            Assert.Equal([double.NegativeInfinity, double.PositiveInfinity, double.NaN, double.NaN],
+                new[] { 0, double.PositiveInfinity, -1, double.NaN }.Select(x => First(T.Log(x))));
         }
     }
 
@@ -43,7 +44,8 @@ public class NumericsTests
     {
         const int draws = 20_000;
         var prior = new Arbitrary(family).Heterogeneity(family)(1);
-        double[] taus = [.. Enumerable.Range(0, draws).Select(i => new RandomNumbers(9, i)).Select(random => prior.Draw(random.Uniform(0), random.Uniform(1))).Order()];
+        double[] taus = [.. Enumerable.Range(0, draws).Select(i => new RandomNumbers(9, i)).Select(random =>
+            prior.Draw(random.Uniform(0), random.Uniform(1))).Order()];
 
         foreach (double p in new[] { 0.1, 0.5, 0.9 })
         {

@@ -4,7 +4,8 @@ public class VectorPathTests
 {
     private static readonly ModelWeights[] Weightings = [new(1, 0, 0, 0), new(0, 0, 0, 1), new(1, 0, 0, 1), new(1, 1, 1, 1)];
 
-    private static readonly Design Paper = new(new UniformErrors(10, 0.2, 1), new UniformErrors(3, 0.2, 1), Prior.Default, Weightings, IntervalRule.Default, null);
+    private static readonly Design Paper = new(
+        new UniformErrors(10, 0.2, 1), new UniformErrors(3, 0.2, 1), Prior.Default, Weightings, IntervalRule.Default, null);
 
     private static readonly FixedTruth Drifted = new(new(0.25, 0.2), new(1, 0.5));
 
@@ -38,7 +39,8 @@ public class VectorPathTests
     public void Posteriors_with_two_modes_get_the_globally_shortest_interval(double level)
     {
         var prior = Prior.Default with { Heterogeneity = HeterogeneityPrior.HalfNormal(0.1) };
-        var design = new Design(new UniformErrors(6, 0.1, 0.2), new FixedErrors([0.35]), prior, [new(1, 0, 0, 1), new(9, 0, 0, 1)], new(level, IntervalKind.Shortest), null);
+        var design = new Design(new UniformErrors(6, 0.1, 0.2), new FixedErrors([0.35]), prior, [new(1, 0, 0, 1), new(9, 0, 0, 1)],
+            new(level, IntervalKind.Shortest), null);
 
         int twoModes = Compare(design, new FixedTruth(new(0, 0), new(1.2, 0)), replicates: 48);
 
@@ -57,7 +59,8 @@ public class VectorPathTests
         {
             0 => new UniformErrors(2000, 0.05, 3),
             1 => new UniformErrors(100, 0.3, 0.3),
-            2 => new BinaryTrials(BinaryMeasure.RiskRatio, 0.03, [.. Enumerable.Range(0, 600).Select(i => 10 + i % 50)], dropDoubleZero: true),
+            2 => new BinaryTrials(
+                BinaryMeasure.RiskRatio, 0.03, [.. Enumerable.Range(0, 600).Select(i => 10 + i % 50)], dropDoubleZero: true),
             _ => new ObservedStudies(any.Studies(1000, 0.2)),
         };
         Assert.True(source.Terms < source.Count / 4);
@@ -70,7 +73,8 @@ public class VectorPathTests
     {
         // Complete pooling alone, in a conflict that underflows the tables.
         var prior = Prior.Default with { Effect = EffectPrior.Normal(0, 50), Heterogeneity = HeterogeneityPrior.HalfNormal(0.02) };
-        var design = new Design(new FixedErrors([0.05, 0.05]), new FixedErrors([0.05]), prior, [new(1, 0, 0, 0)], IntervalRule.Default, null);
+        var design = new Design(
+            new FixedErrors([0.05, 0.05]), new FixedErrors([0.05]), prior, [new(1, 0, 0, 0)], IntervalRule.Default, null);
 
         Compare(design, new FixedTruth(new(0, 0), new(30, 0)), replicates: 8, exactFits: 8);
     }
@@ -96,7 +100,8 @@ public class VectorPathTests
     [Fact]
     public void A_last_batch_that_is_not_full_counts_only_its_own_replicates()
     {
-        double[] whole = Simulator.Run(Paper, Drifted, 5, 0, 21, Cancel), first = Simulator.Run(Paper, Drifted, 5, 0, 3, Cancel), rest = Simulator.Run(Paper, Drifted, 5, 3, 18, Cancel);
+        double[] whole = Simulator.Run(Paper, Drifted, 5, 0, 21, Cancel), first = Simulator.Run(Paper, Drifted, 5, 0, 3, Cancel),
+            rest = Simulator.Run(Paper, Drifted, 5, 3, 18, Cancel);
 
         Assert.Equal(21, whole[Tally.Probabilities]);
         Assert.Equal(whole, first.Zip(rest, (a, b) => a + b), (a, b) => Math.Abs(a - b) < 1e-3);
@@ -105,7 +110,8 @@ public class VectorPathTests
     [Fact]
     public void Random_numbers_depend_on_the_seed_the_replicate_and_the_study_alone()
     {
-        var fewerSources = new Design(new UniformErrors(3, 0.2, 1), Paper.Target, Prior.Default, [new(0, 1, 0, 0)], IntervalRule.Default, null);
+        var fewerSources = new Design(
+            new UniformErrors(3, 0.2, 1), Paper.Target, Prior.Default, [new(0, 1, 0, 0)], IntervalRule.Default, null);
         (Estimate[] Source, Estimate[] Target) Draw(Design design, ulong seed, int first, int lane)
         {
             using var simulator = Simulator.Create(design, Drifted, seed);

@@ -19,7 +19,8 @@ internal static class Given
     public static T File<T>(string path)
         where T : IMessage, new() => JsonParser.Default.Parse<T>(System.IO.File.ReadAllText(Repository.PathOf(path)));
 
-    public static Study Estimate(double value, double standardError) => new() { Estimate = new() { Value = value, StandardError = standardError } };
+    public static Study Estimate(double value, double standardError) =>
+        new() { Estimate = new() { Value = value, StandardError = standardError } };
 
     public static AnalyzeResponse Analyze(AnalyzeRequest request) => AnalysisPlan.Create(request, Limits.Default).Run(Cancel);
 
@@ -27,12 +28,15 @@ internal static class Given
 
     public static JobPlan Plan(SimulationRequest request) => JobPlan.Create(new() { Simulation = request }, Limits.Default);
 
-    public static SensitivityCell[] Cells(SensitivityRequest request) => [.. Run(Plan(request)).SelectMany(batch => batch.SensitivityCells)];
+    public static SensitivityCell[] Cells(SensitivityRequest request) =>
+        [.. Run(Plan(request)).SelectMany(batch => batch.SensitivityCells)];
 
     public static SimulationCell[] Cells(SimulationRequest request) => [.. Run(Plan(request)).SelectMany(batch => batch.SimulationCells)];
 
-    private static IEnumerable<CellBatch> Run(JobPlan plan) => Enumerable.Range(0, plan.Units).Select(plan.BlockOf).Distinct().Select(block =>
-        plan.Read(Enumerable.Range(block.FirstUnit, block.Units).Select(unit => plan.Run(unit, Cancel)).Aggregate(plan.Merge), block.FirstCell, block.Cells));
+    private static IEnumerable<CellBatch> Run(JobPlan plan) =>
+        Enumerable.Range(0, plan.Units).Select(plan.BlockOf).Distinct().Select(block =>
+        plan.Read(Enumerable.Range(block.FirstUnit, block.Units).Select(unit => plan.Run(unit, Cancel)).Aggregate(plan.Merge),
+            block.FirstCell, block.Cells));
 
     private static AnalyzeRequest Example(string name)
     {

@@ -8,7 +8,8 @@ namespace MetaBridge.Workloads.Tests;
 /// <summary>Analyses against the values in tests/reference, whose README says where each comes from.</summary>
 public class ReferenceTests
 {
-    private static readonly Dictionary<string, JsonNode> Cases = Lines("analyses.jsonl").Concat(Lines("dense.jsonl")).ToDictionary(line => (string)line["name"]);
+    private static readonly Dictionary<string, JsonNode> Cases = Lines("analyses.jsonl").Concat(Lines("dense.jsonl")).ToDictionary(line =>
+        (string)line["name"]);
 
     private static readonly JsonFormatter WithZeros = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
 
@@ -19,7 +20,8 @@ public class ReferenceTests
     [Theory, MemberData(nameof(Names))]
     public void An_analysis_gives_the_reference_values(string name)
     {
-        var (request, expected) = (JsonParser.Default.Parse<AnalyzeRequest>(Cases[name]["request"].ToJsonString()), Cases[name]["expected"].DeepClone().AsObject());
+        var (request, expected) = (JsonParser.Default.Parse<AnalyzeRequest>(Cases[name]["request"].ToJsonString()),
+            Cases[name]["expected"].DeepClone().AsObject());
         expected.Remove("localShortestIntervals");
         if (expected.Remove("centralInterval", out var central))
         {
@@ -53,7 +55,8 @@ public class ReferenceTests
     {
         var points = Analyze(new(Migraine) { Success = new() { Direction = Direction.Above } }).TippingPoints;
 
-        Assert.Equal([(Criterion.Success, true), (Criterion.IntervalExcludesNull, true)], points.Select(point => (point.Criterion, point.HoldsAbove)));
+        Assert.Equal([(Criterion.Success, true), (Criterion.IntervalExcludesNull, true)],
+            points.Select(point => (point.Criterion, point.HoldsAbove)));
         Assert.Equal(0.27465075, points[0].PoolingProbability, 1e-8);
         Assert.Equal(0.47040018, points[1].PoolingProbability, 1e-8);
     }
@@ -69,7 +72,8 @@ public class ReferenceTests
         Assert.Equal(moment, size.Moment, 1e-6);
     }
 
-    private static IEnumerable<JsonNode> Lines(string file) => System.IO.File.ReadLines(Repository.PathOf($"tests/reference/{file}")).Select(line => JsonNode.Parse(line));
+    private static IEnumerable<JsonNode> Lines(string file) =>
+        System.IO.File.ReadLines(Repository.PathOf($"tests/reference/{file}")).Select(line => JsonNode.Parse(line));
 
     /// <summary>Probabilities and log likelihoods to 1e-7, and the rest of a summary to 1e-7 of its SD.</summary>
     private static void AssertAgrees(JsonNode expected, JsonNode actual, string path)
@@ -87,7 +91,9 @@ public class ReferenceTests
                 AssertAgrees(value, actual[name], $"{path}.{name}");
                 continue;
             }
-            double scale = name.Contains("robability") || name.StartsWith("log", StringComparison.Ordinal) ? 1 : (double?)actual["sd"] ?? (double)actual["upper"] - (double)actual["lower"];
+            double scale = name.Contains("robability") || name.StartsWith("log", StringComparison.Ordinal)
+                ? 1
+                : (double?)actual["sd"] ?? (double)actual["upper"] - (double)actual["lower"];
             Assert.True(Math.Abs((double)value - (double)actual[name]) <= 1e-7 * scale, $"{path}.{name} is {actual[name]}, not {value}");
         }
     }

@@ -8,7 +8,8 @@ public class ResponseTests
     [Fact]
     public void Fitting_the_components_apart_gives_the_same_response()
     {
-        var fits = Enumerable.Range(0, AnalysisPlan.Components).Select(c => AnalysisPlan.Create(Transplant, Limits.Default).Fit(c, Cancel)).ToArray();
+        var fits = Enumerable.Range(0, AnalysisPlan.Components).Select(c => AnalysisPlan.Create(Transplant, Limits.Default).Fit(c, Cancel))
+            .ToArray();
 
         Assert.Equal(Analyze(Transplant), AnalysisPlan.Create(Transplant, Limits.Default).Combine(fits, Cancel));
     }
@@ -16,10 +17,12 @@ public class ResponseTests
     [Fact]
     public void The_reported_settings_reproduce_the_response()
     {
-        var request = new AnalyzeRequest(Migraine) { Prior = Parse<Prior>("{'modelWeights': {'completePooling': 9, 'effectPooling': 1, 'standalone': 1.7}}") };
+        var prior = Parse<Prior>("{'modelWeights': {'completePooling': 9, 'effectPooling': 1, 'standalone': 1.7}}");
+        var request = new AnalyzeRequest(Migraine) { Prior = prior };
         var response = Analyze(request);
 
-        Assert.Equal(response, Analyze(new(Migraine) { Measure = response.Settings.Measure, Prior = response.Settings.Prior, Interval = response.Settings.Interval }));
+        Assert.Equal(response, Analyze(
+            new(Migraine) { Measure = response.Settings.Measure, Prior = response.Settings.Prior, Interval = response.Settings.Interval }));
     }
 
     [Fact]
@@ -27,13 +30,15 @@ public class ResponseTests
     {
         var adults = Analyze(Transplant).SourceEffect;
 
-        Assert.Equal([-0.266, 0.109, 0.769, 0.618, 0.949], [adults.Mean, adults.Sd, adults.Ratio.Median, adults.Ratio.Lower, adults.Ratio.Upper], (a, b) => Math.Abs(a - b) < 1e-3);
+        Assert.Equal([-0.266, 0.109, 0.769, 0.618, 0.949],
+            [adults.Mean, adults.Sd, adults.Ratio.Median, adults.Ratio.Lower, adults.Ratio.Upper], (a, b) => Math.Abs(a - b) < 1e-3);
     }
 
     [Fact]
     public void The_prior_effect_mixes_the_source_with_the_vague_prior()
     {
-        var response = Analyze(new(Migraine) { Prior = Parse<Prior>("{'modelWeights': {'completePooling': 2, 'effectPooling': 1, 'heterogeneityPooling': 1}}") });
+        var prior = Parse<Prior>("{'modelWeights': {'completePooling': 2, 'effectPooling': 1, 'heterogeneityPooling': 1}}");
+        var response = Analyze(new(Migraine) { Prior = prior });
 
         Assert.Equal(0.75 * response.SourceEffect.Mean, response.PriorEffect.Mean, 1e-10);
         Assert.Equal(0.75 * response.SourceEffect.ProbabilityAboveNull + 0.25 * 0.5, response.PriorEffect.ProbabilityAboveNull, 1e-10);
@@ -43,7 +48,9 @@ public class ResponseTests
     public void The_unit_sd_comes_from_the_target_studies_sizes_if_they_are_known()
     {
         // 50 events among 100 in each arm: the variance is 4 / 50, which is 16 for each of 200 patients.
-        var request = Parse<AnalyzeRequest>("{'targetStudies': [{'counts': {'treatmentEvents': 50, 'treatmentTotal': 100, 'controlEvents': 50, 'controlTotal': 100}}]}");
+        var request =
+            Parse<AnalyzeRequest>("{'targetStudies': [{'counts': {'treatmentEvents': 50, 'treatmentTotal': 100, 'controlEvents': 50, "
+                + "'controlTotal': 100}}]}");
         request.Measure = Measure.OddsRatio;
         request.SourceStudies.Add(Estimate(0.3, 0.1));
         Assert.Equal(4, Analyze(request).EffectiveSampleSize.UnitSd, 1e-12);
@@ -57,10 +64,12 @@ public class ResponseTests
     {
         var response = Analyze(new(Transplant) { IncludeDensities = true });
         double[] x = [.. response.Densities.Effects];
-        double Integral(IEnumerable<double> y) => y.Zip(y.Skip(1), (a, b) => (a + b) / 2).Select((height, i) => height * (x[i + 1] - x[i])).Sum();
+        double Integral(IEnumerable<double> y) =>
+            y.Zip(y.Skip(1), (a, b) => (a + b) / 2).Select((height, i) => height * (x[i + 1] - x[i])).Sum();
 
         foreach (var curves in new[] { response.Densities.Prior, response.Densities.Posterior })
-            Assert.All(curves.Models.Select(model => model.Density).Append(curves.Averaged), density => Assert.Equal(1, Integral(density), 3e-3));
+            Assert.All(curves.Models.Select(model => model.Density).Append(curves.Averaged), density =>
+                Assert.Equal(1, Integral(density), 3e-3));
         Assert.Equal(response.Effect.Mean, Integral(response.Densities.Posterior.Averaged.Zip(x, (f, at) => f * at)), 3e-3);
     }
 
@@ -69,7 +78,8 @@ public class ResponseTests
     {
         var response = Analyze(new(Migraine) { IncludePoolingCurve = true });
 
-        Assert.Equal([response.Models[3].Effect, response.Effect, response.Models[0].Effect], response.PoolingCurve.Where((_, i) => i % 50 == 0).Select(point => point.Effect));
+        Assert.Equal([response.Models[3].Effect, response.Effect, response.Models[0].Effect],
+            response.PoolingCurve.Where((_, i) => i % 50 == 0).Select(point => point.Effect));
     }
 
     [Fact]
@@ -82,7 +92,9 @@ public class ResponseTests
     [Fact]
     public void A_reported_ratio_goes_to_the_log_scale()
     {
-        var request = Parse<AnalyzeRequest>("{'measure': 'MEASURE_HAZARD_RATIO', 'sourceStudies': [{'reported': {'value': 1, 'lower': 0.5, 'upper': 2, 'level': 0.9}}]}");
+        var request =
+            Parse<AnalyzeRequest>("{'measure': 'MEASURE_HAZARD_RATIO', 'sourceStudies': [{'reported': {'value': 1, 'lower': 0.5, 'upper': "
+                + "2, 'level': 0.9}}]}");
         request.TargetStudies.Add(Estimate(0, 0.4));
 
         var response = Analyze(request);
@@ -97,7 +109,9 @@ public class ResponseTests
     public void A_study_with_no_events_is_corrected_or_dropped_and_named(bool drop)
     {
         var request = new AnalyzeRequest(Migraine) { DropDoubleZero = drop };
-        request.TargetStudies.Insert(0, Parse<Study>("{'label': 'Quiet', 'counts': {'treatmentEvents': 0, 'treatmentTotal': 20, 'controlEvents': 0, 'controlTotal': 22}}"));
+        request.TargetStudies.Insert(0,
+            Parse<Study>("{'label': 'Quiet', 'counts': {'treatmentEvents': 0, 'treatmentTotal': 20, 'controlEvents': 0, 'controlTotal': "
+            + "22}}"));
 
         var response = Analyze(request);
 
@@ -112,8 +126,10 @@ public class ResponseTests
     public void Warnings_come_when_they_should_and_not_otherwise()
     {
         static WarningCode[] Codes(AnalyzeRequest request) => [.. Analyze(request).Warnings.Select(warning => warning.Code)];
-        static AnalyzeRequest WithSd(AnalyzeRequest request, double sd) => new(request) { Prior = new() { Effect = new() { Normal = new() { Sd = sd } } } };
-        var lopsided = new AnalyzeRequest(Migraine) { Measure = Measure.OddsRatio, SourceStudies = { Parse<Study>("{'reported': {'value': 1.2, 'lower': 1.1, 'upper': 2}}") } };
+        static AnalyzeRequest WithSd(AnalyzeRequest request, double sd) =>
+            new(request) { Prior = new() { Effect = new() { Normal = new() { Sd = sd } } } };
+        var lopsided = new AnalyzeRequest(Migraine) { Measure = Measure.OddsRatio,
+            SourceStudies = { Parse<Study>("{'reported': {'value': 1.2, 'lower': 1.1, 'upper': 2}}") } };
 
         Assert.Empty(Codes(Migraine));
         Assert.Equal([WarningCode.TwoModes, WarningCode.Conflict], Codes(Transplant));

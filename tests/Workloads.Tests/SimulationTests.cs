@@ -10,7 +10,8 @@ namespace MetaBridge.Workloads.Tests;
 public class SimulationTests
 {
     private const string Errors = "{'uniformErrors': {'studies': 3, 'lower': 0.2, 'upper': 1}}";
-    private const string AllModels = "'modelWeights': {'completePooling': 4, 'effectPooling': 3, 'heterogeneityPooling': 2, 'standalone': 1}";
+    private const string AllModels =
+        "'modelWeights': {'completePooling': 4, 'effectPooling': 3, 'heterogeneityPooling': 2, 'standalone': 1}";
 
     [Fact]
     public void The_papers_table_agrees_with_the_long_run()
@@ -30,7 +31,10 @@ public class SimulationTests
     [Theory]
     [InlineData(AllModels, false)]
     [InlineData(AllModels + ", 'heterogeneity': {'halfCauchy': {'scale': 0.5}}", false)]
-    [InlineData(AllModels + ", 'effect': {'normalMixture': {'components': [{'weight': 3, 'mean': 0.5, 'sd': 0.2}, {'weight': 1, 'sd': 3}]}}, 'heterogeneity': {'uniform': {'upper': 1}}", false)]
+    [InlineData(
+        AllModels
+        + ", 'effect': {'normalMixture': {'components': [{'weight': 3, 'mean': 0.5, 'sd': 0.2}, {'weight': 1, 'sd': 3}]}}, "
+        + "'heterogeneity': {'uniform': {'upper': 1}}", false)]
     [InlineData(AllModels, true)]
     [InlineData(AllModels + ", 'heterogeneity': {'lomax': {'scale': 0.5, 'shape': 2}}", true)]
     public void Drawn_from_its_own_prior_an_analysis_is_calibrated(string prior, bool observedSource)
@@ -60,14 +64,16 @@ public class SimulationTests
         request.Success = success;
         request.Scenarios[0].Source = new() { Observed = new() { Studies = { Migraine.SourceStudies } } };
         AnalyzeResponse Given(double y) =>
-            Analyze(new() { Measure = Measure.OddsRatio, SourceStudies = { Migraine.SourceStudies }, TargetStudies = { Estimate(y, error) }, Success = success });
+            Analyze(new() { Measure = Measure.OddsRatio, SourceStudies = { Migraine.SourceStudies }, TargetStudies = { Estimate(y, error) },
+                Success = success });
         double critical = Brent.FindRoot(y => Given(y).Success.Probability - 0.975, -1, 2), sd = double.Hypot(error, tau);
         var medians = Enumerable.Range(-20, 47).Select(i => (Y: i / 10.0, Given(i / 10.0).Effect.Median)).ToArray();
 
         foreach (var cell in Cells(request))
         {
             double power = 1 - Normal.CDF(cell.TargetEffect, sd, critical);
-            double Moment(int power) => medians.Sum(at => 0.1 * Normal.PDF(cell.TargetEffect, sd, at.Y) * Math.Pow(at.Median - cell.TargetEffect, power));
+            double Moment(int power) => medians.Sum(at =>
+                0.1 * Normal.PDF(cell.TargetEffect, sd, at.Y) * Math.Pow(at.Median - cell.TargetEffect, power));
             Assert.Equal(power, cell.Success.Value, 4 * Math.Sqrt(power * (1 - power) / 40000));
             Assert.Equal(Moment(1), cell.Bias.Value, 4 * cell.Bias.StandardError);
             Assert.Equal(Moment(2), cell.MeanSquaredError.Value, 4 * cell.MeanSquaredError.StandardError);
@@ -84,14 +90,18 @@ public class SimulationTests
         const int patients = 6;
         var prior = Parse<Prior>("{'effect': {'normal': {'sd': 1}}, 'heterogeneity': {'halfNormal': {'scale': 0.1}}}");
         var request = Parse<SimulationRequest>(
-            $"{{'seed': 4, 'replicates': 20000, 'scenarios': [{{'target': {{'effect': {effect}, 'heterogeneity': 0, 'binaryTrials': {{'controlRisk': 0.2, 'patientsPerArm': [{patients}]}}}}}}]}}");
-        (request.Measure, request.Prior, request.Scenarios[0].Source) = (measure, prior, new() { Observed = new() { Studies = { Estimate(0.1, 0.2) } } });
+            $"{{'seed': 4, 'replicates': 20000, 'scenarios': [{{'target': {{'effect': {effect}, 'heterogeneity': 0, 'binaryTrials': "
+                + $"{{'controlRisk': 0.2, 'patientsPerArm': [{patients}]}}}}}}]}}");
+        (request.Measure, request.Prior, request.Scenarios[0].Source) = (measure, prior,
+            new() { Observed = new() { Studies = { Estimate(0.1, 0.2) } } });
         double width = 0, coverage = 0, excludes = 0;
         for (int table = 0; table < (patients + 1) * (patients + 1); table++)
         {
             var (treated, controls) = Math.DivRem(table, patients + 1);
-            var counts = new Counts { TreatmentEvents = treated, TreatmentTotal = patients, ControlEvents = controls, ControlTotal = patients };
-            var result = Analyze(new() { Measure = measure, Prior = prior, SourceStudies = { Estimate(0.1, 0.2) }, TargetStudies = { new Study { Counts = counts } } }).Effect;
+            var counts = new Counts { TreatmentEvents = treated, TreatmentTotal = patients, ControlEvents = controls,
+                ControlTotal = patients };
+            var result = Analyze(new() { Measure = measure, Prior = prior, SourceStudies = { Estimate(0.1, 0.2) },
+                TargetStudies = { new Study { Counts = counts } } }).Effect;
             double chance = Binomial.PMF(treatmentRisk, patients, treated) * Binomial.PMF(0.2, patients, controls);
             width += chance * (result.Upper - result.Lower);
             coverage += result.Lower <= effect && effect <= result.Upper ? chance : 0;
@@ -109,7 +119,8 @@ public class SimulationTests
     public void A_replicate_whose_trials_are_all_dropped_concludes_what_the_prior_does()
     {
         var request = Parse<SimulationRequest>(
-            "{'seed': 1, 'replicates': 16, 'dropDoubleZero': true, 'scenarios': [{'target': {'effect': 0, 'heterogeneity': 0, 'binaryTrials': {'controlRisk': 1e-12, 'patientsPerArm': [5, 5]}}}]}");
+            "{'seed': 1, 'replicates': 16, 'dropDoubleZero': true, 'scenarios': [{'target': {'effect': 0, 'heterogeneity': 0, "
+                + "'binaryTrials': {'controlRisk': 1e-12, 'patientsPerArm': [5, 5]}}}]}");
         request.Scenarios[0].Source = new() { Observed = new() { Studies = { Migraine.SourceStudies } } };
         var prior = Analyze(Migraine).PriorEffect;
 

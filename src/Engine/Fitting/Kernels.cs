@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MetaBridge.Engine;
 
-/// <summary>A function of the effect mu: exp(LogHeight - Precision (mu - Mean)^2 / 2). Likelihoods and normal priors both have this form.</summary>
+/// <summary>
+/// A function of the effect mu: exp(LogHeight - Precision (mu - Mean)^2 / 2). Likelihoods and normal priors both have this form.
+/// </summary>
 internal readonly record struct Kernel(double LogHeight, double Mean, double Precision)
 {
     public static Kernel Of(NormalComponent component, double origin) => new(

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace MetaBridge.Engine;
 
-/// <summary>What the search for one model's fit found. With the data, it gives the fit back to the bit, so it is what nodes exchange.</summary>
+/// <summary>
+/// What the search for one model's fit found. With the data, it gives the fit back to the bit, so it is what nodes exchange.
+/// </summary>
 /// <param name="SourceEdges">The rule for the source's own tau; empty where tau is shared.</param>
 /// <param name="TargetEdges">The rule for the target's tau.</param>
 /// <param name="Error">The estimated relative error of the marginal likelihood.</param>

@@ -55,7 +55,8 @@ internal sealed class StudyGroup
             Vector<double> precision = default, first = default, second = default, logProduct = default;
             for (int i = 0; i < variances.Length; i++)
             {
-                Vector<double> weight = Vector<double>.One / (new Vector<double>(variances[i]) + tauSquared), moment = weight * deviations[i];
+                var weight = Vector<double>.One / (new Vector<double>(variances[i]) + tauSquared);
+                var moment = weight * deviations[i];
                 precision += weight;
                 first += moment;
                 second += moment * deviations[i];

@@ -3,7 +3,9 @@ namespace MetaBridge.Engine;
 /// <summary>A prior for mu that does not depend on tau, times a likelihood of mu at each tau.</summary>
 internal sealed record Integrand(Kernel[] Prior, Func<double[], Kernels> Likelihood);
 
-/// <summary>One integral over mu and tau, the first in closed form and the second by a rule, with the posterior that it normalises.</summary>
+/// <summary>
+/// One integral over mu and tau, the first in closed form and the second by a rule, with the posterior that it normalises.
+/// </summary>
 internal sealed class TauIntegral
 {
     private readonly Integrand integrand;
@@ -39,7 +41,8 @@ internal sealed class TauIntegral
             if (LogTerms[node] - LogTotal <= cut)
                 continue;
             double smallestWeight = Math.Exp(cut);
-            var weighted = likelihood[node] with { LogHeight = likelihood.LogHeight[node] + Rule.LogWeight[node] - LogTotal + Special.LogTwoPi / 2 };
+            double logScale = Rule.LogWeight[node] - LogTotal + Special.LogTwoPi / 2;
+            var weighted = likelihood[node] with { LogHeight = likelihood.LogHeight[node] + logScale };
             foreach (var kernel in integrand.Prior)
             {
                 var (logHeight, mean, precision) = kernel * weighted;

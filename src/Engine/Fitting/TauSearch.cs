@@ -52,7 +52,8 @@ internal sealed class TauSearch
     {
         double logTotal = Spans.LogSum(logTerms);
         if (!double.IsFinite(logTotal) || Rule.Panels > MostPanels)
-            throw new ArithmeticException("The data and the priors are too far apart to integrate over the heterogeneity. Check their units.");
+            throw new ArithmeticException(
+                "The data and the priors are too far apart to integrate over the heterogeneity. Check their units.");
         double noise = 2 * Rounding * Math.Abs(logTotal);
         double[] terms = Spans.Exp(logTerms, logTotal), logShares = LogShares(logTerms, terms, logTotal);
 
@@ -90,7 +91,10 @@ internal sealed class TauSearch
         return (2 * degree + 1) * value;
     });
 
-    /// <summary>The rule is exact to degree 31, so the coefficients of degree 14 and 15, relative to the mass and squared, estimate its error.</summary>
+    /// <summary>
+    /// The rule is exact to degree 31, so the coefficients of degree 14 and 15, relative to the mass and squared, estimate its
+    /// error.
+    /// </summary>
     private static double Roughness(ReadOnlySpan<double> terms)
     {
         double mass = 0, even = 0, odd = 0;

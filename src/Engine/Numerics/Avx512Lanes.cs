@@ -4,7 +4,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace MetaBridge.Engine;
 
-/// <summary>Eight lanes. The runtime keeps <c>Vector&lt;T&gt;</c> at 256 bits even where 512 are there, so this width is asked for by name.</summary>
+/// <summary>
+/// Eight lanes. The runtime keeps <c>Vector&lt;T&gt;</c> at 256 bits even where 512 are there, so this width is asked for by name.
+/// </summary>
 internal readonly struct Avx512Lanes : ILanes<Avx512Lanes>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
@@ -28,7 +30,8 @@ internal readonly struct Avx512Lanes : ILanes<Avx512Lanes>
     [MethodImpl(Inline)] public static Avx512Lanes operator >(Avx512Lanes a, Avx512Lanes b) => new(Vector512.GreaterThan(a.v, b.v));
     [MethodImpl(Inline)] public static Avx512Lanes operator <=(Avx512Lanes a, Avx512Lanes b) => new(Vector512.LessThanOrEqual(a.v, b.v));
     [MethodImpl(Inline)] public static Avx512Lanes operator >=(Avx512Lanes a, Avx512Lanes b) => new(Vector512.GreaterThanOrEqual(a.v, b.v));
-    [MethodImpl(Inline)] public static Avx512Lanes Fma(Avx512Lanes a, Avx512Lanes b, Avx512Lanes c) => new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
+    [MethodImpl(Inline)] public static Avx512Lanes Fma(Avx512Lanes a, Avx512Lanes b, Avx512Lanes c) =>
+        new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
     [MethodImpl(Inline)] public static Avx512Lanes Min(Avx512Lanes a, Avx512Lanes b) => new(Vector512.MinNative(a.v, b.v));
     [MethodImpl(Inline)] public static Avx512Lanes Max(Avx512Lanes a, Avx512Lanes b) => new(Vector512.MaxNative(a.v, b.v));
     [MethodImpl(Inline)] public static Avx512Lanes Abs(Avx512Lanes a) => new(Vector512.Abs(a.v));
@@ -39,7 +42,9 @@ internal readonly struct Avx512Lanes : ILanes<Avx512Lanes>
     [MethodImpl(Inline)] public static bool Any(Avx512Lanes mask) => mask.v.AsInt64() != Vector512<long>.Zero;
     [MethodImpl(Inline)] public static Avx512Lanes Scale(Avx512Lanes a, Avx512Lanes exponent) => new(Avx512F.Scale(a.v, exponent.v));
 
-    /// <summary>With a = m 2^e and m in [3/4, 3/2), log(a) = e log(2) + 2 atanh((m - 1) / (m + 1)). It takes half the library's time.</summary>
+    /// <summary>
+    /// With a = m 2^e and m in [3/4, 3/2), log(a) = e log(2) + 2 atanh((m - 1) / (m + 1)). It takes half the library's time.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static Avx512Lanes Log(Avx512Lanes a)
     {

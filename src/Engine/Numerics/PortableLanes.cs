@@ -24,10 +24,14 @@ internal readonly struct PortableLanes : ILanes<PortableLanes>
     [MethodImpl(Inline)] public static PortableLanes operator ^(PortableLanes a, PortableLanes b) => new(a.v ^ b.v);
     [MethodImpl(Inline)] public static PortableLanes operator ~(PortableLanes a) => new(~a.v);
     [MethodImpl(Inline)] public static PortableLanes operator <(PortableLanes a, PortableLanes b) => new(Vector.LessThan<double>(a.v, b.v));
-    [MethodImpl(Inline)] public static PortableLanes operator >(PortableLanes a, PortableLanes b) => new(Vector.GreaterThan<double>(a.v, b.v));
-    [MethodImpl(Inline)] public static PortableLanes operator <=(PortableLanes a, PortableLanes b) => new(Vector.LessThanOrEqual<double>(a.v, b.v));
-    [MethodImpl(Inline)] public static PortableLanes operator >=(PortableLanes a, PortableLanes b) => new(Vector.GreaterThanOrEqual<double>(a.v, b.v));
-    [MethodImpl(Inline)] public static PortableLanes Fma(PortableLanes a, PortableLanes b, PortableLanes c) => new(Vector.MultiplyAddEstimate(a.v, b.v, c.v));
+    [MethodImpl(Inline)] public static PortableLanes operator >(PortableLanes a, PortableLanes b) =>
+        new(Vector.GreaterThan<double>(a.v, b.v));
+    [MethodImpl(Inline)] public static PortableLanes operator <=(PortableLanes a, PortableLanes b) =>
+        new(Vector.LessThanOrEqual<double>(a.v, b.v));
+    [MethodImpl(Inline)] public static PortableLanes operator >=(PortableLanes a, PortableLanes b) =>
+        new(Vector.GreaterThanOrEqual<double>(a.v, b.v));
+    [MethodImpl(Inline)] public static PortableLanes Fma(PortableLanes a, PortableLanes b, PortableLanes c) =>
+        new(Vector.MultiplyAddEstimate(a.v, b.v, c.v));
     [MethodImpl(Inline)] public static PortableLanes Min(PortableLanes a, PortableLanes b) => new(Vector.MinNative(a.v, b.v));
     [MethodImpl(Inline)] public static PortableLanes Max(PortableLanes a, PortableLanes b) => new(Vector.MaxNative(a.v, b.v));
     [MethodImpl(Inline)] public static PortableLanes Abs(PortableLanes a) => new(Vector.Abs(a.v));

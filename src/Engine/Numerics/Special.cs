@@ -20,7 +20,9 @@ internal static class Special
     /// <summary>exp(x) - 1, accurate near 0, which <see cref="double.ExpM1"/> is not.</summary>
     public static double Expm1(double x) => 2 * Math.Sinh(x / 2) * Math.Exp(x / 2);
 
-    /// <summary>Gamma(n / 2) / (sqrt(n / 2) Gamma((n - 1) / 2)) for n above 1. Past 500 the log-gammas cancel, and the series is better.</summary>
+    /// <summary>
+    /// Gamma(n / 2) / (sqrt(n / 2) Gamma((n - 1) / 2)) for n above 1. Past 500 the log-gammas cancel, and the series is better.
+    /// </summary>
     public static double GammaRatio(double n) => n > 500
         ? 1 - (3.0 / 4 + (7.0 / 32 + (9.0 / 128 - 59.0 / 2048 / n) / n) / n) / n
         : Math.Exp(SpecialFunctions.GammaLn(n / 2) - SpecialFunctions.GammaLn((n - 1) / 2)) / Math.Sqrt(n / 2);

@@ -5,7 +5,10 @@ internal static class Chebyshev
 {
     public const int Points = 16, Cells = Points - 1, Terms = Points + 1;
 
-    /// <summary>What <see cref="Integrate"/> gives: the integral's <see cref="Terms"/> coefficients, then its value at each point but the first.</summary>
+    /// <summary>
+    /// What <see cref="Integrate"/> gives: the integral's <see cref="Terms"/> coefficients, then its value at each point but the
+    /// first.
+    /// </summary>
     public const int Outputs = Terms + Cells;
 
     private static readonly double[] Matrix = BuildMatrix();

@@ -63,7 +63,9 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
         return (density >= 0.9 * left || density >= 0.9 * right) && density > distribution.Quantile(probability, cell).Density;
     }
 
-    /// <summary>Newton's method for equal densities at the two ends, in the lower tail's probability, which stays between its bounds.</summary>
+    /// <summary>
+    /// Newton's method for equal densities at the two ends, in the lower tail's probability, which stays between its bounds.
+    /// </summary>
     private static CredibleInterval Solve(Distribution distribution, double level, int lowerCell, int upperCell, double from, double to)
     {
         double p = (from + to) / 2, lowerGuess = double.NaN, upperGuess = double.NaN;
@@ -75,7 +77,8 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
             double rise = a.Slope / a.Density, fall = -b.Slope / b.Density, step = (b.Density - a.Density) / (rise + fall);
             (from, to) = a.Density < b.Density ? (p, to) : (from, p);
             (lowerGuess, upperGuess) = (a.X + step / a.Density, b.X + step / b.Density);
-            bool converged = rise + fall > 0 && Math.Abs(lowerGuess - a.X) < 1e-6 * lowerWidth && Math.Abs(upperGuess - b.X) < 1e-6 * upperWidth;
+            bool converged = rise + fall > 0 && Math.Abs(lowerGuess - a.X) < 1e-6 * lowerWidth
+                && Math.Abs(upperGuess - b.X) < 1e-6 * upperWidth;
             if (converged || iteration == 60 || to - from < 1e-17)
             {
                 double imbalance = distribution.DensityError(lowerCell) + distribution.DensityError(upperCell)

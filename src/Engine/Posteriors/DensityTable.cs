@@ -52,7 +52,9 @@ internal sealed class DensityTable : Distribution
 
     public override ReadOnlySpan<double> DensityAtKnots => data.AsSpan(knots.Length, knots.Length);
 
-    /// <summary>Tabulates a function whose integral is about 1, halving each panel until its error is below <paramref name="tolerance"/>.</summary>
+    /// <summary>
+    /// Tabulates a function whose integral is about 1, halving each panel until its error is below <paramref name="tolerance"/>.
+    /// </summary>
     public static DensityTable Adaptive(double[] edges, Sampler addValues, double tolerance)
     {
         const int mostPanels = 4000;
@@ -93,7 +95,8 @@ internal sealed class DensityTable : Distribution
     }
 
     /// <summary>The first term left out is of degree 17, so its slope is about 17 times its size, per half a panel.</summary>
-    public override double DensityError(int cell) => 2 * Terms * Tail(Series(cell / Cells)) / (edges[cell / Cells + 1] - edges[cell / Cells]);
+    public override double DensityError(int cell) =>
+        2 * Terms * Tail(Series(cell / Cells)) / (edges[cell / Cells + 1] - edges[cell / Cells]);
 
     public override Local At(int cell, double x)
     {

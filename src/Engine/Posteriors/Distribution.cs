@@ -28,7 +28,10 @@ internal abstract class Distribution
 
     public Local Quantile(double probability) => Quantile(probability, CellOf(CdfAtKnots, probability));
 
-    /// <summary>Newton's method within one cell, from <paramref name="guess"/> if that lies in it. It bisects where a step would leave the bracket.</summary>
+    /// <summary>
+    /// Newton's method within one cell, from <paramref name="guess"/> if that lies in it. It bisects where a step would leave the
+    /// bracket.
+    /// </summary>
     public Local Quantile(double probability, int cell, double guess = double.NaN)
     {
         double low = Knots[cell], high = Knots[cell + 1], width = high - low;

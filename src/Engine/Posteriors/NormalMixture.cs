@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using static MetaBridge.Engine.Special;
 
 namespace MetaBridge.Engine;
@@ -16,8 +15,7 @@ internal sealed class NormalMixture
     // The components that matter, each from its Start to its End.
     private readonly Reach[] reaches;
 
-    // The panel widths that they need. Neighbouring components with like needs are taken together.
-    private readonly List<Need> needs = [];
+    private readonly PanelPlan panels = new();
 
     static NormalMixture()
     {
@@ -38,7 +36,6 @@ internal sealed class NormalMixture
         double centre = first / total, normalisation = 1 / (total * Math.Sqrt(2 * Math.PI));
         reaches = GC.AllocateUninitializedArray<Reach>(count);
         count = 0;
-        var (need, firstWidth, firstMean) = (new Need(double.NaN, 0, 0), 0.0, 0.0);
         foreach (var (weight, mean, sd) in components)
         {
             second += weight * (sd * sd + Square(mean - centre));
@@ -46,22 +43,10 @@ internal sealed class NormalMixture
                 continue;
             int halvings = Math.Max(0, 1023 - (int)(BitConverter.DoubleToInt64Bits(weight) >> 52));
             double extent = Extents[halvings] * sd, inverse = 1 / sd;
-            reaches[count++] = new(mean - extent, mean + extent, mean, -0.5 * Lanes.Log2E * inverse * inverse, weight * normalisation * inverse);
-
-            var own = new Need(mean - extent, mean + extent, Widths[halvings] * sd);
-            if (own.Start >= need.Start && own.End <= need.End && own.Width >= need.Width)
-                continue;
-            if (Math.Abs(own.Width - firstWidth) < 0.1 * firstWidth && Math.Abs(mean - firstMean) < sd)
-            {
-                need = new(double.MinNative(need.Start, own.Start), double.MaxNative(need.End, own.End), double.MinNative(need.Width, own.Width));
-                continue;
-            }
-            if (count > 1)
-                needs.Add(need);
-            (need, firstWidth, firstMean) = (own, own.Width, mean);
+            reaches[count++] = new(
+                mean - extent, mean + extent, mean, -0.5 * Lanes.Log2E * inverse * inverse, weight * normalisation * inverse);
+            panels.Require(mean - extent, mean + extent, Widths[halvings] * sd);
         }
-        if (count > 0)
-            needs.Add(need);
         (Components, Mean, Variance) = (components, centre, second / total);
     }
 
@@ -75,31 +60,8 @@ internal sealed class NormalMixture
     public static NormalMixture Blend(double a, NormalMixture p, double b, NormalMixture q) => new([.. p.Scaled(a), .. q.Scaled(b)]);
 
     /// <summary>Panel edges that resolve every component of every mixture, however narrow or distant.</summary>
-    public static double[] Edges(params ReadOnlySpan<NormalMixture?> mixtures)
-    {
-        double at = double.PositiveInfinity, end = double.NegativeInfinity;
-        foreach (var mixture in mixtures)
-        {
-            foreach (ref readonly var need in CollectionsMarshal.AsSpan(mixture?.needs))
-                (at, end) = (double.MinNative(at, need.Start), double.MaxNative(end, need.End));
-        }
-        List<double> edges = [at];
-        while (at < end)
-        {
-            double next = end;
-            foreach (var mixture in mixtures)
-            {
-                foreach (ref readonly var need in CollectionsMarshal.AsSpan(mixture?.needs))
-                    next = need.End > at ? double.MinNative(next, double.MaxNative(need.Start, at + need.Width)) : next;
-            }
-            if (!(next - at > 1e3 * Rounding * Math.Abs(at)))
-                break;
-            edges.Add(at = next);
-        }
-        if (end - at > 1e3 * Rounding * Math.Abs(at) || edges.Count < 2)
-            throw new ArithmeticException("A posterior is too narrow for its distance from the other data to be computed in double precision.");
-        return [.. edges];
-    }
+    public static double[] Edges(params NormalMixture?[] mixtures) =>
+        PanelPlan.Edges(Array.ConvertAll(mixtures, mixture => mixture?.panels));
 
     public DensityTable Tabulate() => Tabulate(Edges(this));
 
@@ -173,9 +135,8 @@ internal sealed class NormalMixture
         }
     }
 
-    private NormalComponent[] Scaled(double factor) => Array.ConvertAll(Components, component => component with { Weight = factor * component.Weight });
+    private NormalComponent[] Scaled(double factor) =>
+        Array.ConvertAll(Components, component => component with { Weight = factor * component.Weight });
 
     private readonly record struct Reach(double Start, double End, double Mean, double Curve, double Height);
-
-    private readonly record struct Need(double Start, double End, double Width);
 }

@@ -79,7 +79,9 @@ public readonly record struct Summary
     /// <summary>The probability of a value above 0.</summary>
     public double ProbabilityAboveNull { get; internal init; }
 
-    /// <summary>The estimated error of the median and the interval's ends, as a fraction of the SD (of the width, if there is no SD).</summary>
+    /// <summary>
+    /// The estimated error of the median and the interval's ends, as a fraction of the SD (of the width, if there is no SD).
+    /// </summary>
     public double RelativeError { get; internal init; }
 
     /// <summary>Whether another interval is as short, so that the choice between them is arbitrary.</summary>

@@ -38,7 +38,8 @@ public abstract class HeterogeneityPrior
         new HalfStudentPrior(scale, Require.Between(degreesOfFreedom, 1e-3, Require.Largest));
 
     /// <summary>Density proportional to (1 + x)^(-(shape + 1)).</summary>
-    public static HeterogeneityPrior Lomax(double scale, double shape) => new LomaxPrior(scale, Require.Between(shape, 1e-3, Require.Largest));
+    public static HeterogeneityPrior Lomax(double scale, double shape) =>
+        new LomaxPrior(scale, Require.Between(shape, 1e-3, Require.Largest));
 
     /// <summary>log(tau) is normal, with a mean from -100 to 100 and an SD from 1e-6 to 10.</summary>
     public static HeterogeneityPrior LogNormal(double logMean, double logSd) =>

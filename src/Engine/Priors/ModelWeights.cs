@@ -31,7 +31,8 @@ public readonly struct ModelWeights
         if (sum == 0)
             throw new ArgumentException("At least one model needs a weight above 0.");
         // Probabilities that already sum to 1 are kept to the bit, so that reported settings reproduce a result exactly.
-        if (Math.Abs(sum - 1) < 4 * Special.Rounding && Math.Max(Math.Max(completePooling, effectPooling), Math.Max(heterogeneityPooling, standalone)) < sum)
+        if (Math.Abs(sum - 1) < 4 * Special.Rounding
+            && Math.Max(Math.Max(completePooling, effectPooling), Math.Max(heterogeneityPooling, standalone)) < sum)
             sum = 1;
         (m1, m2, m3, m4) = (completePooling / sum, effectPooling / sum, heterogeneityPooling / sum, standalone / sum);
     }
@@ -58,7 +59,9 @@ public readonly struct ModelWeights
     public ModelWeights WithPoolingProbability(double probability)
     {
         double rest = 1 - Require.Between(probability, 0, 1), others = m2 + m3 + m4;
-        return others == 0 ? new(probability, 0, 0, rest) : new(probability, rest * (m2 / others), rest * (m3 / others), rest * (m4 / others));
+        return others == 0
+            ? new(probability, 0, 0, rest)
+            : new(probability, rest * (m2 / others), rest * (m3 / others), rest * (m4 / others));
     }
 
     internal static ModelWeights Only(int model) => new(model == 0 ? 1 : 0, model == 1 ? 1 : 0, model == 2 ? 1 : 0, model == 3 ? 1 : 0);

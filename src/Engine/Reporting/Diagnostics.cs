@@ -36,7 +36,9 @@ internal static class Diagnostics
             q += Square((value - fixedEffect.Value) / standardError);
             concentration += Square(Square(fixedEffect.StandardError / standardError));
         }
-        return concentration < 1 - 1e-12 ? Pool(studies, Math.Max(0, (q - studies.Length + 1) / (precision * (1 - concentration)))) : fixedEffect;
+        return concentration < 1 - 1e-12
+            ? Pool(studies, Math.Max(0, (q - studies.Length + 1) / (precision * (1 - concentration))))
+            : fixedEffect;
     }
 
     /// <summary>How many SDs an estimate lies from the nearest component of the vague prior.</summary>

@@ -5,7 +5,9 @@ internal sealed class TauPosterior(ModelFit[] fits, ModelWeights prior, ModelWei
 {
     private const double Negligible = 1e-14;
 
-    /// <summary>E(tau^power). It is infinite if it is so in any model that the prior allows, however little the data favour that model.</summary>
+    /// <summary>
+    /// E(tau^power). It is infinite if it is so in any model that the prior allows, however little the data favour that model.
+    /// </summary>
     public double Moment(int power)
     {
         double sum = 0;
@@ -56,7 +58,8 @@ internal sealed class TauPosterior(ModelFit[] fits, ModelWeights prior, ModelWei
             var integral = fits[m].Target;
             for (int panel = 0; panel < integral.Rule.Panels; panel++)
             {
-                if (posterior[m] * Math.Exp(Spans.Max(integral.LogTerms.AsSpan(panel * TauRule.Order, TauRule.Order)) - integral.LogTotal) < Negligible)
+                double largest = Spans.Max(integral.LogTerms.AsSpan(panel * TauRule.Order, TauRule.Order));
+                if (posterior[m] * Math.Exp(largest - integral.LogTotal) < Negligible)
                     continue;
                 foreach (double edge in integral.Rule.Edges.AsSpan(panel, 2))
                 {

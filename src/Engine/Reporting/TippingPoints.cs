@@ -61,7 +61,8 @@ internal sealed class TippingPoints
         double atZero = Beyond(necessary, 0), atOne = Beyond(necessary, 1), bound = (rule.Level - atZero) / (atOne - atZero);
         if (!necessary.IsMetBy(atZero) && !necessary.IsMetBy(atOne))
             return;
-        double from = necessary.IsMetBy(atZero) ? 0 : Math.Max(0, bound - 1e-9), to = necessary.IsMetBy(atOne) ? 1 : Math.Min(1, bound + 1e-9);
+        double from = necessary.IsMetBy(atZero) ? 0 : Math.Max(0, bound - 1e-9);
+        double to = necessary.IsMetBy(atOne) ? 1 : Math.Min(1, bound + 1e-9);
 
         var margins = new double[Steps + 1];
         for (int i = 0; i <= Steps; i++)
@@ -110,10 +111,12 @@ internal sealed class TippingPoints
         }
 
         static bool ComesClose(double before, double middle, double after) =>
-            Math.Abs(middle) < Math.Abs(before) && Math.Abs(middle) <= Math.Abs(after) && Math.Abs(middle) < Math.Abs(before + after - 2 * middle);
+            Math.Abs(middle) < Math.Abs(before) && Math.Abs(middle) <= Math.Abs(after)
+                && Math.Abs(middle) < Math.Abs(before + after - 2 * middle);
     }
 
-    private double Beyond(SuccessRule rule, double q) => rule.Beyond(average.Mix(others.WithPoolingProbability(q)).Cdf(rule.Threshold - average.Origin));
+    private double Beyond(SuccessRule rule, double q) =>
+        rule.Beyond(average.Mix(others.WithPoolingProbability(q)).Cdf(rule.Threshold - average.Origin));
 
     private void Add(double q, Criterion criterion, bool holdsAbove) =>
         found.Add(new(1 / (1 + Math.Exp(logBayesFactor + Math.Log((1 - q) / q))), criterion, holdsAbove));

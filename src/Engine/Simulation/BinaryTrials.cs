@@ -4,7 +4,8 @@ namespace MetaBridge.Engine;
 
 /// <summary>Two-arm trials whose events are drawn, and then treated as real counts are.</summary>
 internal sealed class BinaryTrials(BinaryMeasure measure, double controlRisk, int[] patientsPerArm, bool dropDoubleZero)
-    : StudyDesign(patientsPerArm.Length, SmallestErrorOf(measure, patientsPerArm.Max()), measure == BinaryMeasure.RiskDifference ? 0.5 : Math.Sqrt(8))
+    : StudyDesign(
+        patientsPerArm.Length, SmallestErrorOf(measure, patientsPerArm.Max()), measure == BinaryMeasure.RiskDifference ? 0.5 : Math.Sqrt(8))
 {
     /// <summary>The risk under treatment at a true effect. For a ratio or difference of risks it can lie outside [0, 1].</summary>
     public static double TreatmentRisk(BinaryMeasure measure, double controlRisk, double effect) => measure switch

@@ -1,9 +1,12 @@
 namespace MetaBridge.Engine;
 
-/// <summary>The studies to simulate and the analysis to give them, with what can be worked out before any replicate. It is safe to share.</summary>
+/// <summary>
+/// The studies to simulate and the analysis to give them, with what can be worked out before any replicate. It is safe to share.
+/// </summary>
 internal sealed class Design
 {
-    public Design(StudyDesign source, StudyDesign target, Prior prior, ModelWeights[] weightings, IntervalRule interval, SuccessRule? success)
+    public Design(
+        StudyDesign source, StudyDesign target, Prior prior, ModelWeights[] weightings, IntervalRule interval, SuccessRule? success)
     {
         (Source, Target, Effect, Heterogeneity) = (source, target, prior.Effect, prior.Heterogeneity);
         (Weightings, Interval, Success) = (weightings, interval, success);

@@ -31,7 +31,10 @@ internal abstract class Simulator : IDisposable
         return simulator.Sums();
     }
 
-    /// <summary>Analyses up to <see cref="BatchSize"/> consecutive replicates and adds them to the sums. It allocates nothing, but for exact fits.</summary>
+    /// <summary>
+    /// Analyses up to <see cref="BatchSize"/> consecutive replicates and adds them to the sums. It allocates nothing, but for exact
+    /// fits.
+    /// </summary>
     public abstract void AddBatch(long first, int count, CancellationToken cancellation);
 
     /// <summary>The studies of one replicate of the last batch.</summary>

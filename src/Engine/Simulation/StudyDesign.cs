@@ -11,7 +11,9 @@ internal abstract class StudyDesign(int count, double smallestError, double larg
     /// <summary>Nor a larger one.</summary>
     public double LargestError => largestError;
 
-    /// <summary>The terms in a likelihood at one tau: the studies, or the far fewer <see cref="PseudoStudies{T}"/> that stand for them.</summary>
+    /// <summary>
+    /// The terms in a likelihood at one tau: the studies, or the far fewer <see cref="PseudoStudies{T}"/> that stand for them.
+    /// </summary>
     public int Terms
     {
         get

@@ -9,7 +9,8 @@ internal readonly record struct Statistic(double Value, double StandardError);
 /// </summary>
 internal readonly ref struct Tally(ReadOnlySpan<double> sums, long replicates)
 {
-    public const int Covered = 0, ExcludedNull = 1, Succeeded = 2, Width = 3, SquaredWidth = 4, Error = 5, SquaredError = 6, FourthPowerError = 7;
+    public const int Covered = 0, ExcludedNull = 1, Succeeded = 2;
+    public const int Width = 3, SquaredWidth = 4, Error = 5, SquaredError = 6, FourthPowerError = 7;
 
     /// <summary>Four sums each, for M1 to M4.</summary>
     public const int Probabilities = 8, SquaredProbabilities = 12;

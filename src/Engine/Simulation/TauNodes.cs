@@ -32,7 +32,8 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
             return new([], [], [], 0);
 
         double bound = prior.UpperBound, largestSquares = 2000 + 3.0 * studies;
-        while (nodes.Count < MostNodes && nodes[^1].Tau < Math.Min(1e9 * smallestError, bound * (1 - 1e-12)) && nodes[^1].LogWeight > LowestLogWeight)
+        while (nodes.Count < MostNodes && nodes[^1].Tau < Math.Min(1e9 * smallestError, bound * (1 - 1e-12))
+            && nodes[^1].LogWeight > LowestLogWeight)
             nodes.Add(walk.At(walk.Advance(nodes[^1].Tau, 1)));
 
         double tail = 0;
@@ -52,7 +53,8 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
         var logTail = new double[nodes.Count];
         for (int j = nodes.Count - 1; j >= 0; j--)
             (logTail[j], tail) = (Math.Log(tail), tail + Math.Exp(nodes[j].LogWeight));
-        return new([.. nodes.Select(node => Square(node.Tau / smallestError))], [.. nodes.Select(node => node.LogWeight)], logTail, largestSquares);
+        double[] tauSquared = [.. nodes.Select(node => Square(node.Tau / smallestError))];
+        return new(tauSquared, [.. nodes.Select(node => node.LogWeight)], logTail, largestSquares);
     }
 
     /// <summary>Replaces nodes by one with the same weight and the same mean of tau^2.</summary>
@@ -115,7 +117,8 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
         {
             double c = Math.Min(smallestError, prior.SmoothBelow), bound = prior.UpperBound;
             double sharpness = prior.Sharpness(tau) + (prior.IsEven ? studies : studies / (1 + Square(smallestError / tau)));
-            double squaredDensity = (2 * Digits * Digits + 4 * Digits * sharpness) / Square(2 * Math.PI) / (Square(tau) + (prior.IsEven ? c * c : 0));
+            double squaredFrequency = 2 * Digits * Digits + 4 * Digits * sharpness;
+            double squaredDensity = squaredFrequency / Square(2 * Math.PI) / (Square(tau) + (prior.IsEven ? c * c : 0));
             if (double.IsFinite(bound))
                 squaredDensity += Square(2 * 1.8 * bound / ((bound - tau) * (bound + tau)));
             return 1 / Math.Sqrt(squaredDensity);

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MetaBridge.Engine;
 
-/// <summary>One node of the rule for tau. A term is the logarithm of the node's share in a marginal likelihood, before normalising.</summary>
+/// <summary>
+/// One node of the rule for tau. A term is the logarithm of the node's share in a marginal likelihood, before normalising.
+/// </summary>
 internal struct TauNode<T>
     where T : unmanaged, ILanes<T>
 {
@@ -51,7 +53,10 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
     /// <summary>The models' log marginal likelihoods. M2's is only a lower bound: its value comes from its table.</summary>
     public ref readonly PerModel<T> LogLikelihoods => ref logLikelihoods;
 
-    /// <summary>For each model, the log likelihood that its errors are to be measured against: its own, or a rival's if that always swamps it.</summary>
+    /// <summary>
+    /// For each model, the log likelihood that its errors are to be measured against: its own, or a rival's if that always swamps
+    /// it.
+    /// </summary>
     public ref readonly PerModel<T> LogThresholds => ref logThresholds;
 
     /// <summary>Returns the lanes that the rule could serve.</summary>
@@ -125,7 +130,8 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
         for (int c = 0; c < Prior.Length; c++)
         {
             T inflation = T.Fma(likelihood->Precision, Prior[c].Variance, 1), gap = likelihood->Mean - Prior[c].Mean;
-            T height = T.Fma(-0.5, T.Log(inflation), Prior[c].LogWeight), term = T.Fma(-0.5 * gap * gap, likelihood->Precision / inflation, height);
+            T height = T.Fma(-0.5, T.Log(inflation), Prior[c].LogWeight);
+            T term = T.Fma(-0.5 * gap * gap, likelihood->Precision / inflation, height);
             (sum, heights) = c == 0 ? (term, height) : (LogAdd(sum, term), LogAdd(heights, height));
         }
         bound = likelihood->LogScale + heights;
@@ -135,10 +141,12 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T SharedTailsAreSmall(TauNode<T>* node, T tail)
     {
-        (logLikelihoods[0], logLikelihoods[1], logLikelihoods[2], logLikelihoods[3]) = (topPooled, topEqualTaus, topSharedTau, topSource + topTarget);
+        (logLikelihoods[0], logLikelihoods[1]) = (topPooled, topEqualTaus);
+        (logLikelihoods[2], logLikelihoods[3]) = (topSharedTau, topSource + topTarget);
         SetThresholds();
         T effectPoolingBound = T.Max(node->Source.LogScale + topTarget, node->Target.LogScale + topSource);
-        return (tail + pooledBound <= logThresholds[0]) & (tail + effectPoolingBound <= logThresholds[1]) & (tail + sourceBound + targetBound <= logThresholds[2]);
+        return (tail + pooledBound <= logThresholds[0]) & (tail + effectPoolingBound <= logThresholds[1])
+            & (tail + sourceBound + targetBound <= logThresholds[2]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -8,7 +8,9 @@ internal struct TablePoint<T>
     public PerModel<T> Density, Cdf;
 }
 
-/// <summary>One model's table as a whole: its total, first two moments about the grid's centre, and the estimated error of its cdf.</summary>
+/// <summary>
+/// One model's table as a whole: its total, first two moments about the grid's centre, and the estimated error of its cdf.
+/// </summary>
 internal struct TableTotals<T>
 {
     public T Mass, First, Second, Roughness, Error;
@@ -47,7 +49,11 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
     public T Error { get; private set; }
 
     // The rule's coefficients and those of the differences, summed from the outermost inwards.
-    private static ReadOnlySpan<double> LeadingWeights => [0.5, -0.0769901746075, 0.0277379911661, -0.00942999932194, 0.00259161596516, -0.000520257845628, 6.68384049874e-05, -4.09735540969e-06];
+    private static ReadOnlySpan<double> LeadingWeights =>
+    [
+        0.5, -0.0769901746075, 0.0277379911661, -0.00942999932194,
+        0.00259161596516, -0.000520257845628, 6.68384049874e-05, -4.09735540969e-06,
+    ];
 
     private static ReadOnlySpan<double> LeadingDifferences => [0, 429, -572, 429, -208, 65, -12, 1];
 
@@ -128,7 +134,8 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
         for (int c = 0; c < fit.Prior.Length; c++)
         {
             var (logWeight, mean, variance) = fit.Prior[c];
-            T curve = -0.5 * Lanes.Log2E / variance, height = Math.Exp(logWeight) / Math.Sqrt(2 * Math.PI * variance), keep = c == 0 ? default : ~default(T);
+            T curve = -0.5 * Lanes.Log2E / variance, height = Math.Exp(logWeight) / Math.Sqrt(2 * Math.PI * variance);
+            T keep = c == 0 ? default : ~default(T);
             for (int i = 0; i < grid.Count; i++)
             {
                 T distance = grid.Points[i] - mean;
@@ -163,10 +170,14 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
         for (int i = 0; i < grid.Count; i++, h += next)
         {
             Points[i].Cdf[model] = cdf;
-            T p1 = h[0] + h[next], p2 = h[-next] + h[2 * next], p3 = h[-2 * next] + h[3 * next], p4 = h[-3 * next] + h[4 * next];
-            T p5 = h[-4 * next] + h[5 * next], p6 = h[-5 * next] + h[6 * next], p7 = h[-6 * next] + h[7 * next], p8 = h[-7 * next] + h[8 * next];
-            T near = T.Fma(0.5769901746074926, p1, T.Fma(-0.10472816577355225, p2, T.Fma(0.03716799048800287, p3, -0.012021615287098626 * p4)));
-            cdf += T.Fma(0.0031118738107838327, p5, T.Fma(-0.0005870962506157853, p6, T.Fma(7.093576039706648e-05, p7, T.Fma(-4.097355409686621e-06, p8, near))));
+            T p1 = h[0] + h[next], p2 = h[-next] + h[2 * next];
+            T p3 = h[-2 * next] + h[3 * next], p4 = h[-3 * next] + h[4 * next];
+            T p5 = h[-4 * next] + h[5 * next], p6 = h[-5 * next] + h[6 * next];
+            T p7 = h[-6 * next] + h[7 * next], p8 = h[-7 * next] + h[8 * next];
+            T cell = T.Fma(7.093576039706648e-05, p7, -4.097355409686621e-06 * p8);
+            cell = T.Fma(0.0031118738107838327, p5, T.Fma(-0.0005870962506157853, p6, cell));
+            cell = T.Fma(0.03716799048800287, p3, T.Fma(-0.012021615287098626, p4, cell));
+            cdf += T.Fma(0.5769901746074926, p1, T.Fma(-0.10472816577355225, p2, cell));
 
             // The two rules differ by a multiple of the 14th differences.
             drift += T.Fma(-429, p1, T.Fma(1001, p2, T.Fma(-1001, p3, T.Fma(637, p4, T.Fma(-273, p5, T.Fma(77, p6, T.Fma(-13, p7, p8)))))));
@@ -194,7 +205,9 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
             if (!design.Uses((Model)m))
                 continue;
             T scale = Lanes.Exp(T.Min(fit.LogThresholds[m] - standalone, 600));
-            T mismatch = m == (int)Model.EffectPooling ? 0 : T.Abs(Totals[m].Mass - Lanes.Exp(T.Min(fit.LogLikelihoods[m] - standalone, 600)));
+            T mismatch = m == (int)Model.EffectPooling
+                ? 0
+                : T.Abs(Totals[m].Mass - Lanes.Exp(T.Min(fit.LogLikelihoods[m] - standalone, 600)));
             roughness = T.Max(roughness, Totals[m].Roughness / scale);
             error += (Totals[m].Error + mismatch + floor) / scale;
         }

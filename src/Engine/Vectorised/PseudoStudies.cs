@@ -21,7 +21,8 @@ internal sealed unsafe class PseudoStudies<T>
         double halfRange = Math.Log(design.LargestError / design.SmallestError);
         (logCentre, inverseHalfRange) = (2 * Math.Log(design.SmallestError / unit) + halfRange, halfRange > 1e-12 ? 1 / halfRange : 0);
         variances = [.. Enumerable.Range(0, terms).Select(point => Math.Exp(logCentre + halfRange * double.CosPi((point + 0.5) / terms)))];
-        cosines = [.. Enumerable.Range(0, terms * terms).Select(i => (i % terms == 0 ? 1.0 : 2.0) / terms * double.CosPi(i % terms * (i / terms + 0.5) / terms))];
+        cosines = [.. Enumerable.Range(0, terms * terms).Select(i =>
+            (i % terms == 0 ? 1.0 : 2.0) / terms * double.CosPi(i % terms * (i / terms + 0.5) / terms))];
         moments = workspace.Take<Sums>(2 * terms);
         shares = moments + terms;
     }

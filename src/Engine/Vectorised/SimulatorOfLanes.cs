@@ -140,7 +140,9 @@ internal sealed unsafe class Simulator<T> : Simulator
             {
                 var (probabilities, effect, beyond, _) = average.WeighForGrid(design.Weightings[w], design.Interval, design.Success);
                 ref var outcome = ref outcomes[w];
-                (outcome.Median.Lane(lane), outcome.Lower.Lane(lane), outcome.Upper.Lane(lane)) = (effect.Median, effect.Lower, effect.Upper);
+                outcome.Median.Lane(lane) = effect.Median;
+                outcome.Lower.Lane(lane) = effect.Lower;
+                outcome.Upper.Lane(lane) = effect.Upper;
                 outcome.CdfAtThreshold.Lane(lane) = design.Success?.Beyond(beyond) ?? 0;
                 for (int m = 0; m < ModelWeights.Count; m++)
                     outcome.Probabilities[m].Lane(lane) = probabilities[m];
@@ -148,7 +150,9 @@ internal sealed unsafe class Simulator<T> : Simulator
         }
         catch (Exception error) when (error is ArithmeticException or ArgumentOutOfRangeException)
         {
-            string reason = error is ArithmeticException ? error.Message : "A simulated estimate is beyond 1e50: the truth's tails are too heavy.";
+            string reason = error is ArithmeticException
+                ? error.Message
+                : "A simulated estimate is beyond 1e50: the truth's tails are too heavy.";
             throw new ArithmeticException($"Replicate {replicate + 1} cannot be analysed. {reason}", error);
         }
     }
@@ -156,11 +160,15 @@ internal sealed unsafe class Simulator<T> : Simulator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Count(Outcome<T>* outcome, T* tally, T trueEffect, T wanted)
     {
-        T one = wanted & 1, width = wanted & (outcome->Upper - outcome->Lower), error = wanted & (outcome->Median - trueEffect), squaredError = error * error;
+        T one = wanted & 1, width = wanted & (outcome->Upper - outcome->Lower);
+        T error = wanted & (outcome->Median - trueEffect), squaredError = error * error;
         tally[Tally.Covered] += one & (outcome->Lower <= trueEffect) & (trueEffect <= outcome->Upper);
         tally[Tally.ExcludedNull] += one & ((outcome->Lower > 0) | (outcome->Upper < 0));
         if (design.Success is { } rule)
-            tally[Tally.Succeeded] += one & ((rule.Direction == Direction.Above ? 1 - outcome->CdfAtThreshold : outcome->CdfAtThreshold) >= rule.Probability);
+        {
+            T beyond = rule.Direction == Direction.Above ? 1 - outcome->CdfAtThreshold : outcome->CdfAtThreshold;
+            tally[Tally.Succeeded] += one & (beyond >= rule.Probability);
+        }
         tally[Tally.Width] += width;
         tally[Tally.SquaredWidth] += width * width;
         tally[Tally.Error] += error;

@@ -2,13 +2,17 @@ using System.Runtime.CompilerServices;
 
 namespace MetaBridge.Engine;
 
-/// <summary>A population's likelihood at one tau: exp(LogScale - (SumOfSquares + Precision (mu - Mean)^2) / 2), less the powers of 2 pi.</summary>
+/// <summary>
+/// A population's likelihood at one tau: exp(LogScale - (SumOfSquares + Precision (mu - Mean)^2) / 2), less the powers of 2 pi.
+/// </summary>
 internal struct Likelihood<T>
     where T : unmanaged, ILanes<T>
 {
     public T LogScale, SumOfSquares, Mean, Precision;
 
-    /// <summary>From the sums over studies of log(w), w, w d and w d^2, where w = 1 / (s^2 + tau^2) and d is the distance from a centre.</summary>
+    /// <summary>
+    /// From the sums over studies of log(w), w, w d and w d^2, where w = 1 / (s^2 + tau^2) and d is the distance from a centre.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Set(T logWeights, T weights, T first, T second, T centre)
     {
@@ -51,7 +55,10 @@ internal sealed unsafe class StudyBatch<T>
         if (design is not ObservedStudies observed)
             return;
         for (int i = 0; i < design.Count; i++)
-            (studies[i].Value, studies[i].Variance) = (observed.Studies[i].Value / unit, Special.Square(observed.Studies[i].StandardError / unit));
+        {
+            studies[i].Value = observed.Studies[i].Value / unit;
+            studies[i].Variance = Special.Square(observed.Studies[i].StandardError / unit);
+        }
         Centre();
     }
 
@@ -74,8 +81,9 @@ internal sealed unsafe class StudyBatch<T>
         List<Estimate> estimates = [];
         for (int i = 0; i < design.Count; i++)
         {
-            if (studies[i].Variance.Lane(lane) != Study<T>.Dropped)
-                estimates.Add(new(unit * (centre.Lane(lane) + studies[i].Value.Lane(lane)), unit * Math.Sqrt(studies[i].Variance.Lane(lane))));
+            var (value, variance) = (centre.Lane(lane) + studies[i].Value.Lane(lane), studies[i].Variance.Lane(lane));
+            if (variance != Study<T>.Dropped)
+                estimates.Add(new(unit * value, unit * Math.Sqrt(variance)));
         }
         return [.. estimates];
     }
@@ -125,7 +133,9 @@ internal sealed unsafe class StudyBatch<T>
         for (int i = 0; i < design.Count; i++)
         {
             var study = studies + i;
-            T error = uniform is null ? ((FixedErrors)design).StandardErrors[i] / unit : T.Fma(study->Variance, (uniform.LargestError - uniform.SmallestError) / unit, uniform.SmallestError / unit);
+            T error = uniform is null
+                ? ((FixedErrors)design).StandardErrors[i] / unit
+                : T.Fma(study->Variance, (uniform.LargestError - uniform.SmallestError) / unit, uniform.SmallestError / unit);
             study->Variance = error * error;
             T radius = T.Sqrt(-2 * T.Log(study->Value) * T.Fma(tau, tau, study->Variance));
             study->Value = T.Fma(radius, Lanes.CosTurns(study->Spare), effect);
@@ -139,7 +149,8 @@ internal sealed unsafe class StudyBatch<T>
             for (int lane = 0; lane < T.Count; lane++)
             {
                 var (numbers, slot) = (random[lane], Slot(i));
-                var estimate = trials.Draw(i, effect.Lane(lane) + tau.Lane(lane) * numbers.Normal(slot), numbers.Uniform(slot + 2), numbers.Uniform(slot + 3));
+                double ownEffect = effect.Lane(lane) + tau.Lane(lane) * numbers.Normal(slot);
+                var estimate = trials.Draw(i, ownEffect, numbers.Uniform(slot + 2), numbers.Uniform(slot + 3));
                 studies[i].Value.Lane(lane) = estimate?.Value / unit ?? 0;
                 studies[i].Variance.Lane(lane) = estimate is { } kept ? Special.Square(kept.StandardError / unit) : Study<T>.Dropped;
             }

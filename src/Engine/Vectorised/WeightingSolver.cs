@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace MetaBridge.Engine;
 
-/// <summary>One weighting of a batch's tables: the median, the interval and the success probability, with a bound on the error of each.</summary>
+/// <summary>
+/// One weighting of a batch's tables: the median, the interval and the success probability, with a bound on the error of each.
+/// </summary>
 internal sealed unsafe class WeightingSolver<T>
     where T : unmanaged, ILanes<T>
 {

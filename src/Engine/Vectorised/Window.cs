@@ -49,7 +49,8 @@ internal unsafe struct Window<T>
             (x1, y1, d1) = (T.Select(here, k[1].X, x1), T.Select(here, k[1].Cdf, y1), T.Select(here, k[1].Density, d1));
             (x2, y2, d2) = (T.Select(here, k[2].X, x2), T.Select(here, k[2].Cdf, y2), T.Select(here, k[2].Density, d2));
             (x3, y3, d3) = (T.Select(here, k[3].X, x3), T.Select(here, k[3].Cdf, y3), T.Select(here, k[3].Density, d3));
-            (xa, ya, xb, yb) = (T.Select(here, k[-1].X, xa), T.Select(here, k[-1].Cdf, ya), T.Select(here, k[4].X, xb), T.Select(here, k[4].Cdf, yb));
+            (xa, ya) = (T.Select(here, k[-1].X, xa), T.Select(here, k[-1].Cdf, ya));
+            (xb, yb) = (T.Select(here, k[4].X, xb), T.Select(here, k[4].Cdf, yb));
         }
         (K0.X, K0.Cdf, K0.Density, K1.X, K1.Cdf, K1.Density) = (x0, y0, d0, x1, y1, d1);
         (K2.X, K2.Cdf, K2.Density, K3.X, K3.Cdf, K3.Density) = (x2, y2, d2, x3, y3, d3);
@@ -123,7 +124,8 @@ internal unsafe struct Window<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void AddOuterKnots()
     {
-        T left = NextCoefficient(before, cdfBefore), right = NextCoefficient(after, cdfAfter), squared = CellWidth * CellWidth, fourth = squared * squared;
+        T left = NextCoefficient(before, cdfBefore), right = NextCoefficient(after, cdfAfter);
+        T squared = CellWidth * CellWidth, fourth = squared * squared;
         c8 = left;
         c9 = (right - left) / (after - before);
         Error = T.Max(T.Abs(left), T.Abs(right)) * fourth * (fourth * 0.5);

@@ -49,6 +49,9 @@ public sealed class AnalysisPlan
     /// <summary>Fits and combines on the calling thread, with the same result to the byte.</summary>
     public AnalyzeResponse Run(CancellationToken cancellation) => Respond(ModelFit.SearchAll(evidence, cancellation), cancellation);
 
-    private AnalyzeResponse Respond(FitRules[] rules, CancellationToken cancellation) =>
-        new AnalysisResponder(input, prior, new(evidence, input.Target.Estimates, prior.Weights, rules)).Respond(studyWarnings, cancellation);
+    private AnalyzeResponse Respond(FitRules[] rules, CancellationToken cancellation)
+    {
+        var analysis = new Analysis(evidence, input.Target.Estimates, prior.Weights, rules);
+        return new AnalysisResponder(input, prior, analysis).Respond(studyWarnings, cancellation);
+    }
 }

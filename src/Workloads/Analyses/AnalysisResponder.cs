@@ -42,7 +42,8 @@ internal sealed class AnalysisResponder(AnalysisInput input, Engine.Prior prior,
         foreach (var (probability, criterion, holdsAbove) in analysis.FindTippingPoints(interval, success))
         {
             var tipped = criterion == Engine.Criterion.Success ? V1.Criterion.Success : V1.Criterion.IntervalExcludesNull;
-            response.TippingPoints.Add(new V1.TippingPoint { PoolingProbability = probability, Criterion = tipped, HoldsAbove = holdsAbove });
+            response.TippingPoints.Add(
+                new V1.TippingPoint { PoolingProbability = probability, Criterion = tipped, HoldsAbove = holdsAbove });
         }
         if (request.IncludePoolingCurve)
             AddPoolingCurve(response);
@@ -81,7 +82,8 @@ internal sealed class AnalysisResponder(AnalysisInput input, Engine.Prior prior,
         {
             cancellation.ThrowIfCancellationRequested();
             int position = input.Target.Positions[i];
-            response.TargetStudies[position].Shrinkage = Effect($"the shrinkage estimate of {input.Target.Name(position)}", analysis.Shrinkage(i, interval));
+            response.TargetStudies[position].Shrinkage = Effect(
+                $"the shrinkage estimate of {input.Target.Name(position)}", analysis.Shrinkage(i, interval));
         }
     }
 
@@ -104,7 +106,8 @@ internal sealed class AnalysisResponder(AnalysisInput input, Engine.Prior prior,
         double precision = 0;
         foreach (var study in input.Target.Estimates)
             precision += 1 / Special.Square(study.StandardError);
-        if ((request.HasUnitSd ? request.UnitSd : Math.Sqrt(input.Target.Patients / precision ?? double.NaN)) is not (> 0 and <= Require.Largest and var unitSd))
+        double? known = request.HasUnitSd ? request.UnitSd : input.Target.Patients is { } patients ? Math.Sqrt(patients / precision) : null;
+        if (known is not (<= Require.Largest and double unitSd))
             return null;
         var (elir, moment) = analysis.PriorSampleSize(unitSd);
         return new() { Elir = elir, Moment = moment, UnitSd = unitSd };

@@ -28,7 +28,8 @@ internal static class DensityPlot
     }
 
     private static double[] Quantiles(Distribution distribution) =>
-        [.. Enumerable.Range(-StepsEachSide, 2 * StepsEachSide + 1).Select(i => distribution.Quantile(1 / (1 + Math.Exp(-i * LogitStep))).X)];
+        [.. Enumerable.Range(-StepsEachSide, 2 * StepsEachSide + 1).Select(i =>
+            distribution.Quantile(1 / (1 + Math.Exp(-i * LogitStep))).X)];
 
     private static DensityCurves Curves(double[] points, ModelWeights weights, Func<int, Distribution> model)
     {

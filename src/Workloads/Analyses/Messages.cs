@@ -14,7 +14,9 @@ internal static class Messages
             Lower = summary.Lower,
             Upper = summary.Upper,
             ProbabilityAboveNull = summary.ProbabilityAboveNull,
-            Ratio = isRatio ? new() { Median = Math.Exp(summary.Median), Lower = Math.Exp(summary.Lower), Upper = Math.Exp(summary.Upper) } : null,
+            Ratio = isRatio
+                ? new() { Median = Math.Exp(summary.Median), Lower = Math.Exp(summary.Lower), Upper = Math.Exp(summary.Upper) }
+                : null,
         };
         if (summary.Sd is { } sd)
             message.Sd = sd;
@@ -24,7 +26,8 @@ internal static class Messages
     public static ModelWeights ToMessage(this Engine.ModelWeights weights) =>
         new() { CompletePooling = weights[0], EffectPooling = weights[1], HeterogeneityPooling = weights[2], Standalone = weights[3] };
 
-    public static Statistic ToMessage(this Engine.Statistic statistic) => new() { Value = statistic.Value, StandardError = statistic.StandardError };
+    public static Statistic ToMessage(this Engine.Statistic statistic) =>
+        new() { Value = statistic.Value, StandardError = statistic.StandardError };
 
     public static Success? Outcome(this Engine.SuccessRule? rule, double probability) =>
         rule is null ? null : new() { Probability = probability, Met = rule.IsMetBy(probability) };

@@ -19,23 +19,27 @@ internal sealed record PriorSetting(Omission? Omitted, EffectPrior Effect, Heter
 /// <summary>A checked sensitivity request, and the setting and weights of each of its cells. Stored results depend on this order.</summary>
 internal sealed class SensitivityGrid
 {
+    private readonly Checks checks = new();
     private readonly List<Omission?> omissions = [null];
     private readonly int effects, heterogeneities;
 
     /// <exception cref="InvalidRequestException">The request is bad or past a limit.</exception>
     public SensitivityGrid(SensitivityRequest request, Limits limits)
     {
-        var checks = new Checks();
-        Analysis = new(request.Analysis ?? throw new InvalidRequestException([new("analysis", "is required")]), "analysis.", limits, checks);
+        Analysis = new(
+            request.Analysis ?? throw new InvalidRequestException([new("analysis", "is required")]), "analysis.", limits, checks);
         Request = new(request) { Analysis = Analysis.Request };
         var prior = Analysis.Request.Prior;
 
-        effects = Axis(request.EffectSds, "effect_sds", checks.Positive, request.EffectPriors, "effect_priors", Priors.Check, checks);
+        request.EffectSds?.Check("effect_sds", checks, checks.Positive);
         if (request.EffectSds is not null && prior.Effect.NormalMixture is not null)
             checks.Fail("effect_sds", "needs a normal effect prior to vary; list the mixtures in effect_priors instead");
-        heterogeneities = Axis(request.HeterogeneityScales, "heterogeneity_scales", CheckScale, request.HeterogeneityPriors, "heterogeneity_priors", Priors.Check, checks);
-        Weightings = Axis(
-            request.PoolingProbabilities, "pooling_probabilities", (field, p) => checks.Between(field, p, 0, 1), request.ModelWeights, "model_weights", Priors.Check, checks);
+        effects = Axis(request.EffectSds, "effect_sds", request.EffectPriors, "effect_priors", Priors.Check);
+        request.HeterogeneityScales?.Check("heterogeneity_scales", checks, CheckScale);
+        heterogeneities =
+            Axis(request.HeterogeneityScales, "heterogeneity_scales", request.HeterogeneityPriors, "heterogeneity_priors", Priors.Check);
+        request.PoolingProbabilities?.Check("pooling_probabilities", checks, (field, p) => checks.Between(field, p, 0, 1));
+        Weightings = Axis(request.PoolingProbabilities, "pooling_probabilities", request.ModelWeights, "model_weights", Priors.Check);
         checks.Text("request_id", request.RequestId, Rules.LongestRequestId);
         checks.ThrowIfFailed();
 
@@ -45,7 +49,7 @@ internal sealed class SensitivityGrid
             AddOmissions(Analysis.Target, firstIndex: Analysis.Source.Results.Length);
         }
         Checks.Limit("request", (double)omissions.Count * effects * heterogeneities * Weightings, limits.Cells, "cells");
-        (Cells, Warnings) = (omissions.Count * effects * heterogeneities * Weightings, checks.Warnings);
+        Cells = omissions.Count * effects * heterogeneities * Weightings;
 
         bool CheckScale(string field, double scale) =>
             checks.Positive(field, scale) && (prior.Heterogeneity.LogNormal is null || checks.Between(field, scale, 1e-43, 1e43));
@@ -56,7 +60,7 @@ internal sealed class SensitivityGrid
 
     public AnalysisInput Analysis { get; }
 
-    public List<Warning> Warnings { get; }
+    public List<Warning> Warnings => checks.Warnings;
 
     public int Cells { get; }
 
@@ -80,11 +84,9 @@ internal sealed class SensitivityGrid
         ? Analysis.Request.Prior.ModelWeights.ToEngine().WithPoolingProbability(probabilities.At(weighting))
         : (Request.ModelWeights.ElementAtOrDefault(weighting) ?? Analysis.Request.Prior.ModelWeights).ToEngine();
 
-    /// <summary>Checks an axis that is a range, a list or absent, and returns its length.</summary>
-    private static int Axis<T>(
-        Range? range, string rangeField, Func<string, double, bool> checkEnd, RepeatedField<T> list, string listField, Func<T, string, Checks, bool> checkItem, Checks checks)
+    /// <summary>Checks the list of an axis that is a range, a list or absent, and returns the axis's length.</summary>
+    private int Axis<T>(Range? range, string rangeField, RepeatedField<T> list, string listField, Func<T, string, Checks, bool> checkItem)
     {
-        range?.Check(rangeField, checks, checkEnd);
         for (int i = 0; i < list.Count; i++)
             checkItem(list[i], $"{listField}[{i}]", checks);
         if (range is not null && list.Count > 0)

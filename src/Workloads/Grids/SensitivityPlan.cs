@@ -22,7 +22,8 @@ internal sealed class SensitivityPlan : JobPlan
     {
         var (request, analysis) = (grid.Request, grid.Analysis.Request);
         (this.grid, interval, success) = (grid, analysis.Interval.ToEngine(), analysis.Success?.ToEngine());
-        Definition = new() { Kind = JobKind.Sensitivity, EngineVersion = EngineInfo.Version, Sensitivity = request, Warnings = { grid.Warnings } };
+        Definition = new() { Kind = JobKind.Sensitivity, EngineVersion = EngineInfo.Version, Sensitivity = request };
+        Definition.Warnings.Add(grid.Warnings);
 
         // A rough cost of one fit. It only sizes the units, and changes no result.
         int components = request.EffectPriors.Append(analysis.Prior.Effect).Max(prior => prior.NormalMixture?.Components.Count ?? 1);
@@ -52,8 +53,8 @@ internal sealed class SensitivityPlan : JobPlan
             cancellation.ThrowIfCancellationRequested();
             try
             {
-                var evidence = new Evidence(
-                    Without(grid.Analysis.Source, setting.Omitted), Without(grid.Analysis.Target, setting.Omitted), setting.Effect.ToEngine(), setting.Heterogeneity.ToEngine());
+                var (source, target) = (Without(grid.Analysis.Source, setting.Omitted), Without(grid.Analysis.Target, setting.Omitted));
+                var evidence = new Evidence(source, target, setting.Effect.ToEngine(), setting.Heterogeneity.ToEngine());
                 var average = ModelAverage.Fit(evidence, weightings, cancellation);
                 mostNodes = Math.Max(mostNodes, average.Nodes);
                 foreach (var weights in weightings)
@@ -61,14 +62,16 @@ internal sealed class SensitivityPlan : JobPlan
             }
             catch (ArithmeticException error)
             {
-                throw new ArithmeticException($"Cell {first + block.Values.Count / ValuesPerCell} cannot be computed. {error.Message}", error);
+                throw new ArithmeticException(
+                    $"Cell {first + block.Values.Count / ValuesPerCell} cannot be computed. {error.Message}", error);
             }
         }
         span?.SetTag("metabridge.cells", count).SetTag("metabridge.nodes", mostNodes).SetTag("metabridge.error_estimate", largestError);
         return block.ToByteArray();
     }
 
-    public override byte[] Merge(byte[] earlier, byte[] later) => throw new InvalidOperationException("A sensitivity grid's blocks have one unit each.");
+    public override byte[] Merge(byte[] earlier, byte[] later) =>
+        throw new InvalidOperationException("A sensitivity grid's blocks have one unit each.");
 
     public override CellBatch Read(byte[] merged, int from, int count)
     {
@@ -76,7 +79,7 @@ internal sealed class SensitivityPlan : JobPlan
         var (values, isRatio) = (block.Values, grid.Analysis.Request.Measure.IsRatio());
         foreach (var (setting, firstCell, weightings) in Runs(from, count))
         {
-            string omitted = setting.Omitted?.Name ?? "";
+            var (omitted, effectPrior, tauPrior) = (setting.Omitted?.Name ?? "", setting.Effect, setting.Heterogeneity);
             for (int w = 0, at = (firstCell - block.FirstCell) * ValuesPerCell; w < weightings.Length; w++, at += ValuesPerCell)
             {
                 var effect = new Engine.Summary
@@ -91,7 +94,7 @@ internal sealed class SensitivityPlan : JobPlan
                 var cell = new SensitivityCell
                 {
                     Index = firstCell + w,
-                    Prior = new() { ModelWeights = weightings[w].ToMessage(), Effect = setting.Effect, Heterogeneity = setting.Heterogeneity },
+                    Prior = new() { ModelWeights = weightings[w].ToMessage(), Effect = effectPrior, Heterogeneity = tauPrior },
                     OmittedStudy = omitted,
                     Effect = effect.ToMessage(isRatio),
                     Success = success.Outcome(values[at + 6]),
@@ -114,7 +117,8 @@ internal sealed class SensitivityPlan : JobPlan
         var (probabilities, effect, beyond, error) = conclusion;
         ReadOnlySpan<double> values =
         [
-            effect.Median, effect.Mean, effect.Sd!.Value, effect.Lower, effect.Upper, effect.ProbabilityAboveNull, double.IsNaN(beyond) ? 0 : beyond,
+            effect.Median, effect.Mean, effect.Sd!.Value, effect.Lower, effect.Upper, effect.ProbabilityAboveNull,
+            double.IsNaN(beyond) ? 0 : beyond,
             probabilities[0], probabilities[1], probabilities[2], probabilities[3],
         ];
         foreach (double value in values)

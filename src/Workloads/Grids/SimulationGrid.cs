@@ -53,7 +53,8 @@ internal sealed class SimulationGrid
     private static bool HoldsCounts(Population? population) =>
         population?.BinaryTrials is not null || (population?.Observed is { } observed && StudySet.AreAllCounts(observed.Studies));
 
-    private static long Studies(Population? population) => population?.UniformErrors?.Studies ?? population?.FixedErrors?.StandardErrors.Count
+    private static long Studies(Population? population) =>
+        population?.UniformErrors?.Studies ?? population?.FixedErrors?.StandardErrors.Count
         ?? population?.BinaryTrials?.PatientsPerArm.Count ?? population?.Observed?.Studies.Count ?? 0;
 
     private void CheckLimits(Limits limits)
@@ -63,7 +64,8 @@ internal sealed class SimulationGrid
         Checks.Limit("request", points * Math.Max(1, Request.ModelWeights.Count), limits.Cells, "cells");
         Checks.Limit("replicates", points * Request.Replicates, limits.Replicates, "replicates over all scenarios and target effects");
         for (int i = 0; i < Request.Scenarios.Count; i++)
-            Checks.Limit($"scenarios[{i}]", Studies(Request.Scenarios[i].Source) + Studies(Request.Scenarios[i].Target), limits.Studies, "studies");
+            Checks.Limit(
+                $"scenarios[{i}]", Studies(Request.Scenarios[i].Source) + Studies(Request.Scenarios[i].Target), limits.Studies, "studies");
     }
 
     private (StudyDesign?, StudyDesign?) Read(Scenario scenario, int index)
@@ -79,7 +81,8 @@ internal sealed class SimulationGrid
         }
         if (scenario.Target?.Observed is not null)
             checks.Fail($"{at}.target.observed", "is for the source only: the target's studies are the ones simulated");
-        return (Read(scenario, scenario.Source, $"{at}.source", null), Read(scenario, scenario.Target, $"{at}.target", Request.TargetEffects));
+        return (Read(scenario, scenario.Source, $"{at}.source", null),
+            Read(scenario, scenario.Target, $"{at}.target", Request.TargetEffects));
     }
 
     private StudyDesign? Read(Scenario scenario, Population? population, string at, V1.Range? effects)
@@ -90,8 +93,9 @@ internal sealed class SimulationGrid
             return null;
         }
         double[] trueEffects = [];
-        if ((scenario.DesignPrior is not null ? "the design prior" : population.DesignCase == Population.DesignOneofCase.Observed ? "the observed studies" : null) is { } replacement)
+        if (scenario.DesignPrior is not null || population.DesignCase == Population.DesignOneofCase.Observed)
         {
+            string replacement = scenario.DesignPrior is not null ? "the design prior" : "the observed studies";
             if (population.HasEffect || population.HasHeterogeneity)
                 checks.Warn(WarningCode.SettingIgnored, $"{at}: effect and heterogeneity are not used, because of {replacement}.");
         }
@@ -114,7 +118,8 @@ internal sealed class SimulationGrid
             case Population.DesignOneofCase.BinaryTrials:
                 return Read(population.BinaryTrials, $"{at}.binary_trials", trueEffects);
             case Population.DesignOneofCase.Observed:
-                var observed = new StudySet(population.Observed.Studies, Request.Measure, Request.DropDoubleZero, $"{at}.observed.studies", checks);
+                var observed = new StudySet(
+                    population.Observed.Studies, Request.Measure, Request.DropDoubleZero, $"{at}.observed.studies", checks);
                 return observed.Estimates.Length > 0 ? new ObservedStudies(observed.Estimates) : null;
             default:
                 checks.Fail(at, "needs one of uniform_errors, fixed_errors, binary_trials or observed");
@@ -122,11 +127,14 @@ internal sealed class SimulationGrid
         }
     }
 
-    private Engine.UniformErrors? Read(V1.UniformErrors errors, string at) =>
-        checks.AtLeast($"{at}.studies", errors.Studies, 1) & (checks.Positive($"{at}.lower", errors.Lower) & checks.Positive($"{at}.upper", errors.Upper)
-            && (errors.Upper >= errors.Lower || checks.Fail($"{at}.upper", $"must be at least the lower bound, {errors.Lower}, but is {errors.Upper}")))
-            ? new(errors.Studies, errors.Lower, errors.Upper)
-            : null;
+    private Engine.UniformErrors? Read(V1.UniformErrors errors, string at)
+    {
+        var (studies, lower, upper) = (errors.Studies, errors.Lower, errors.Upper);
+        bool hasStudies = checks.AtLeast($"{at}.studies", studies, 1);
+        bool hasBounds = checks.Positive($"{at}.lower", lower) & checks.Positive($"{at}.upper", upper)
+            && (upper >= lower || checks.Fail($"{at}.upper", $"must be at least the lower bound, {lower}, but is {upper}"));
+        return hasStudies && hasBounds ? new(studies, lower, upper) : null;
+    }
 
     private Engine.BinaryTrials? Read(V1.BinaryTrials trials, string at, double[] trueEffects)
     {
@@ -142,7 +150,8 @@ internal sealed class SimulationGrid
         foreach (double effect in trueEffects)
         {
             if (good && Engine.BinaryTrials.TreatmentRisk(measure, trials.ControlRisk, effect) is (< 0 or > 1) and var risk)
-                good = checks.Fail($"{at}.control_risk", $"with the true effect {effect} gives the treated a risk of {risk:G4}, outside 0 to 1");
+                good = checks.Fail(
+                    $"{at}.control_risk", $"with the true effect {effect} gives the treated a risk of {risk:G4}, outside 0 to 1");
         }
         return good ? new(measure, trials.ControlRisk, patients, Request.DropDoubleZero) : null;
     }

@@ -28,10 +28,12 @@ internal sealed class SimulationPlan : JobPlan
     public SimulationPlan(SimulationGrid grid)
     {
         (this.grid, request) = (grid, grid.Request);
-        Definition = new() { Kind = JobKind.Simulation, EngineVersion = EngineInfo.Version, Simulation = request, Warnings = { grid.Warnings } };
+        Definition = new() { Kind = JobKind.Simulation, EngineVersion = EngineInfo.Version, Simulation = request };
+        Definition.Warnings.Add(grid.Warnings);
         weightings = [.. request.ModelWeights.Select(weights => weights.ToEngine())];
         var (prior, interval, success) = (request.Prior.ToEngine(), request.Interval.ToEngine(), request.Success?.ToEngine());
-        designs = Array.ConvertAll(grid.Designs, studies => new Lazy<Design>(() => new(studies.Source, studies.Target, prior, weightings, interval, success)));
+        designs = Array.ConvertAll(grid.Designs, studies =>
+            new Lazy<Design>(() => new(studies.Source, studies.Target, prior, weightings, interval, success)));
         designPriors = [.. request.Scenarios.Select((scenario, s) => scenario.DesignPrior is not { } design
             ? null
             : new Lazy<DesignPrior>(() => new(design.ToEngine(), (grid.Designs[s].Source as ObservedStudies)?.Studies)))];
@@ -71,8 +73,10 @@ internal sealed class SimulationPlan : JobPlan
         try
         {
             Truth truth = designPriors[s]?.Value as Truth
-                ?? new FixedTruth(new(scenario.Source.Effect, scenario.Source.Heterogeneity), new(TargetEffect(s, effect), scenario.Target.Heterogeneity));
-            double[] sums = Simulator.Run(designs[s].Value, truth, request.Seed, (long)part * replicatesPerUnit[s], (int)count, cancellation);
+                ?? new FixedTruth(new(scenario.Source.Effect, scenario.Source.Heterogeneity),
+                    new(TargetEffect(s, effect), scenario.Target.Heterogeneity));
+            double[] sums = Simulator.Run(
+                designs[s].Value, truth, request.Seed, (long)part * replicatesPerUnit[s], (int)count, cancellation);
             return new SimulationSums { FirstCell = BlockOf(unit).FirstCell, Replicates = count, Sums = { sums } }.ToByteArray();
         }
         catch (ArithmeticException error)
@@ -132,19 +136,23 @@ internal sealed class SimulationPlan : JobPlan
         return (scenario, effect, part, parts);
     }
 
-    /// <summary>From a rough cost of a replicate: the nodes for tau grow with the root of the studies, and each visits the likelihood's terms and the grid.</summary>
+    /// <summary>
+    /// From a rough cost of a replicate: the nodes for tau grow with the root of the studies, and each visits the likelihood's terms
+    /// and the grid.
+    /// </summary>
     private int ReplicatesPerUnit(Scenario scenario, int index)
     {
         var (source, target) = grid.Designs[index];
         double nodes = (request.Prior.Heterogeneity.HalfNormal is null ? 2.5 : 1) * (10 + 4 * Math.Sqrt(source.Count + target.Count));
         double points = (request.Prior.Effect.NormalMixture?.Components.Count ?? 1) * (scenario.DesignPrior is null ? 70 : 140);
-        double draws = 0.01 * (target.Count + source.Count)
-            + new[] { scenario.Source, scenario.Target }.Sum(population => population.BinaryTrials?.PatientsPerArm.Sum(n => 0.2 + 0.02 * Math.Sqrt(n)) ?? 0);
+        double draws = 0.01 * (target.Count + source.Count) + CountsCost(scenario.Source) + CountsCost(scenario.Target);
         double microseconds = draws + nodes * (points * 6e-4 + (target.Terms + source.Terms) * 4e-4) + 0.0015 * points * weightings.Length;
-        double replicates = Math.Clamp(
-            (double)request.Replicates / UnitsBeforeGrowing, ShortestUnitMicroseconds / microseconds, LongestUnitMicroseconds / microseconds);
+        double fewest = ShortestUnitMicroseconds / microseconds, most = LongestUnitMicroseconds / microseconds;
+        double replicates = Math.Clamp((double)request.Replicates / UnitsBeforeGrowing, fewest, most);
         // Units of equal size, in whole batches.
         double units = Math.Ceiling(request.Replicates / Math.Max(replicates, WidestBatch));
         return (int)Math.Ceiling(request.Replicates / units / WidestBatch) * WidestBatch;
+
+        static double CountsCost(Population population) => population.BinaryTrials?.PatientsPerArm.Sum(n => 0.2 + 0.02 * Math.Sqrt(n)) ?? 0;
     }
 }

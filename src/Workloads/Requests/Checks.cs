@@ -40,7 +40,7 @@ internal sealed class Checks
     public bool Given(string field, bool present) => present || Fail(field, "is required");
 
     public bool Finite(string field, double value) => Math.Abs(value) <= Require.Largest
-        || Fail(field, double.IsFinite(value) ? $"must be between -1e50 and 1e50, but is {value}" : $"must be a finite number, but is {value}");
+        || Fail(field, $"must be {(double.IsFinite(value) ? "between -1e50 and 1e50" : "a finite number")}, but is {value}");
 
     public bool Positive(string field, double value) => Finite(field, value) && (value >= Require.Smallest
         || Fail(field, value > 0 ? $"must be at least 1e-50, but is {value}" : $"must be above 0, but is {value}"));
@@ -49,7 +49,8 @@ internal sealed class Checks
         Finite(field, value) && (value >= lowest || Fail(field, $"must be at least {lowest}, but is {value}"));
 
     public bool Between(string field, double value, double lowest, double highest) =>
-        (value >= lowest && value <= highest) || Fail(field, $"must be from {lowest} to {highest}, but is {value}{PercentHint(value, highest)}");
+        (value >= lowest && value <= highest)
+            || Fail(field, $"must be from {lowest} to {highest}, but is {value}{PercentHint(value, highest)}");
 
     public bool Probability(string field, double value) =>
         (value > 0 && value < 1) || Fail(field, $"must be between 0 and 1, but is {value}{PercentHint(value, 1)}");

@@ -6,10 +6,12 @@ namespace MetaBridge.Workloads;
 /// <summary>What follows from the choice of measure.</summary>
 internal static class Measures
 {
-    public static bool IsRatio(this Measure measure) => measure is Measure.OddsRatio or Measure.RiskRatio or Measure.HazardRatio or Measure.RateRatio;
+    public static bool IsRatio(this Measure measure) =>
+        measure is Measure.OddsRatio or Measure.RiskRatio or Measure.HazardRatio or Measure.RateRatio;
 
     /// <summary>Whether effects have no unit, so that the default priors mean something.</summary>
-    public static bool HasDefaultPriors(this Measure measure) => measure is not (Measure.RiskDifference or Measure.MeanDifference or Measure.Generic);
+    public static bool HasDefaultPriors(this Measure measure) =>
+        measure is not (Measure.RiskDifference or Measure.MeanDifference or Measure.Generic);
 
     public static BinaryMeasure? FromCounts(this Measure measure) => measure switch
     {

@@ -12,7 +12,8 @@ internal static class Priors
     /// <summary>Checks a request's prior, and returns it with the defaults filled in.</summary>
     public static V1.Prior Resolve(V1.Prior? given, Measure measure, string field, Checks checks)
     {
-        const string why = "the default suits log ratios and standardized differences only, and the vague prior's width decides the model weights";
+        const string why =
+            "the default suits log ratios and standardized differences only, and the vague prior's width decides the model weights";
         if (!measure.HasDefaultPriors() && given?.Effect is null)
             checks.Fail($"{field}.effect", $"is required for {measure.Name()}, in the outcome's own unit: {why}");
         if (!measure.HasDefaultPriors() && given?.Heterogeneity is null)
@@ -44,8 +45,10 @@ internal static class Priors
     }
 
     public static bool Check(V1.ModelWeights weights, string field, Checks checks) =>
-        checks.AtLeast($"{field}.complete_pooling", weights.CompletePooling, 0) & checks.AtLeast($"{field}.effect_pooling", weights.EffectPooling, 0)
-        & checks.AtLeast($"{field}.heterogeneity_pooling", weights.HeterogeneityPooling, 0) & checks.AtLeast($"{field}.standalone", weights.Standalone, 0)
+        checks.AtLeast($"{field}.complete_pooling", weights.CompletePooling, 0)
+        & checks.AtLeast($"{field}.effect_pooling", weights.EffectPooling, 0)
+        & checks.AtLeast($"{field}.heterogeneity_pooling", weights.HeterogeneityPooling, 0)
+        & checks.AtLeast($"{field}.standalone", weights.Standalone, 0)
         && (weights.CompletePooling + weights.EffectPooling + weights.HeterogeneityPooling + weights.Standalone > 0
             || checks.Fail(field, "are all 0: at least one model needs a weight above 0"));
 
@@ -77,14 +80,18 @@ internal static class Priors
         Family.Exponential => checks.Positive($"{field}.exponential.scale", prior.Exponential.Scale),
         Family.HalfStudentT => checks.Positive($"{field}.half_student_t.scale", prior.HalfStudentT.Scale)
             & checks.AtLeast($"{field}.half_student_t.degrees_of_freedom", prior.HalfStudentT.DegreesOfFreedom, 1e-3),
-        Family.Lomax => checks.Positive($"{field}.lomax.scale", prior.Lomax.Scale) & checks.AtLeast($"{field}.lomax.shape", prior.Lomax.Shape, 1e-3),
+        Family.Lomax => checks.Positive($"{field}.lomax.scale", prior.Lomax.Scale)
+            & checks.AtLeast($"{field}.lomax.shape", prior.Lomax.Shape, 1e-3),
         Family.LogNormal => checks.Between($"{field}.log_normal.log_sd", prior.LogNormal.LogSd, 1e-6, 10)
-            & (checks.Given($"{field}.log_normal.log_mean", prior.LogNormal.HasLogMean) && checks.Between($"{field}.log_normal.log_mean", prior.LogNormal.LogMean, -100, 100)),
+            & (checks.Given($"{field}.log_normal.log_mean", prior.LogNormal.HasLogMean)
+            && checks.Between($"{field}.log_normal.log_mean", prior.LogNormal.LogMean, -100, 100)),
         Family.Uniform => checks.Positive($"{field}.uniform.upper", prior.Uniform.Upper),
-        _ => checks.Fail(field, "needs one of half_normal, half_cauchy, half_logistic, exponential, half_student_t, lomax, log_normal or uniform"),
+        _ => checks.Fail(
+            field, "needs one of half_normal, half_cauchy, half_logistic, exponential, half_student_t, lomax, log_normal or uniform"),
     };
 
-    public static Engine.Prior ToEngine(this V1.Prior prior) => new(prior.ModelWeights.ToEngine(), prior.Effect.ToEngine(), prior.Heterogeneity.ToEngine());
+    public static Engine.Prior ToEngine(this V1.Prior prior) =>
+        new(prior.ModelWeights.ToEngine(), prior.Effect.ToEngine(), prior.Heterogeneity.ToEngine());
 
     public static Engine.ModelWeights ToEngine(this V1.ModelWeights weights) =>
         new(weights.CompletePooling, weights.EffectPooling, weights.HeterogeneityPooling, weights.Standalone);
@@ -118,5 +125,6 @@ internal static class Priors
     }
 
     private static Engine.EffectPrior Mixture(V1.EffectPrior.Types.NormalMixture mixture) =>
-        Engine.EffectPrior.Mixture([.. mixture.Components.Select(component => new NormalComponent(component.Weight, component.Mean, component.Sd))]);
+        Engine.EffectPrior.Mixture(
+            [.. mixture.Components.Select(component => new NormalComponent(component.Weight, component.Mean, component.Sd))]);
 }

@@ -17,7 +17,8 @@ internal static class Ranges
             checks.Fail($"{field}.count", $"must be at least 2 to reach from {range.From} to {range.To}");
 
         bool Check(string end, bool present, double value) => checks.Given($"{field}.{end}", present) && checkEnd($"{field}.{end}", value)
-            && (!range.Logarithmic || value > 0 || checks.Fail($"{field}.{end}", $"must be above 0 in a logarithmic range, but is {value}"));
+            && (!range.Logarithmic || value > 0
+            || checks.Fail($"{field}.{end}", $"must be above 0 in a logarithmic range, but is {value}"));
     }
 
     /// <summary>Inner values are rounded to 14 digits, so that 0.3 is 0.3 and 0 is 0, on every machine.</summary>

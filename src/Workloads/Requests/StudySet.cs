@@ -37,7 +37,7 @@ internal sealed class StudySet
         }
         (Estimates, Positions) = (Estimates[..count], Positions[..count]);
         if (studies.Count == dropped)
-            checks.Fail(field, dropped == 0 ? "needs at least one study" : "has no study left, since none has an event and drop_double_zero is set");
+            checks.Fail(field, dropped == 0 ? "needs at least one study" : "has only studies with no events, and drop_double_zero is set");
     }
 
     /// <summary>Every study of the request, dropped ones too.</summary>
@@ -98,7 +98,9 @@ internal sealed class StudySet
             & Gives(at, measure.FromCounts() is not null)))
             return null;
         var table = new TwoByTwo(counts.TreatmentEvents, counts.TreatmentTotal, counts.ControlEvents, counts.ControlTotal);
-        return IsKept(position, table.HasNoEvents, table.HasZeroCell, "each of its four cells") ? table.Estimate(measure.FromCounts()!.Value) : null;
+        return IsKept(position, table.HasNoEvents, table.HasZeroCell, "each of its four cells")
+            ? table.Estimate(measure.FromCounts()!.Value)
+            : null;
     }
 
     private bool CheckArm(string arm, bool hasEvents, int events, int total) =>
@@ -106,11 +108,13 @@ internal sealed class StudySet
         & CheckEvents(arm, hasEvents, events)
         && (events <= total || checks.Fail($"{arm}_events", $"{events} events are more than the arm's total of {total}"));
 
-    private bool CheckEvents(string arm, bool hasEvents, int events) => checks.Given($"{arm}_events", hasEvents) && checks.AtLeast($"{arm}_events", events, 0);
+    private bool CheckEvents(string arm, bool hasEvents, int events) =>
+        checks.Given($"{arm}_events", hasEvents) && checks.AtLeast($"{arm}_events", events, 0);
 
     private Estimate? FromMeans(Means means, string at)
     {
-        Arm treatment = new(means.TreatmentMean, means.TreatmentSd, means.TreatmentTotal), control = new(means.ControlMean, means.ControlSd, means.ControlTotal);
+        var treatment = new Arm(means.TreatmentMean, means.TreatmentSd, means.TreatmentTotal);
+        var control = new Arm(means.ControlMean, means.ControlSd, means.ControlTotal);
         if (!(Check($"{at}.treatment", means.HasTreatmentMean, treatment) & Check($"{at}.control", means.HasControlMean, control)
             & Gives(at, measure is Measure.MeanDifference or Measure.StandardizedMeanDifference)))
             return null;
@@ -123,7 +127,8 @@ internal sealed class StudySet
     private Estimate? FromRates(Rates rates, string at, int position)
     {
         var (treatment, control) = (rates.TreatmentEvents, rates.ControlEvents);
-        if (!(CheckEvents($"{at}.treatment", rates.HasTreatmentEvents, treatment) & checks.Positive($"{at}.treatment_time", rates.TreatmentTime)
+        if (!(CheckEvents($"{at}.treatment", rates.HasTreatmentEvents, treatment)
+            & checks.Positive($"{at}.treatment_time", rates.TreatmentTime)
             & CheckEvents($"{at}.control", rates.HasControlEvents, control) & checks.Positive($"{at}.control_time", rates.ControlTime)
             & Gives(at, measure == Measure.RateRatio)))
             return null;
@@ -133,7 +138,8 @@ internal sealed class StudySet
     }
 
     private Estimate? FromEstimate(V1.Estimate estimate, string at) =>
-        (checks.Given($"{at}.value", estimate.HasValue) && checks.Finite($"{at}.value", estimate.Value)) & checks.Positive($"{at}.standard_error", estimate.StandardError)
+        (checks.Given($"{at}.value", estimate.HasValue) && checks.Finite($"{at}.value", estimate.Value))
+            & checks.Positive($"{at}.standard_error", estimate.StandardError)
             ? new(estimate.Value, estimate.StandardError)
             : null;
 
@@ -153,19 +159,22 @@ internal sealed class StudySet
         {
             checks.Warn(WarningCode.AsymmetricInterval,
                 $"{Name(position)}: the interval {reported.Lower} to {reported.Upper} is far from symmetric about {reported.Value}" +
-                $"{(measure.IsRatio() ? " on the log scale" : "")}, so the standard error taken from its width is doubtful. Check the numbers and the measure.");
+                $"{(measure.IsRatio() ? " on the log scale" : "")}, so the standard error taken from its width is doubtful. " +
+                "Check the numbers and the measure.");
         }
         return EffectSizes.FromInterval(value, lower, upper, level);
 
         double Scaled(double number) => measure.IsRatio() ? Math.Log(number) : number;
 
-        bool Check(string name, bool present, double number) => checks.Given($"{at}.{name}", present) && checks.Finite($"{at}.{name}", number)
+        bool Check(string name, bool present, double number) =>
+            checks.Given($"{at}.{name}", present) && checks.Finite($"{at}.{name}", number)
             && (!measure.IsRatio() || number > 0 || checks.Fail($"{at}.{name}", $"is a ratio, so it must be above 0, but is {number}"));
     }
 
     /// <summary>If the measure is unknown, that has its own error.</summary>
     private bool Gives(string at, bool possible) =>
-        possible || (measure != Measure.Unspecified && checks.Fail(at, $"cannot give {measure.Name()}: choose another measure, or give the estimate"));
+        possible || (measure != Measure.Unspecified
+            && checks.Fail(at, $"cannot give {measure.Name()}: choose another measure, or give the estimate"));
 
     /// <summary>Applies the rules for zeros, and says so.</summary>
     private bool IsKept(int position, bool hasNoEvents, bool hasZero, string addedTo)
@@ -176,7 +185,8 @@ internal sealed class StudySet
         if (result.Dropped)
             checks.Warn(WarningCode.StudyDropped, $"{Name(position)} has no events in either arm, and was left out.");
         else if (result.Corrected)
-            checks.Warn(WarningCode.ZeroCellCorrected, $"{Name(position)} has {(hasNoEvents ? "no events in either arm" : "a zero cell")}, so 0.5 was added to {addedTo}.");
+            checks.Warn(WarningCode.ZeroCellCorrected,
+                $"{Name(position)} has {(hasNoEvents ? "no events in either arm" : "a zero cell")}, so 0.5 was added to {addedTo}.");
         return !result.Dropped;
     }
 
