@@ -128,8 +128,11 @@ public class ResponseTests
         static WarningCode[] Codes(AnalyzeRequest request) => [.. Analyze(request).Warnings.Select(warning => warning.Code)];
         static AnalyzeRequest WithSd(AnalyzeRequest request, double sd) =>
             new(request) { Prior = new() { Effect = new() { Normal = new() { Sd = sd } } } };
-        var lopsided = new AnalyzeRequest(Migraine) { Measure = Measure.OddsRatio,
-            SourceStudies = { Parse<Study>("{'reported': {'value': 1.2, 'lower': 1.1, 'upper': 2}}") } };
+        var lopsided = new AnalyzeRequest(Migraine)
+        {
+            Measure = Measure.OddsRatio,
+            SourceStudies = { Parse<Study>("{'reported': {'value': 1.2, 'lower': 1.1, 'upper': 2}}") }
+        };
 
         Assert.Empty(Codes(Migraine));
         Assert.Equal([WarningCode.TwoModes, WarningCode.Conflict], Codes(Transplant));

@@ -84,8 +84,12 @@ public class SensitivityTests
     [Fact]
     public void A_long_axis_of_weights_is_cut_into_units_and_any_part_of_a_block_can_be_read()
     {
-        var request = new SensitivityRequest { Analysis = Migraine, PoolingProbabilities = new() { From = 0, To = 1, Count = 10_001 },
-            EffectSds = new() { From = 4, To = 2, Count = 2 } };
+        var request = new SensitivityRequest
+        {
+            Analysis = Migraine,
+            PoolingProbabilities = new() { From = 0, To = 1, Count = 10_001 },
+            EffectSds = new() { From = 4, To = 2, Count = 2 }
+        };
         var (plan, cells) = (Plan(request), Cells(request));
         var block = plan.BlockOf(1);
 

@@ -64,8 +64,13 @@ public class SimulationTests
         request.Success = success;
         request.Scenarios[0].Source = new() { Observed = new() { Studies = { Migraine.SourceStudies } } };
         AnalyzeResponse Given(double y) =>
-            Analyze(new() { Measure = Measure.OddsRatio, SourceStudies = { Migraine.SourceStudies }, TargetStudies = { Estimate(y, error) },
-                Success = success });
+            Analyze(new()
+            {
+                Measure = Measure.OddsRatio,
+                SourceStudies = { Migraine.SourceStudies },
+                TargetStudies = { Estimate(y, error) },
+                Success = success
+            });
         double critical = Brent.FindRoot(y => Given(y).Success.Probability - 0.975, -1, 2), sd = double.Hypot(error, tau);
         var medians = Enumerable.Range(-20, 47).Select(i => (Y: i / 10.0, Given(i / 10.0).Effect.Median)).ToArray();
 
@@ -98,10 +103,20 @@ public class SimulationTests
         for (int table = 0; table < (patients + 1) * (patients + 1); table++)
         {
             var (treated, controls) = Math.DivRem(table, patients + 1);
-            var counts = new Counts { TreatmentEvents = treated, TreatmentTotal = patients, ControlEvents = controls,
-                ControlTotal = patients };
-            var result = Analyze(new() { Measure = measure, Prior = prior, SourceStudies = { Estimate(0.1, 0.2) },
-                TargetStudies = { new Study { Counts = counts } } }).Effect;
+            var counts = new Counts
+            {
+                TreatmentEvents = treated,
+                TreatmentTotal = patients,
+                ControlEvents = controls,
+                ControlTotal = patients
+            };
+            var result = Analyze(new()
+            {
+                Measure = measure,
+                Prior = prior,
+                SourceStudies = { Estimate(0.1, 0.2) },
+                TargetStudies = { new Study { Counts = counts } }
+            }).Effect;
             double chance = Binomial.PMF(treatmentRisk, patients, treated) * Binomial.PMF(0.2, patients, controls);
             width += chance * (result.Upper - result.Lower);
             coverage += result.Lower <= effect && effect <= result.Upper ? chance : 0;

@@ -30,14 +30,16 @@ internal readonly struct Avx512Lanes : ILanes<Avx512Lanes>
     [MethodImpl(Inline)] public static Avx512Lanes operator >(Avx512Lanes a, Avx512Lanes b) => new(Vector512.GreaterThan(a.v, b.v));
     [MethodImpl(Inline)] public static Avx512Lanes operator <=(Avx512Lanes a, Avx512Lanes b) => new(Vector512.LessThanOrEqual(a.v, b.v));
     [MethodImpl(Inline)] public static Avx512Lanes operator >=(Avx512Lanes a, Avx512Lanes b) => new(Vector512.GreaterThanOrEqual(a.v, b.v));
-    [MethodImpl(Inline)] public static Avx512Lanes Fma(Avx512Lanes a, Avx512Lanes b, Avx512Lanes c) =>
+    [MethodImpl(Inline)]
+    public static Avx512Lanes Fma(Avx512Lanes a, Avx512Lanes b, Avx512Lanes c) =>
         new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
     [MethodImpl(Inline)] public static Avx512Lanes Min(Avx512Lanes a, Avx512Lanes b) => new(Vector512.MinNative(a.v, b.v));
     [MethodImpl(Inline)] public static Avx512Lanes Max(Avx512Lanes a, Avx512Lanes b) => new(Vector512.MaxNative(a.v, b.v));
     [MethodImpl(Inline)] public static Avx512Lanes Abs(Avx512Lanes a) => new(Vector512.Abs(a.v));
     [MethodImpl(Inline)] public static Avx512Lanes Sqrt(Avx512Lanes a) => new(Vector512.Sqrt(a.v));
     [MethodImpl(Inline)] public static Avx512Lanes Fraction(Avx512Lanes a) => new(Avx512DQ.Reduce(a.v, 0b1001));
-    [MethodImpl(Inline)] public static Avx512Lanes Select(Avx512Lanes mask, Avx512Lanes whereTrue, Avx512Lanes whereFalse) =>
+    [MethodImpl(Inline)]
+    public static Avx512Lanes Select(Avx512Lanes mask, Avx512Lanes whereTrue, Avx512Lanes whereFalse) =>
         new(Vector512.ConditionalSelect(mask.v, whereTrue.v, whereFalse.v));
     [MethodImpl(Inline)] public static bool Any(Avx512Lanes mask) => mask.v.AsInt64() != Vector512<long>.Zero;
     [MethodImpl(Inline)] public static Avx512Lanes Scale(Avx512Lanes a, Avx512Lanes exponent) => new(Avx512F.Scale(a.v, exponent.v));
