@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace MetaBridge.Engine;
 
@@ -43,33 +43,36 @@ internal sealed class StudyGroup
     public double Extent { get; }
 
     /// <summary>The likelihood of mu at each tau: the product of N(y; mu, s^2 + tau^2) over the studies.</summary>
-    public Kernels Likelihood(double[] taus)
+    public Kernels Likelihood(double[] taus) =>
+        Count == 0 ? new(taus.Length) : Lanes.AreWide ? Likelihood<Avx512Lanes>(taus) : Likelihood<PortableLanes>(taus);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Kernels Likelihood<T>(double[] taus)
+        where T : unmanaged, ILanes<T>
     {
         var kernels = new Kernels(taus.Length);
-        if (Count == 0)
-            return kernels;
-        var blocks = taus.Vectors();
+        var blocks = taus.As<T>();
         for (int block = 0; block < blocks.Length; block++)
         {
-            Vector<double> tauSquared = blocks[block] * blocks[block], product = Vector<double>.One;
-            Vector<double> precision = default, first = default, second = default, logProduct = default;
-            for (int i = 0; i < variances.Length; i++)
+            T tauSquared = blocks[block] * blocks[block], precision = 0, first = 0, second = 0, logProduct = 0;
+            for (int i = 0; i < variances.Length;)
             {
-                var weight = Vector<double>.One / (new Vector<double>(variances[i]) + tauSquared);
-                var moment = weight * deviations[i];
-                precision += weight;
-                first += moment;
-                second += moment * deviations[i];
-                product *= weight;
                 // One logarithm serves many studies: it is taken only before the product could leave the range of a double.
-                if (Vector.LessThanAny(product, new Vector<double>(1e-90)) || Vector.GreaterThanAny(product, new Vector<double>(1e90)))
-                    (logProduct, product) = (logProduct + Vector.Log(product), Vector<double>.One);
+                T product = 1;
+                for (; i < variances.Length && !T.Any((product < 1e-90) | (product > 1e90)); i++)
+                {
+                    T weight = 1 / (variances[i] + tauSquared), moment = weight * deviations[i];
+                    precision += weight;
+                    first += moment;
+                    second = T.Fma(moment, deviations[i], second);
+                    product *= weight;
+                }
+                logProduct += T.Log(product);
             }
-            var shift = first / precision;
-            kernels.LogHeight.Vectors()[block] =
-                0.5 * (logProduct + Vector.Log(product) - (second - first * shift) - new Vector<double>(Count * Special.LogTwoPi));
-            kernels.Mean.Vectors()[block] = new Vector<double>(Mean) + shift;
-            kernels.Precision.Vectors()[block] = precision;
+            T shift = first / precision;
+            kernels.LogHeight.As<T>()[block] = 0.5 * (logProduct - (second - first * shift) - Count * Special.LogTwoPi);
+            kernels.Mean.As<T>()[block] = Mean + shift;
+            kernels.Precision.As<T>()[block] = precision;
         }
         return kernels;
     }

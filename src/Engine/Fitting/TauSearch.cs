@@ -100,7 +100,7 @@ internal sealed class TauSearch
         double mass = 0, even = 0, odd = 0;
         for (int i = 0; i < Order; i++)
             (mass, even, odd) = (mass + terms[i], even + Legendre14[i] * terms[i], odd + Legendre15[i] * terms[i]);
-        return Math.Min(mass, (even * even + odd * odd) / mass);
+        return mass > 0 ? Math.Min(mass, (even * even + odd * odd) / mass) : 0;
     }
 
     /// <summary>Each node's largest possible log share of the mass, of E(tau) or of E(tau^2).</summary>

@@ -7,14 +7,8 @@ namespace MetaBridge.Engine;
 /// <summary>Vector arithmetic over arrays of doubles.</summary>
 internal static class Spans
 {
-    /// <summary>The whole vectors in an array. Rules and tables come in blocks of 16, which every vector width divides.</summary>
-    public static Span<Vector<double>> Vectors(this double[] values) => MemoryMarshal.Cast<double, Vector<double>>(values.AsSpan());
-
-    /// <summary>exp(x), held at exp(-700) below that, where the library routine turns slow.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<double> Exp(Vector<double> x) => Vector.Exp(Vector.MaxNative(x, new Vector<double>(-700)));
-
     /// <summary>sum += factor * values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(Span<double> sum, double factor, ReadOnlySpan<double> values)
     {
         var sums = MemoryMarshal.Cast<double, Vector<double>>(sum);
@@ -29,27 +23,36 @@ internal static class Spans
     public static double LogSum(double[] values)
     {
         double largest = Max(values);
-        var sum = Vector<double>.Zero;
-        foreach (var block in values.Vectors())
-            sum += Exp(block - new Vector<double>(largest));
-        return largest + Math.Log(Vector.Sum(sum));
+        double sum = 0;
+        foreach (double term in Exp(values, largest))
+            sum += term;
+        return largest + Math.Log(sum);
     }
 
-    /// <summary>exp(values - shift).</summary>
-    public static double[] Exp(double[] values, double shift)
-    {
-        var result = new double[values.Length];
-        Span<Vector<double>> from = values.Vectors(), to = result.Vectors();
-        for (int i = 0; i < to.Length; i++)
-            to[i] = Exp(from[i] - new Vector<double>(shift));
-        return result;
-    }
+    /// <summary>exp(values - shift), for whole blocks of 16. What would be below 2^-330 is 0.</summary>
+    public static double[] Exp(double[] values, double shift) =>
+        Lanes.AreWide ? Exp<Avx512Lanes>(values, shift) : Exp<PortableLanes>(values, shift);
 
+    /// <summary>NaN if any value is, so that a fault cannot drop out of a sum.</summary>
     public static double Max(ReadOnlySpan<double> values)
     {
         double largest = double.NegativeInfinity;
         foreach (double value in values)
-            largest = value > largest ? value : largest;
+            largest = Math.Max(largest, value);
         return largest;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] Exp<T>(double[] values, double shift)
+        where T : unmanaged, ILanes<T>
+    {
+        var result = new double[values.Length];
+        Span<T> from = values.As<T>(), to = result.As<T>();
+        for (int i = 0; i < to.Length; i++)
+        {
+            T exponent = (from[i] - shift) * Lanes.Log2E;
+            to[i] = (exponent > -330) & Lanes.PreciseExp2(exponent);
+        }
+        return result;
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MetaBridge.Engine;
 
 /// <summary>The polynomial through 16 Chebyshev points of [-1, 1], ends included, and its integral from -1.</summary>
@@ -35,6 +37,7 @@ internal static class Chebyshev
     public static double Tail(ReadOnlySpan<double> outputs) => Math.Abs(outputs[Terms - 2]) / 4 + Math.Abs(outputs[Terms - 1]) / 2;
 
     /// <summary>A series and its first two derivatives at t, by Clenshaw's recurrence.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Value, double First, double Second) Evaluate(ReadOnlySpan<double> coefficients, double t)
     {
         double b1 = 0, b2 = 0, d1 = 0, d2 = 0, e1 = 0, e2 = 0, twice = 2 * t;

@@ -37,6 +37,19 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
             best = AtEdge(distribution, knots[0], distribution.Quantile(from + level));
         while (true)
         {
+            // Most knots lie far out in a tail, where the other end's cell alone settles the comparison.
+            if (narrowing)
+            {
+                double limit = cdf[upperCell + 1] - level, floor = 0.9 * double.MinNative(density[upperCell], density[upperCell + 1]);
+                for (; cdf[lowerCell + 1] < limit && density[lowerCell + 1] < floor; lowerCell++)
+                    from = cdf[lowerCell + 1];
+            }
+            else
+            {
+                double limit = cdf[lowerCell + 1] + level, floor = 0.9 * double.MinNative(density[lowerCell], density[lowerCell + 1]);
+                for (; upperCell < lastCell && cdf[upperCell + 1] < limit && density[upperCell + 1] < floor; upperCell++)
+                    from = cdf[upperCell + 1] - level;
+            }
             bool lowerMoves = cdf[lowerCell + 1] < cdf[upperCell + 1] - level;
             double to = lowerMoves ? cdf[lowerCell + 1] : cdf[upperCell + 1] - level;
             bool wasNarrowing = narrowing;

@@ -11,8 +11,10 @@ internal sealed class Design
         (Source, Target, Effect, Heterogeneity) = (source, target, prior.Effect, prior.Heterogeneity);
         (Weightings, Interval, Success) = (weightings, interval, success);
         Unit = Math.Min(source.SmallestError, target.SmallestError);
-        Nodes = TauNodes.For(prior.Heterogeneity, Unit, source.Count + target.Count);
-        TailTolerance = 2e-7 * Math.Min(1, (1 - interval.Level) / 0.05);
+        // Many studies put a narrow spike on a broad base, where an interval's ends are more sensitive to any error.
+        RuleError = source.Count + target.Count <= 30 ? 4e-6 : 4e-7;
+        Nodes = TauNodes.For(prior.Heterogeneity, Unit, source.Count + target.Count, RuleError);
+        TailTolerance = RuleError * Math.Min(0.05, 1 - interval.Level);
 
         Array.Fill(LogOddsAgainst, double.PositiveInfinity);
         foreach (var weights in weightings)
@@ -44,6 +46,9 @@ internal sealed class Design
     public double Unit { get; }
 
     public TauNodes Nodes { get; }
+
+    /// <summary>The worst relative error that <see cref="Nodes"/> leave in a density.</summary>
+    public double RuleError { get; }
 
     /// <summary>The posterior mass that one truncated tail, in tau or in mu, may hold.</summary>
     public double TailTolerance { get; }

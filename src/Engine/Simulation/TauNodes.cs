@@ -13,20 +13,18 @@ namespace MetaBridge.Engine;
 /// <param name="LargestSumOfSquares">Data that press harder than this against a bounded prior's edge are beyond the rule.</param>
 internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[] LogTail, double LargestSumOfSquares)
 {
-    /// <summary>The worst relative error that the rule leaves in a density.</summary>
-    public const double Error = 4e-6;
-
-    // log(2 / Error).
-    private const double Digits = 13.1;
     private const double LowestLogWeight = -600;
     private const int MostNodes = 8192;
 
     public int Count => TauSquared.Length;
 
-    /// <summary>The rule has no nodes if the prior would need too many; every replicate is then fitted exactly.</summary>
-    public static TauNodes For(HeterogeneityPrior prior, double smallestError, int studies)
+    /// <summary>
+    /// A rule that leaves at most the relative <paramref name="error"/> in a density. It has no nodes if the prior would need too
+    /// many; every replicate is then fitted exactly.
+    /// </summary>
+    public static TauNodes For(HeterogeneityPrior prior, double smallestError, int studies, double error)
     {
-        var walk = new Walk(prior, smallestError, studies);
+        var walk = new Walk(prior, smallestError, studies, digits: Math.Log(2 / error));
         List<Node> nodes = prior.IsEven ? [walk.At(walk.Advance(0, 0.5))] : walk.DownFromScale();
         if (nodes.Count >= MostNodes)
             return new([], [], [], 0);
@@ -70,7 +68,7 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
     private sealed record Node(double Tau, double LogWeight);
 
     /// <summary>Solves d tau / dt = step(tau). The nodes lie at whole steps of t.</summary>
-    private sealed class Walk(HeterogeneityPrior prior, double smallestError, int studies)
+    private sealed class Walk(HeterogeneityPrior prior, double smallestError, int studies, double digits)
     {
         public Node At(double tau) => new(tau, Math.Log(Step(tau)) + prior.LogDensity(tau));
 
@@ -111,13 +109,13 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
 
         /// <summary>
         /// A peak as sharp as K studies make it has the shape of a gamma density, whose Fourier transform falls to the
-        /// error allowed at the frequency sqrt(2 Digits^2 + 4 Digits K). An even prior lets the rule run in asinh(tau / c).
+        /// error allowed at the frequency sqrt(2 digits^2 + 4 digits K). An even prior lets the rule run in asinh(tau / c).
         /// </summary>
         private double Step(double tau)
         {
             double c = Math.Min(smallestError, prior.SmoothBelow), bound = prior.UpperBound;
             double sharpness = prior.Sharpness(tau) + (prior.IsEven ? studies : studies / (1 + Square(smallestError / tau)));
-            double squaredFrequency = 2 * Digits * Digits + 4 * Digits * sharpness;
+            double squaredFrequency = 2 * digits * digits + 4 * digits * sharpness;
             double squaredDensity = squaredFrequency / Square(2 * Math.PI) / (Square(tau) + (prior.IsEven ? c * c : 0));
             if (double.IsFinite(bound))
                 squaredDensity += Square(2 * 1.8 * bound / ((bound - tau) * (bound + tau)));

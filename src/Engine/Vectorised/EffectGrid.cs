@@ -16,7 +16,7 @@ internal sealed unsafe class EffectGrid<T>(Design design, BatchFit<T> fit, Works
     private const int Margin = 4;
 
     // The grid is even within this many SDs of a peak.
-    private const double Plateau = 3.5;
+    private const double Plateau = 2.7;
 
     private readonly Peak* peaks = workspace.Take<Peak>(3 * design.Effect.Components.Length);
     private readonly double logTolerance = Math.Log(design.TailTolerance / 2);

@@ -1,7 +1,7 @@
 namespace MetaBridge.Engine;
 
 /// <summary>One lane of a weighting's posterior, for the global search that a posterior with two modes needs.</summary>
-internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, Workspace workspace) : Distribution
+internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, double ruleError, Workspace workspace) : Distribution
     where T : unmanaged, ILanes<T>
 {
     private const int Capacity = EffectGrid<T>.MostPoints;
@@ -34,7 +34,7 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, Workspace works
 
     /// <summary>A rough error e in the cdf is one of about 2 e / (cell width) in its slope.</summary>
     public override double DensityError(int cell) =>
-        TauNodes.Error / 2 * DensityAtKnots[cell] + 2 * (roughness + WindowOf(cell)->Error.Lane(lane)) / (Knots[cell + 1] - Knots[cell]);
+        ruleError / 2 * DensityAtKnots[cell] + 2 * (roughness + WindowOf(cell)->Error.Lane(lane)) / (Knots[cell + 1] - Knots[cell]);
 
     public override Local At(int cell, double x)
     {

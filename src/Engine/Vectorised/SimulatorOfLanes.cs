@@ -27,7 +27,7 @@ internal sealed unsafe class Simulator<T> : Simulator
     private readonly T indices = Lanes.Indices<T>();
 
     // The grid's step, steered so that about one batch in forty needs a second try.
-    private double step = 0.16;
+    private double step = 0.19;
     private double largestError;
     private int mostNodes, mostPoints;
 
@@ -121,7 +121,7 @@ internal sealed unsafe class Simulator<T> : Simulator
                 solved &= solver.Solve(design.Weightings[w], solved, outcomes + w);
             if (!T.Any(sound & ~solved) || trialStep < 0.5 * step)
                 break;
-            trialStep *= 0.45;
+            trialStep *= 0.62;
         }
         step = Math.Clamp(step * (trialStep < step ? 0.98 : 1.0005), 0.04, 0.25);
         (mostNodes, mostPoints) = (Math.Max(mostNodes, fit.Count), Math.Max(mostPoints, grid.Count));

@@ -29,7 +29,7 @@ internal sealed unsafe class WeightingSolver<T>
         lower = workspace.Take<Window<T>>(3);
         upper = lower + 1;
         middle = lower + 2;
-        oneLane = new(knots, workspace);
+        oneLane = new(knots, design.RuleError, workspace);
     }
 
     /// <summary>Fills in an outcome, in the user's unit, and returns the lanes in which it is accurate.</summary>
@@ -125,7 +125,7 @@ internal sealed unsafe class WeightingSolver<T>
             x = window->Clamp(x + step);
         }
         *quantile = x;
-        return settled & (cdfError + window->Error + TauNodes.Error * Math.Min(probability, 1 - probability) < allowed * window->Density);
+        return settled & (cdfError + window->Error + design.RuleError * Math.Min(probability, 1 - probability) < allowed * window->Density);
     }
 
     /// <summary>
@@ -171,8 +171,8 @@ internal sealed unsafe class WeightingSolver<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T EndsAreAccurate(T rise, T fall)
     {
-        T aError = lower->Error, bError = upper->Error, massError = cdfError + aError + bError + TauNodes.Error * (1 - level);
-        T densityError = T.Fma(TauNodes.Error, lower->Density, 2 * (aError / lower->CellWidth + bError / upper->CellWidth));
+        T aError = lower->Error, bError = upper->Error, massError = cdfError + aError + bError + design.RuleError * (1 - level);
+        T densityError = T.Fma(design.RuleError, lower->Density, 2 * (aError / lower->CellWidth + bError / upper->CellWidth));
         return T.Fma(T.Max(T.Abs(rise), T.Abs(fall)), massError, densityError) < allowed * lower->Density * (rise + fall);
     }
 
@@ -198,7 +198,7 @@ internal sealed unsafe class WeightingSolver<T>
         {
             if (!wanted.IsSet(lane) || found.IsSet(lane))
                 continue;
-            oneLane.Select(lane, grid.Count, cdfError.Lane(lane) + TauNodes.Error / 4 * (1 - level), roughness.Lane(lane));
+            oneLane.Select(lane, grid.Count, cdfError.Lane(lane) + design.RuleError / 4 * (1 - level), roughness.Lane(lane));
             var interval = CredibleInterval.Of(oneLane, design.Interval);
             (outcome->Lower.Lane(lane), outcome->Upper.Lane(lane)) = (interval.Lower, interval.Upper);
             if (interval.IsTied || !(interval.Error < allowed.Lane(lane)))
