@@ -92,6 +92,12 @@ internal sealed class ModelFit
         return rules;
     }
 
+    /// <summary>The posterior of the target's mu, on panels that resolve it.</summary>
+    public DensityTable Tabulate(double[] edges) =>
+        model == Model.EffectPooling && Target.EffectDensity() is var product && product.IsAccurate(Math.Sqrt(Posterior.Effect.Variance))
+            ? new(edges, product.AddDensity)
+            : Posterior.Effect.Tabulate(edges);
+
     /// <summary>The target's E((tau - about)^power), or infinity.</summary>
     public double TauMoment(int power, double about = 0) =>
         Target.TauMoment(power, about, evidence.Target.Count + (SharesTau(model) ? evidence.Source.Count : 0));

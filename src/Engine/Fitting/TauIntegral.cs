@@ -41,17 +41,25 @@ internal sealed class TauIntegral
             if (LogTerms[node] - LogTotal <= cut)
                 continue;
             double smallestWeight = Math.Exp(cut);
-            double logScale = Rule.LogWeight[node] - LogTotal + Special.LogTwoPi / 2;
-            var weighted = likelihood[node] with { LogHeight = likelihood.LogHeight[node] + logScale };
+            var weighted = Weighted(node);
             foreach (var kernel in integrand.Prior)
             {
                 var (logHeight, mean, precision) = kernel * weighted;
-                double sd = Math.Sqrt(1 / precision), weight = sd * Math.Exp(logHeight);
+                double sd = Math.Sqrt(1 / precision), weight = Math.Sqrt(2 * Math.PI) * sd * Math.Exp(logHeight);
                 (taus[count], components[count]) = (tau, new(weight, mean, sd));
                 count += weight > smallestWeight ? 1 : 0;
             }
         }
         return new(new(components[..count]), taus[..count]);
+    }
+
+    /// <summary>The posterior density of mu, as the prior times the likelihood with tau integrated out.</summary>
+    public KernelProduct EffectDensity()
+    {
+        var weighted = new Kernel[likelihood.Count];
+        for (int node = 0; node < weighted.Length; node++)
+            weighted[node] = Weighted(node);
+        return new(integrand.Prior, weighted);
     }
 
     /// <summary>Adds <paramref name="weight"/> times the posterior density of tau, at any 16 points.</summary>
@@ -78,4 +86,7 @@ internal sealed class TauIntegral
         double height = last / (TauRule.GaussWeights[^1] * Rule.Width(Rule.Panels - 1));
         return sum + height * Math.Pow(Rule.Tau[^1] / Rule.Edges[^1], decay) / decay;
     }
+
+    /// <summary>The likelihood at a node, times the node's weight, over the whole integral.</summary>
+    private Kernel Weighted(int node) => likelihood[node] with { LogHeight = likelihood.LogHeight[node] + Rule.LogWeight[node] - LogTotal };
 }

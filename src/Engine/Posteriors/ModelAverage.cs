@@ -20,9 +20,8 @@ internal sealed class ModelAverage
     public ModelAverage(ModelFit?[] fits, double origin)
     {
         (this.fits, Origin) = (fits, origin);
-        var mixtures = Array.ConvertAll(fits, fit => fit?.Posterior.Effect);
-        double[] edges = NormalMixture.Edges(mixtures);
-        tables = Array.ConvertAll(mixtures, mixture => mixture?.Tabulate(edges));
+        double[] edges = NormalMixture.Edges(Array.ConvertAll(fits, fit => fit?.Posterior.Effect));
+        tables = Array.ConvertAll(fits, fit => fit?.Tabulate(edges));
         sum = Array.Find(tables, table => table is not null)!.Blank();
         for (int m = 0; m < fits.Length; m++)
             logLikelihoods[m] = fits[m]?.LogMarginalLikelihood ?? double.NaN;
