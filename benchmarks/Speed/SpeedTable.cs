@@ -83,7 +83,7 @@ internal sealed class SpeedTable(Programs programs)
             programs.Grid("sensitivity", Requests.Grid(200)));
         AnalyzeRequest few = Requests.Migraine(copies: 86), many = Requests.Migraine(copies: 860);
         Row("Studies in an analysis", "1,978 and 19,780",
-            $"{Median(() => Cpu(() => Analyze(many)) / Cpu(() => Analyze(few), 10)):F1} times", "");
+            $"{Median(() => Cpu(() => Analyze(many), 10) / Cpu(() => Analyze(few), 100)):F1} times", "");
         double replicate = Median(() =>
             CpuPerReplicate(Requests.PaperWithSources(19_000)) / CpuPerReplicate(Requests.PaperWithSources(1900)));
         Row("Studies in a replicate", "1,900 and 19,000", $"{replicate:F1} times", "");

@@ -5,8 +5,11 @@ namespace MetaBridge.Engine;
 /// <summary>The studies of one population, with effects measured from an origin near the data.</summary>
 internal sealed class StudyGroup
 {
+    private const int ManyStudies = 100;
+
     // Deviations are from the fixed-effect mean, so that the sum of squares does not cancel.
     private readonly double[] deviations, variances;
+    private Dictionary<(double, double, double), Kernels>? panels;
 
     public StudyGroup(ReadOnlySpan<Estimate> studies, double origin)
     {
@@ -43,11 +46,31 @@ internal sealed class StudyGroup
     public double Extent { get; }
 
     /// <summary>The likelihood of mu at each tau: the product of N(y; mu, s^2 + tau^2) over the studies.</summary>
-    public Kernels Likelihood(double[] taus) =>
-        Count == 0 ? new(taus.Length) : Lanes.AreWide ? Likelihood<Avx512Lanes>(taus) : Likelihood<PortableLanes>(taus);
+    public Kernels Likelihood(double[] taus) => Count == 0 ? new(taus.Length) : Count < ManyStudies ? Compute(taus) : Recall(taus);
+
+    /// <summary>A search keeps most of its panels from step to step, and the models' rules share many, so each is computed once.</summary>
+    private Kernels Recall(double[] taus)
+    {
+        var kernels = new Kernels(taus.Length);
+        lock (variances)
+        {
+            panels ??= [];
+            for (int first = 0; first < taus.Length; first += TauRule.Order)
+            {
+                var key = (taus[first], taus[first + 1], taus[first + TauRule.Order - 1]);
+                if (!panels.TryGetValue(key, out var panel))
+                    panels[key] = panel = Compute(taus[first..(first + TauRule.Order)]);
+                for (int node = 0; node < TauRule.Order; node++)
+                    kernels[first + node] = panel[node];
+            }
+        }
+        return kernels;
+    }
+
+    private Kernels Compute(double[] taus) => Lanes.AreWide ? Compute<Avx512Lanes>(taus) : Compute<PortableLanes>(taus);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Kernels Likelihood<T>(double[] taus)
+    private Kernels Compute<T>(double[] taus)
         where T : unmanaged, ILanes<T>
     {
         var kernels = new Kernels(taus.Length);

@@ -74,8 +74,7 @@ internal sealed class AnalysisResponder(AnalysisInput input, Engine.Prior prior,
 
     private void AddStudies(AnalyzeResponse response, CancellationToken cancellation)
     {
-        foreach (var study in input.Source.Results)
-            response.SourceStudies.Add(study.Clone());
+        response.SourceStudies.Add(input.Source.Results);
         foreach (var study in input.Target.Results)
             response.TargetStudies.Add(study.Clone());
         for (int i = 0; i < input.Target.Positions.Length; i++)
