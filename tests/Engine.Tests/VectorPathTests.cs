@@ -21,6 +21,19 @@ public class VectorPathTests
         Compare(design, truth, replicates: 8);
     }
 
+    // In these, a faint and narrow component far from the peak falls between the grid's points, where an interval ends.
+    [Theory]
+    [InlineData(2171, 0.9)]
+    [InlineData(3080, 0.999)]
+    public void A_component_too_narrow_for_the_grid_is_noticed(int seed, double level)
+    {
+        var (design, truth) = new Arbitrary(seed).Simulation(family: seed);
+        var prior = Prior.Default with { Effect = design.Effect, Heterogeneity = design.Heterogeneity };
+        var shortest = new IntervalRule(level, IntervalKind.Shortest);
+
+        Compare(new(design.Source, design.Target, prior, design.Weightings, shortest, null), truth, replicates: 16, seed: (ulong)seed);
+    }
+
     [Theory]
     [InlineData(0.01)]
     [InlineData(1000)]
@@ -128,9 +141,9 @@ public class VectorPathTests
     }
 
     /// <summary>Holds each replicate to the promised accuracy, and returns how many of its posteriors had two modes.</summary>
-    private static int Compare(Design design, Truth truth, int replicates, int exactFits = 0)
+    private static int Compare(Design design, Truth truth, int replicates, int exactFits = 0, ulong seed = 3)
     {
-        using var simulator = Simulator.Create(design, truth, seed: 3);
+        using var simulator = Simulator.Create(design, truth, seed);
         int twoModes = 0;
         for (int replicate = 0; replicate < replicates; replicate++)
         {

@@ -32,9 +32,11 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, double ruleErro
         }
     }
 
-    /// <summary>A rough error e in the cdf is one of about 2 e / (cell width) in its slope.</summary>
-    public override double DensityError(int cell) =>
-        ruleError / 2 * DensityAtKnots[cell] + 2 * (roughness + WindowOf(cell)->Error.Lane(lane)) / (Knots[cell + 1] - Knots[cell]);
+    public override double DensityError(int cell)
+    {
+        T error = WindowOf(cell)->DensityError(roughness);
+        return ruleError / 2 * DensityAtKnots[cell] + error.Lane(lane);
+    }
 
     public override Local At(int cell, double x)
     {

@@ -17,8 +17,8 @@ internal struct TableTotals<T>
 }
 
 /// <summary>
-/// The four posterior densities of a batch and their integrals, on its grid. Two checks give the error: integration rules of two
-/// orders must agree, and a table's total must be the marginal likelihood that the fit found in closed form.
+/// The four posterior densities of a batch and their integrals, on its grid. Two checks give the error: high differences must be
+/// small, and a table's total must be the marginal likelihood that the fit found in closed form.
 /// </summary>
 internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, EffectGrid<T> grid, Workspace workspace)
     where T : unmanaged, ILanes<T>
@@ -40,7 +40,7 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
     public TableTotals<T>* Totals { get; } = workspace.Take<TableTotals<T>>(ModelWeights.Count);
 
     /// <summary>What <see cref="Roughness"/> should stay below.</summary>
-    public double Tolerance { get; } = Math.Max(5 * design.TailTolerance, 1e-8);
+    public double Tolerance { get; } = Math.Max(15 * design.TailTolerance, 5e-8);
 
     /// <summary>The estimated error of any weighting's cdf that a finer grid would remove.</summary>
     public T Roughness { get; private set; }
@@ -48,14 +48,12 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
     /// <summary>The same from all causes.</summary>
     public T Error { get; private set; }
 
-    // The rule's coefficients and those of the differences, summed from the outermost inwards.
+    // The rule's coefficients, summed from the outermost inwards.
     private static ReadOnlySpan<double> LeadingWeights =>
     [
         0.5, -0.0769901746075, 0.0277379911661, -0.00942999932194,
         0.00259161596516, -0.000520257845628, 6.68384049874e-05, -4.09735540969e-06,
     ];
-
-    private static ReadOnlySpan<double> LeadingDifferences => [0, 429, -572, 429, -208, 65, -12, 1];
 
     public void Tabulate()
     {
@@ -74,6 +72,16 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
     /// <summary>The mass beyond an end of the grid, if the heights go on falling as the last two do.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Beyond(T last, T before) => last * (last / T.Max(before - last, T.Fma(0.05, last, 1e-300)));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T FifteenthDifference(T* h)
+    {
+        const int next = ModelWeights.Count;
+        T sum = T.Fma(-15, h[7 * next] - h[-6 * next], h[8 * next] - h[-7 * next]);
+        sum = T.Fma(-455, h[5 * next] - h[-4 * next], T.Fma(105, h[6 * next] - h[-5 * next], sum));
+        sum = T.Fma(-3003, h[3 * next] - h[-2 * next], T.Fma(1365, h[4 * next] - h[-3 * next], sum));
+        return T.Fma(-6435, h[next] - h[0], T.Fma(5005, h[2 * next] - h[-next], sum));
+    }
 
     /// <summary>Adds one tau to the sums, leaving out a population's part if it matters to no model in any lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -153,19 +161,16 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
         }
     }
 
-    /// <summary>Integrates each cell with the polynomial through the 16 nearest points, and compares with that through 14.</summary>
+    /// <summary>Integrates each cell with the polynomial through the 16 nearest points.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Integrate(int model)
     {
         const int next = ModelWeights.Count;
-        T cdf = 0, mass = 0, first = 0, second = 0, drift = 0, roughness = 0, centre = grid.Centre;
+        T cdf = 0, mass = 0, first = 0, second = 0, roughness = 0, centre = grid.Centre;
         T* h = (T*)heights + model;
         // The cells before the first point hold no mass, but their polynomials reach into the grid, and later cells count on that.
         for (int i = 0; i < Stencil; i++)
-        {
             cdf = T.Fma(LeadingWeights[i], h[i * next], cdf);
-            drift = T.Fma(LeadingDifferences[i], h[i * next], drift);
-        }
         T ends = Beyond(h[0], h[next]) + Beyond(h[(grid.Count - 1) * next], h[(grid.Count - 2) * next]);
         for (int i = 0; i < grid.Count; i++, h += next)
         {
@@ -178,10 +183,7 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
             cell = T.Fma(0.0031118738107838327, p5, T.Fma(-0.0005870962506157853, p6, cell));
             cell = T.Fma(0.03716799048800287, p3, T.Fma(-0.012021615287098626, p4, cell));
             cdf += T.Fma(0.5769901746074926, p1, T.Fma(-0.10472816577355225, p2, cell));
-
-            // The two rules differ by a multiple of the 14th differences.
-            drift += T.Fma(-429, p1, T.Fma(1001, p2, T.Fma(-1001, p3, T.Fma(637, p4, T.Fma(-273, p5, T.Fma(77, p6, T.Fma(-13, p7, p8)))))));
-            roughness = T.Max(roughness, T.Abs(drift));
+            roughness = T.Max(roughness, T.Abs(FifteenthDifference(h)));
             T distance = grid.Points[i] - centre, moment = distance * h[0];
             mass += h[0];
             first += moment;
@@ -189,7 +191,9 @@ internal sealed unsafe class ModelTables<T>(Design design, BatchFit<T> fit, Effe
         }
         var totals = Totals + model;
         (totals->Mass, totals->First, totals->Second) = (mass, first, second);
-        totals->Roughness = 4.097355409686621e-06 * roughness;
+        // A wave of height A at the grid's highest frequency has differences of 2^15 A, and adds up to A / pi to the cdf unseen.
+        // At lower frequencies this overstates the rule's error about fourfold.
+        totals->Roughness = roughness * (1 / (32768 * Math.PI));
         totals->Error = totals->Roughness + ends;
     }
 

@@ -12,6 +12,9 @@ internal sealed unsafe class Simulator<T> : Simulator
 {
     private const int Attempts = 4;
 
+    // Half of the 1e-5 that probabilities are promised.
+    private const double LargestTableError = 5e-6;
+
     private readonly Workspace workspace = new();
     private readonly Design design;
     private readonly Truth truth;
@@ -115,7 +118,7 @@ internal sealed unsafe class Simulator<T> : Simulator
                 trialStep *= Math.Clamp(0.9 * Math.Pow(tables.Tolerance / tables.Roughness.Largest(rough), 1.0 / 8), 0.4, 0.9);
                 continue;
             }
-            T sound = covered & (tables.Error <= 4 * tables.Tolerance + 4e-7);
+            T sound = covered & (tables.Error <= LargestTableError);
             solved = sound;
             for (int w = 0; w < design.Weightings.Length && T.Any(solved); w++)
                 solved &= solver.Solve(design.Weightings[w], solved, outcomes + w);

@@ -9,7 +9,7 @@ internal sealed unsafe class WeightingSolver<T>
     where T : unmanaged, ILanes<T>
 {
     // A replicate is promised 1e-4 of its posterior SD. The errors are estimates, so they are held well below that.
-    private const double Accuracy = 4e-5;
+    private const double Accuracy = 6e-5;
 
     private readonly Design design;
     private readonly EffectGrid<T> grid;
@@ -171,8 +171,8 @@ internal sealed unsafe class WeightingSolver<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T EndsAreAccurate(T rise, T fall)
     {
-        T aError = lower->Error, bError = upper->Error, massError = cdfError + aError + bError + design.RuleError * (1 - level);
-        T densityError = T.Fma(design.RuleError, lower->Density, 2 * (aError / lower->CellWidth + bError / upper->CellWidth));
+        T massError = cdfError + lower->Error + upper->Error + design.RuleError * (1 - level);
+        T densityError = T.Fma(design.RuleError, lower->Density, lower->DensityError(roughness) + upper->DensityError(roughness));
         return T.Fma(T.Max(T.Abs(rise), T.Abs(fall)), massError, densityError) < allowed * lower->Density * (rise + fall);
     }
 

@@ -78,6 +78,13 @@ internal unsafe struct Window<T>
         Slope = half + half;
     }
 
+    /// <summary>
+    /// The estimated error of the density. Besides interpolation there is the table's own: an error e that alternates from knot to
+    /// knot has the slope pi e, and shows in <see cref="Error"/> as only e / 8. The table's roughness bounds it too.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly T DensityError(T roughness) => T.Fma(Math.PI, T.Min(8 * Error, roughness), Error + Error) / CellWidth;
+
     /// <summary>Where a probability falls on the straight line across the middle cell, and within the window.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly T Guess(T probability) => Clamp(T.Fma((probability - K1.Cdf) / (K2.Cdf - K1.Cdf), CellWidth, K1.X));
