@@ -10,7 +10,7 @@ namespace MetaBridge.Speed;
 /// </summary>
 internal sealed class SpeedTable(Programs programs)
 {
-    private const int Rounds = 5;
+    private const int Rounds = 5, ShortRounds = 15;
 
     public void Print()
     {
@@ -51,7 +51,7 @@ internal sealed class SpeedTable(Programs programs)
 
     private void PrintEngine()
     {
-        double Units(SimulationRequest request) => Median(() => CpuPerReplicate(request) / programs.Unit());
+        double Units(SimulationRequest request) => Median(() => CpuPerReplicate(request) / programs.Unit(), ShortRounds);
         Row("Engine: a replicate of the paper's table, 11 weightings, one thread", $"{Units(Requests.Paper(30_000)):F2} units", "0.8",
             "0.33");
         const string halfCauchy = """{"halfCauchy": {"scale": 0.5}}""", logNormal = """{"logNormal": {"logMean": -1.28, "logSd": 0.87}}""";
@@ -59,7 +59,7 @@ internal sealed class SpeedTable(Programs programs)
         Row("The same with a log-normal prior", $"{Units(Requests.Paper(20_000, logNormal)):F2} units", "3", "1");
         var migraine = Requests.Migraine();
         Row("Engine: the whole migraine analysis, four models, default response",
-            $"{Median(() => Cpu(() => Analyze(migraine), 600) / programs.Unit()):F0} units", "200", "50");
+            $"{Median(() => Cpu(() => Analyze(migraine), 600) / programs.Unit(), ShortRounds):F0} units", "200", "50");
     }
 
     private void PrintProcesses()
@@ -71,7 +71,7 @@ internal sealed class SpeedTable(Programs programs)
         double cell = Median(() => programs.Grid("sensitivity", Requests.Grid(100)).Cpu / 1e6 / programs.Unit());
         Row("A sensitivity grid of 1,000,000 cells, stored and written out as JSON", $"{cell:F2} units of CPU a cell", "1.5", "0.5");
         string[] command = ["analyze", Requests.MigraineCsv, "--target", "children"];
-        double analyze = Median(() => programs.MetaBridge(command).Wall / programs.MetaBridge("--version").Wall, rounds: 21);
+        double analyze = Median(() => programs.MetaBridge(command).Wall / programs.MetaBridge("--version").Wall, ShortRounds);
         Row("`metabridge analyze` on the migraine CSV, against `metabridge --version`", $"{analyze:F1} times", "4", "2");
     }
 

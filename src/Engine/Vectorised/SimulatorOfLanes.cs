@@ -111,14 +111,15 @@ internal sealed unsafe class Simulator<T> : Simulator
         {
             T covered = grid.Lay(trialStep, fitted);
             tables.Tabulate();
-            T rough = covered & (tables.Roughness > tables.Tolerance);
+            // The error adds up over the models, so it can be too large for roughness that each alone may have.
+            T sound = covered & (tables.Error <= LargestTableError);
+            T rough = covered & (tables.Roughness > T.Select(sound, tables.Tolerance, LargestTableError / 8));
             if (T.Any(rough) && attempt < Attempts)
             {
                 // The error falls as about the eighth power of the step.
                 trialStep *= Math.Clamp(0.9 * Math.Pow(tables.Tolerance / tables.Roughness.Largest(rough), 1.0 / 8), 0.4, 0.9);
                 continue;
             }
-            T sound = covered & (tables.Error <= LargestTableError);
             solved = sound;
             for (int w = 0; w < design.Weightings.Length && T.Any(solved); w++)
                 solved &= solver.Solve(design.Weightings[w], solved, outcomes + w);
