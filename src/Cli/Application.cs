@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using MetaBridge.Cli.Commands;
 using MetaBridge.Tables;
 
@@ -61,10 +62,15 @@ internal static class Application
         }
 
         foreach (var error in unknown.Count == 0 ? parsed.Errors : [])
-            terminal.Fail(error.Message);
-        var path = parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Command)
-            .Select(token => $"{token.Value} ");
+            terminal.Fail(Describe(error));
+        var path = parsed.Tokens.Where(token => token.Type == TokenType.Command).Select(token => $"{token.Value} ");
         terminal.Note($"See: metabridge {string.Concat(path)}--help");
         return ExitStatus.BadInput;
     }
+
+    /// <summary>The parser's own words for a missing argument do not say which it is.</summary>
+    private static string Describe(ParseError error) =>
+        error.SymbolResult is ArgumentResult { Parent: CommandResult, Tokens: [], Argument: var argument }
+            ? $"{argument.Name} is missing. {argument.Description}"
+            : error.Message;
 }

@@ -84,8 +84,18 @@ public class BadInputTests : CommandTest
     }
 
     [Theory]
+    [InlineData("analyze", """{"seed": 1, "scenarios": []}""", "a simulation. Run it with: metabridge simulate")]
+    [InlineData("sensitivity", """{"seed": 1, "scenarios": []}""", "a simulation. Run it with: metabridge simulate")]
+    [InlineData("analyze", """{"analysis": {}, "leaveOneOut": true}""", "a sensitivity grid. Run it with: metabridge sensitivity")]
+    [InlineData("simulate", """{"analysis": {}}""", "a sensitivity grid. Run it with: metabridge sensitivity")]
+    [InlineData("simulate", """{"sourceStudies": [], "targetStudies": []}""", "an analysis. Run it with: metabridge analyze")]
+    public async Task A_request_for_another_command_gets_one_error_that_names_it(string command, string request, string advice) =>
+        (await Run(command, Save("r.json", request))).Refused(2, $"r.json, line 1: this request is for {advice}");
+
+    [Theory]
     [InlineData("analyse", "analyse: no such command. Did you mean analyze?")]
-    [InlineData("analyze", "Required argument missing")]
+    [InlineData("analyze", "FILE is missing. A table of studies")]
+    [InlineData("jobs show", "ID is missing.")]
     [InlineData("jobs list", "jobs list: say where the jobs are")]
     [InlineData("jobs list --data-dir no-such-folder", "--data-dir no-such-folder: no such folder")]
     public async Task Bad_usage_is_refused(string command, string message) => (await Run(command)).Refused(2, message);

@@ -64,7 +64,8 @@ internal sealed class AnalyzeCommand : FileCommand
         if (file.Kind is InputKind.Json or InputKind.JsonLines)
         {
             studyOptions.WarnThatNoneApply(given, Terminal, file);
-            return RunJsonAsync(file, json => Complete(json.Parse<AnalyzeRequest>(), json), given, output, venue, cancellation);
+            return RunJsonAsync(
+                file, json => Complete(json.ParseFor<AnalyzeRequest>(Name, file), json), given, output, venue, cancellation);
         }
 
         var studies = StudyTable.Read(file, table, Terminal);
