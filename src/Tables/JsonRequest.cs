@@ -33,6 +33,9 @@ public sealed class JsonRequest : IRequestSource
     /// <summary>The line of the file on which the request starts.</summary>
     public int Line => firstLine;
 
+    /// <summary>Where an error about the whole request points.</summary>
+    public string Place => $"{file}, line {firstLine}";
+
     /// <summary>The file's one request.</summary>
     public static JsonRequest Whole(InputFile file) => new(file.Name, 1, file.Text);
 
@@ -61,7 +64,7 @@ public sealed class JsonRequest : IRequestSource
         try
         {
             if (!reader.Read() || reader.TokenType != JsonTokenType.StartObject)
-                throw new InputException($"{file}, line {firstLine}", "a request is one JSON object, in braces. Several go one a line.");
+                throw new InputException(Place, "a request is one JSON object, in braces. Several go one a line.");
             ReadFields(ref reader, message, "");
             reader.Read();
             return message;

@@ -64,8 +64,7 @@ internal sealed class AnalyzeCommand : FileCommand
         if (file.Kind is InputKind.Json or InputKind.JsonLines)
         {
             studyOptions.WarnThatNoneApply(given, Terminal, file);
-            return RunJsonAsync(
-                file, json => Complete(json.ParseFor<AnalyzeRequest>(Name, file), json), given, output, venue, cancellation);
+            return RunJsonAsync(file, json => Complete(json.ParseFor<AnalyzeRequest>(Name), json), given, output, venue, cancellation);
         }
 
         var studies = StudyTable.Read(file, table, Terminal);

@@ -15,13 +15,12 @@ internal static class RequestKinds
     ];
 
     /// <exception cref="InputException">The request is plainly one for another command.</exception>
-    public static T ParseFor<T>(this JsonRequest json, string command, InputFile file)
+    public static T ParseFor<T>(this JsonRequest json, string command)
         where T : IMessage, new()
     {
         var request = json.Parse<T>();
         return Array.FindAll(Kinds, kind => json.Has(kind.Field)) is [var only] && !only.Commands.Contains(command)
-            ? throw new InputException(
-                $"{file.Name}, line {json.Line}", $"this request is for {only.Name}. Run it with: metabridge {only.Commands[0]}")
+            ? throw new InputException(json.Place, $"this request is for {only.Name}. Run it with: metabridge {only.Commands[0]}")
             : request;
     }
 }

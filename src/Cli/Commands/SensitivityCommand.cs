@@ -71,7 +71,7 @@ internal sealed class SensitivityCommand : GridCommand
 
         studyOptions.WarnThatNoneApply(given, Terminal, file);
         var json = JsonRequest.Whole(file);
-        var analysis = json.ParseFor<AnalyzeRequest>(Name, file);
+        var analysis = json.ParseFor<AnalyzeRequest>(Name);
         return json.Has("source_studies") || json.Has("target_studies")
             ? (new SensitivityRequest { Analysis = analysis }, new Origin(json, holdsAnalysis: true))
             : (json.Parse<SensitivityRequest>(), new Origin(json, holdsAnalysis: false));

@@ -35,7 +35,7 @@ internal sealed class SimulateCommand : GridCommand
             if (file.Kind is not (InputKind.Json or InputKind.JsonLines))
                 throw new InputException(file.Name, "simulate takes a JSON request that describes scenarios, not a table.");
             var json = JsonRequest.Whole(file);
-            var request = json.ParseFor<SimulationRequest>(Name, file);
+            var request = json.ParseFor<SimulationRequest>(Name);
             var origin = new Origin(json, holdsAnalysis: false);
             settings.ApplyTo(request, origin);
             if (replicates is not null)

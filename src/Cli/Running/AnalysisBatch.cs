@@ -18,43 +18,43 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Venu
     {
         using var server = venue.Server is null ? null : new Server(venue.Server, terminal);
         int window = server is null ? venue.Threads ?? Environment.ProcessorCount : CallsInFlight;
-        var pending = new Queue<(int Line, Task<AnalyzeResponse> Answer)>();
+        var pending = new Queue<(JsonRequest Json, Task<AnalyzeResponse> Answer)>();
         foreach (var json in JsonRequest.Lines(file))
         {
-            pending.Enqueue((json.Line, Task.Run(
+            pending.Enqueue((json, Task.Run(
                 () => server is null
                     ? Task.FromResult(read(json).Run(venue.Limits, cancellation))
                     : read(json).RunAsync(server, cancellation),
                 cancellation)));
             if (pending.Count == window)
-                await WriteAsync(file, pending.Dequeue());
+                await WriteAsync(pending.Dequeue());
         }
 
         while (pending.Count > 0)
-            await WriteAsync(file, pending.Dequeue());
+            await WriteAsync(pending.Dequeue());
         return status;
     }
 
-    private async Task WriteAsync(InputFile file, (int Line, Task<AnalyzeResponse> Answer) request)
+    private async Task WriteAsync((JsonRequest Json, Task<AnalyzeResponse> Answer) request)
     {
         try
         {
             var response = await request.Answer;
-            writer.Write(response, request.Line);
+            writer.Write(response, request.Json.Line);
             foreach (var warning in response.Warnings)
-                terminal.Warn($"{file.Name}, line {request.Line}: {warning.Message}");
+                terminal.Warn($"{request.Json.Place}: {warning.Message}");
         }
         catch (InputException refusal)
         {
-            writer.WriteError(Refusals.StatusOf(refusal), request.Line);
+            writer.WriteError(Refusals.StatusOf(refusal), request.Json.Line);
             status = ExitStatus.Explain(refusal, terminal, CancellationToken.None);
         }
         catch (Exception failure) when (failure is ArithmeticException
             or RpcException { StatusCode: StatusCode.Internal or StatusCode.FailedPrecondition, Status.DebugException: null })
         {
             var error = Refusals.StatusOf(failure);
-            writer.WriteError(error, request.Line);
-            terminal.Fail($"{file.Name}, line {request.Line}: {error.Message}");
+            writer.WriteError(error, request.Json.Line);
+            terminal.Fail($"{request.Json.Place}: {error.Message}");
             status = Math.Max(status, ExitStatus.Failed);
         }
 
