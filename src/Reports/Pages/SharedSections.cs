@@ -35,7 +35,7 @@ internal static class SharedSections
             "The target’s mean effect is averaged over the models by their posterior probabilities, using numerical integration",
             "(Röver, Wandel and Friede, “Model averaging for robust extrapolation in evidence synthesis”, Statistics in Medicine).",
             "Whether borrowing is clinically justified is not something that these calculations can show.");
-        var hasEvents = settings.Measure is Measure.OddsRatio or Measure.RiskRatio or Measure.RiskDifference or Measure.RateRatio;
+        var hasEvents = settings.Measure.Describe().RawForm is Study.DataOneofCase.Counts or Study.DataOneofCase.Rates;
         page.Facts(
         [
             ("Analysis scale", Prose.Capitalised(scale.AnalysisName)),

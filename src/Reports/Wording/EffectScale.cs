@@ -8,24 +8,14 @@ namespace MetaBridge.Reports.Wording;
 /// <param name="typicalWidth">The width of the page's main interval, which sets how many digits are worth printing.</param>
 internal sealed class EffectScale(Measure measure, double typicalWidth)
 {
-    public bool IsRatio { get; } = measure is Measure.OddsRatio or Measure.RiskRatio or Measure.HazardRatio or Measure.RateRatio;
+    public bool IsRatio { get; } = measure.IsRatio();
 
-    public string Name { get; } = measure switch
-    {
-        Measure.OddsRatio => "odds ratio",
-        Measure.RiskRatio => "risk ratio",
-        Measure.HazardRatio => "hazard ratio",
-        Measure.RateRatio => "rate ratio",
-        Measure.RiskDifference => "risk difference",
-        Measure.MeanDifference => "mean difference",
-        Measure.StandardizedMeanDifference => "standardized mean difference",
-        _ => "effect",
-    };
+    public string Name { get; } = measure.FullName();
 
     public string Title => Prose.Capitalised(Name);
 
     /// <summary>The name of the analysis scale.</summary>
-    public string AnalysisName => IsRatio ? $"log {Name}" : Name;
+    public string AnalysisName => measure.Describe().OnAnalysisScale(Name);
 
     /// <summary>No effect.</summary>
     public string Null => IsRatio ? "1" : "0";

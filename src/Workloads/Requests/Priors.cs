@@ -14,16 +14,16 @@ internal static class Priors
     {
         const string why =
             "the default suits log ratios and standardized differences only, and the vague prior's width decides the model weights";
-        if (!measure.HasDefaultPriors() && given?.Effect is null)
+        var defaults = measure.Describe().DefaultPrior();
+        if (defaults.Effect is null && given?.Effect is null)
             checks.Fail($"{field}.effect", $"is required for {measure.Name()}, in the outcome's own unit: {why}");
-        if (!measure.HasDefaultPriors() && given?.Heterogeneity is null)
+        if (defaults.Heterogeneity is null && given?.Heterogeneity is null)
             checks.Fail($"{field}.heterogeneity", $"is required for {measure.Name()}, in the outcome's own unit: {why}");
-        var defaults = new V1.Prior
-        {
-            ModelWeights = new() { CompletePooling = 1, Standalone = 1 },
-            Effect = new() { Normal = new() { Sd = 2 } },
-            Heterogeneity = new() { HalfNormal = new() { Scale = 0.5 } },
-        };
+
+        // A missing part has failed above. The checks that follow still need something to look at.
+        var standIn = Measure.Unspecified.Describe().DefaultPrior();
+        defaults.Effect ??= standIn.Effect;
+        defaults.Heterogeneity ??= standIn.Heterogeneity;
         return Resolve(given, defaults, field, checks);
     }
 
@@ -64,7 +64,8 @@ internal static class Priors
         bool good = true, anyWeight = false;
         for (int i = 0; i < components.Count; i++)
         {
-            var (component, at) = (components[i], $"{field}[{i}]");
+            var component = components[i];
+            string at = $"{field}[{i}]";
             good &= (checks.Given($"{at}.weight", component.HasWeight) && checks.AtLeast($"{at}.weight", component.Weight, 0))
                 & checks.Finite($"{at}.mean", component.Mean) & checks.Positive($"{at}.sd", component.Sd);
             anyWeight |= component.Weight > 0;

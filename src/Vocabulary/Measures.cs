@@ -1,0 +1,161 @@
+using System.Text;
+using MetaBridge.V1;
+using Form = MetaBridge.V1.Study.DataOneofCase;
+
+namespace MetaBridge;
+
+/// <summary>The one description of each measure.</summary>
+public static class Measures
+{
+    // The paper's priors for log odds ratios. They suit other effects that have no unit.
+    private const double UnitlessEffectSd = 2;
+    private const double UnitlessHeterogeneityScale = 0.5;
+
+    public static IReadOnlyList<MeasureDescription> All { get; } =
+    [
+        new()
+        {
+            Measure = Measure.OddsRatio,
+            FullName = "odds ratio",
+            Phrase = "an odds ratio",
+            ShortName = "OR",
+            Spellings = ["or", "oddsratio", "petoor", "petooddsratio"],
+            Scale = AnalysisScale.Log,
+            RawForm = Form.Counts,
+            DefaultEffectSd = UnitlessEffectSd,
+            DefaultHeterogeneityScale = UnitlessHeterogeneityScale,
+        },
+        new()
+        {
+            Measure = Measure.RiskRatio,
+            FullName = "risk ratio",
+            Phrase = "a risk ratio",
+            ShortName = "RR",
+            Spellings = ["rr", "riskratio", "relativerisk"],
+            Scale = AnalysisScale.Log,
+            RawForm = Form.Counts,
+            DefaultEffectSd = UnitlessEffectSd,
+            DefaultHeterogeneityScale = UnitlessHeterogeneityScale,
+        },
+        new()
+        {
+            Measure = Measure.HazardRatio,
+            FullName = "hazard ratio",
+            Phrase = "a hazard ratio",
+            ShortName = "HR",
+            Spellings = ["hr", "hazardratio"],
+            Scale = AnalysisScale.Log,
+            RawForm = Form.None,
+            DefaultEffectSd = UnitlessEffectSd,
+            DefaultHeterogeneityScale = UnitlessHeterogeneityScale,
+        },
+        new()
+        {
+            Measure = Measure.RateRatio,
+            FullName = "rate ratio",
+            Phrase = "a rate ratio",
+            ShortName = "IRR",
+            Spellings = ["irr", "rateratio", "incidencerateratio"],
+            Scale = AnalysisScale.Log,
+            RawForm = Form.Rates,
+            DefaultEffectSd = UnitlessEffectSd,
+            DefaultHeterogeneityScale = UnitlessHeterogeneityScale,
+        },
+        new()
+        {
+            Measure = Measure.RiskDifference,
+            FullName = "risk difference",
+            Phrase = "a risk difference",
+            ShortName = "RD",
+            Spellings = ["rd", "riskdifference"],
+            Scale = AnalysisScale.Identity,
+            RawForm = Form.Counts,
+            DefaultEffectSd = null,
+            DefaultHeterogeneityScale = null,
+        },
+        new()
+        {
+            Measure = Measure.MeanDifference,
+            FullName = "mean difference",
+            Phrase = "a mean difference",
+            ShortName = "MD",
+            Spellings = ["md", "wmd", "meandifference"],
+            Scale = AnalysisScale.Identity,
+            RawForm = Form.Means,
+            DefaultEffectSd = null,
+            DefaultHeterogeneityScale = null,
+        },
+        new()
+        {
+            Measure = Measure.StandardizedMeanDifference,
+            FullName = "standardized mean difference",
+            Phrase = "a standardized mean difference",
+            ShortName = "SMD",
+            Spellings = ["smd", "standardizedmeandifference", "standardisedmeandifference", "stdmeandifference", "hedgesg"],
+            Scale = AnalysisScale.Identity,
+            RawForm = Form.Means,
+            DefaultEffectSd = UnitlessEffectSd,
+            DefaultHeterogeneityScale = UnitlessHeterogeneityScale,
+        },
+        new()
+        {
+            Measure = Measure.Generic,
+            FullName = "effect",
+            Phrase = "a generic estimate",
+            ShortName = "effect",
+            Spellings = ["generic"],
+            Scale = AnalysisScale.Identity,
+            RawForm = Form.None,
+            DefaultEffectSd = null,
+            DefaultHeterogeneityScale = null,
+        },
+    ];
+
+    /// <summary>
+    /// Stands for a measure that is missing or unknown. That has an error of its own, so this one has default priors and adds none.
+    /// </summary>
+    private static readonly MeasureDescription Unspecified = Describe(Measure.Generic) with
+    {
+        Measure = Measure.Unspecified,
+        Spellings = [],
+        DefaultEffectSd = UnitlessEffectSd,
+        DefaultHeterogeneityScale = UnitlessHeterogeneityScale,
+    };
+
+    /// <summary>Requests are checked with this, so a measure that has no description is refused.</summary>
+    public static bool IsKnown(this Measure measure) => measure.Describe().Measure != Measure.Unspecified;
+
+    public static MeasureDescription Describe(this Measure measure)
+    {
+        for (int i = 0; i < All.Count; i++)
+        {
+            if (All[i].Measure == measure)
+                return All[i];
+        }
+        return Unspecified;
+    }
+
+    /// <summary>The measure with this short or full name, in any letter case, width and spacing; unspecified if there is none.</summary>
+    public static Measure Parse(string name)
+    {
+        var letters = new StringBuilder(name.Length);
+        foreach (char wide in name)
+        {
+            char c = wide is >= '！' and <= '～' ? (char)(wide - '！' + '!') : wide;
+            if (char.IsLetterOrDigit(c) || c is '%' or '²')
+                letters.Append(char.ToLowerInvariant(c));
+        }
+        string spelling = letters.ToString();
+        return All.FirstOrDefault(measure => measure.Spellings.Contains(spelling))?.Measure ?? Measure.Unspecified;
+    }
+
+    public static bool IsRatio(this Measure measure) => measure.Describe().IsRatio;
+
+    public static bool IsSingleArm(this Measure measure) => measure.Describe().IsSingleArm;
+
+    public static bool IsGivenBy(this Measure measure, Form form) => measure.Describe().IsGivenBy(form);
+
+    public static string FullName(this Measure measure) => measure.Describe().FullName;
+
+    public static string ShortName(this Measure measure) => measure.Describe().ShortName;
+}
