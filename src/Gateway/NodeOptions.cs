@@ -1,6 +1,7 @@
 using System.Net;
 using MetaBridge.Grains;
 using MetaBridge.Workloads;
+using Microsoft.AspNetCore.Routing;
 
 namespace MetaBridge.Gateway;
 
@@ -68,6 +69,11 @@ public sealed class NodeOptions
 
     /// <summary>Analyses that this gateway has accepted and not yet answered.</summary>
     public int MaxQueuedAnalyses { get; init; } = 256;
+
+    /// <summary>
+    /// Maps more routes beside the API's. Each needs a key (see <see cref="Caller"/>) unless it is marked <c>AllowAnonymous</c>.
+    /// </summary>
+    public Action<IEndpointRouteBuilder>? Routes { get; init; }
 
     internal Planner Planner { get; init; } = Planner.Engine;
 

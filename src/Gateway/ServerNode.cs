@@ -145,13 +145,14 @@ public sealed class ServerNode : IAsyncDisposable
 
         app = builder.Build();
         Health.Map(app);
-        app.MapPrometheusScrapingEndpoint();
+        app.MapPrometheusScrapingEndpoint().AllowAnonymous();
         if (options.ServesApi)
         {
             app.UseMiddleware<ApiGate>();
             app.MapGrpcService<AnalysisEndpoint>();
             app.MapGrpcService<JobsEndpoint>();
-            app.MapGrpcReflectionService();
+            app.MapGrpcReflectionService().AllowAnonymous();
+            options.Routes?.Invoke(app);
             Telemetry.ObserveJobs(app.Services.GetRequiredService<Instruments>().Meter, store);
         }
         await app.StartAsync(cancellation);

@@ -4,6 +4,8 @@ using System.Security.Cryptography.X509Certificates;
 using Grpc.Core;
 using MetaBridge.Gateway;
 using MetaBridge.Gateway.Api;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
 using static MetaBridge.Service.Tests.TestServer;
 
 namespace MetaBridge.Service.Tests;
@@ -72,6 +74,25 @@ public sealed class AccessTests
         }
         foreach (var path in new[] { "/healthz", "/readyz", "/metrics" })
             Assert.Equal(HttpStatusCode.OK, (await server.Client.Http.GetAsync(path)).StatusCode);
+    }
+
+    [Fact]
+    public async Task A_route_that_the_gate_has_never_heard_of_needs_a_key_unless_it_says_otherwise()
+    {
+        await using var server = await StartAsync(engine.Planner, Keys, routes: routes =>
+        {
+            routes.MapGet("/new", (HttpContext http) => Caller.Of(http).Owner);
+            routes.MapGet("/open", () => "anyone").AllowAnonymous();
+        });
+
+        foreach (var path in new[] { "/new", "/v1/unmapped", "/" })
+        {
+            var response = await server.Client.Http.GetAsync(path);
+            Assert.Equal(HttpStatusCode.Unauthorized, response.StatusCode);
+            Assert.Contains("API_KEY_MISSING", await response.Content.ReadAsStringAsync());
+        }
+        Assert.Equal("bob", await server.Connect("key-b").Http.GetStringAsync("/new"));
+        Assert.Equal("anyone", await server.Client.Http.GetStringAsync("/open"));
     }
 
     [Fact]

@@ -3,6 +3,7 @@ using Google.Rpc;
 using Grpc.Core;
 using MetaBridge.Gateway;
 using MetaBridge.Grains;
+using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.Configuration;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
@@ -27,7 +28,8 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider
         int threads = 2,
         int queue = 100,
         int megabytes = 16,
-        Dictionary<string, string> settings = null)
+        Dictionary<string, string> settings = null,
+        Action<IEndpointRouteBuilder> routes = null)
     {
         var server = new TestServer();
         var options = new NodeOptions
@@ -41,6 +43,7 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider
             MaxQueuedJobs = queue,
             MaxQueuedAnalyses = queue,
             MaxMessageMegabytes = megabytes,
+            Routes = routes,
         };
         server.Node = await ServerNode.StartAsync(options, builder =>
         {

@@ -2,17 +2,18 @@ using System.Text;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using Google.Rpc;
-using Grpc.AspNetCore.Server;
 using Grpc.Core;
 using MetaBridge.Workloads;
+using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Grpc.JsonTranscoding;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
 namespace MetaBridge.Gateway.Api;
 
 /// <summary>
-/// Stands before every call of the API. It refuses a caller without a key before reading the request, and holds JSON to the
-/// size limit and to the contract's field names, neither of which transcoding checks.
+/// Stands before every route that is not marked <c>AllowAnonymous</c>. It refuses a caller without a key before reading the request,
+/// and holds JSON to the size limit and to the contract's field names, neither of which transcoding checks.
 /// </summary>
 internal sealed class ApiGate(RequestDelegate next, Access access, NodeOptions options)
 {
@@ -21,23 +22,19 @@ internal sealed class ApiGate(RequestDelegate next, Access access, NodeOptions o
 
     private static readonly JsonFormatter Json = new(JsonFormatter.Settings.Default.WithTypeRegistry(Details));
 
-    private static readonly Dictionary<string, MethodDescriptor> Methods =
-        V1.AnalysisService.Descriptor.Methods.Concat(V1.JobService.Descriptor.Methods)
-            .ToDictionary(method => $"/{method.Service.FullName}/{method.Name}");
-
     /// <summary>The caller of an API call that has passed the gate.</summary>
-    public static string OwnerOf(ServerCallContext call) => call.GetHttpContext().Features.GetRequiredFeature<Caller>().Owner;
+    public static string OwnerOf(ServerCallContext call) => Caller.Of(call.GetHttpContext()).Owner;
 
     public async Task InvokeAsync(HttpContext http)
     {
-        if (http.GetEndpoint()?.Metadata.GetMetadata<GrpcMethodMetadata>() is { } grpc
-            && Methods.TryGetValue(grpc.Method.FullName, out var method))
+        var route = http.GetEndpoint()?.Metadata ?? EndpointMetadataCollection.Empty;
+        if (route.GetMetadata<IAllowAnonymous>() is null)
         {
             try
             {
                 http.Features.Set(new Caller(access.OwnerOf(http)));
-                if (IsJson(http) && method.GetOptions()?.GetExtension(Google.Api.AnnotationsExtensions.Http)?.Body == "*")
-                    await CheckBodyAsync(http, method.InputType);
+                if (route.GetMetadata<GrpcJsonTranscodingMetadata>() is { HttpRule.Body: "*" } json)
+                    await CheckBodyAsync(http, json.MethodDescriptor.InputType);
             }
             catch (RpcException refusal)
             {
@@ -48,8 +45,10 @@ internal sealed class ApiGate(RequestDelegate next, Access access, NodeOptions o
         await next(http);
     }
 
-    /// <summary>Whether the call came by a JSON route.</summary>
-    public static bool IsJson(HttpContext http) => http.Request.Path.StartsWithSegments("/v1");
+    /// <summary>Whether the call is answered in JSON, as every call is that did not come by gRPC.</summary>
+    public static bool IsJson(HttpContext http) =>
+        http.Request.Path.StartsWithSegments("/v1")
+        || http.Request.ContentType?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) != true;
 
     private static Task RefuseAsync(HttpContext http, Google.Rpc.Status status)
     {
@@ -98,6 +97,4 @@ internal sealed class ApiGate(RequestDelegate next, Access access, NodeOptions o
             throw Refusals.Invalid(new InvalidRequestException(errors));
         request.Body = body;
     }
-
-    private sealed record Caller(string Owner);
 }
