@@ -26,7 +26,7 @@ internal static class ExitStatus
         {
             case InputException input:
                 foreach (var problem in input.Problems.Take(MostProblemsShown))
-                    terminal.Fail(problem.ToString());
+                    terminal.Fail(Remedies.Word(problem));
                 if (input.Problems.Count > MostProblemsShown)
                     terminal.Fail($"and {input.Problems.Count - MostProblemsShown} more.");
                 return BadInput;

@@ -44,5 +44,7 @@ internal sealed class Terminal(Stream output, TextWriter error) : IReadingLog
 
     public void Warn(string message) => Note($"warning: {message}");
 
+    public void Warn(Problem doubt) => Warn(Remedies.Word(doubt));
+
     public void Fail(string message) => Note($"error: {message}");
 }

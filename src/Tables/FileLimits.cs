@@ -11,8 +11,9 @@ public sealed record FileLimits(long Bytes, int Studies)
     internal int Rows => (int)Math.Min(int.MaxValue - 1, Studies + 100_000L);
 
     internal InputException TooLarge(string file) =>
-        new(file, $"larger than the limit of {Bytes >> 20} MB a file (unpacked). Raise it with --max-file-mb.");
+        new(file, $"larger than the limit of {Bytes >> 20} MB a file (unpacked).", new Remedy(TableSetting.MostMegabytes, "Raise it"));
 
     internal InputException TooManyRows(string file) =>
-        new(file, $"more than {Rows:N0} rows, far past the limit of {Studies:N0} studies. Raise it with --max-studies.");
+        new(file, $"more than {Rows:N0} rows, far past the limit of {Studies:N0} studies.",
+            new Remedy(TableSetting.MostStudies, "Raise it"));
 }

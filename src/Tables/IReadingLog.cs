@@ -7,5 +7,5 @@ public interface IReadingLog
     void Note(string message);
 
     /// <summary>Something that the user should check.</summary>
-    void Warn(string message);
+    void Warn(Problem doubt);
 }

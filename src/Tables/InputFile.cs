@@ -83,7 +83,7 @@ public sealed class InputFile
     public void WarnOfEncoding(IReadingLog log)
     {
         if (IsLegacyText)
-            log.Warn($"{Name} is not valid UTF-8, and was read as {EncodingName}. If names look wrong, save it as UTF-8.");
+            log.Warn(new(Name, $"it is not valid UTF-8, and was read as {EncodingName}. If names look wrong, save it as UTF-8."));
     }
 
     private static InputKind KindOf(string extension, string text)

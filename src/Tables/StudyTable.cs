@@ -62,7 +62,7 @@ public sealed class StudyTable : IRequestSource
             ? Workbook.Read(file, options.Sheet, rows => Likeness(rows) >= 3, log)
             : DelimitedText.Read(file, Likeness);
         if (options.Sheet is not null && file.Kind != InputKind.Workbook)
-            log.Warn($"--sheet does not apply: {file.Name} is not a workbook.");
+            log.Warn(Problem.About(TableSetting.Sheet, "", $"does not apply: {file.Name} is not a workbook."));
 
         var header = Header.Find(sheet.Rows, choices) ?? throw new InputException(sheet.Name, "it is empty.");
         string titles = header.Row == sheet.Rows[0] ? "" : "; the rows above it are not studies";
@@ -70,12 +70,12 @@ public sealed class StudyTable : IRequestSource
         if (CochraneExport.Recognise(sheet, header, options, log) is { } export)
         {
             if (options.Columns.Count > 0)
-                log.Warn($"--column does not apply: {file.Name} is a RevMan export, whose columns are fixed.");
+                log.Warn(Problem.About(TableSetting.Column, "", $"does not apply: {file.Name} is a RevMan export, with fixed columns."));
             return new StudyTable(export.Read(), options, log);
         }
 
         if (options.Analysis is not null)
-            log.Warn($"--analysis does not apply: {file.Name} is not a RevMan export.");
+            log.Warn(Problem.About(TableSetting.Analysis, "", $"does not apply: {file.Name} is not a RevMan export."));
         if (options.Columns.Count > 0)
             choices.Check(sheet, header);
         return new StudyTable(PlainTable.Read(sheet, header, log), options, log);
@@ -114,10 +114,11 @@ public sealed class StudyTable : IRequestSource
 
         if (form.Columns.TrueForAll(column => row[column.Index].IsMissing))
         {
-            problems.Add(sheet.ProblemIn(row, form.Columns[0].Name, choice.Unused.Find(other => other.IsFilledIn(row)) is { } other
-                ? $"the row has no {form.Describe(choice.Measure)}. Its other columns do not say that they give the "
-                    + $"{choice.Measure.FullName()}. {other.MeasureAdvice}"
-                : $"the values of {Words.Quote(Array.Find(row.Cells, cell => !cell.IsEmpty)!.Text)} are missing. "
+            problems.Add(choice.Unused.Find(other => other.IsFilledIn(row)) is { } other
+                ? sheet.ProblemIn(row, form.Columns[0].Name, $"the row has no {form.Describe(choice.Measure)}. Its other columns do not "
+                    + $"say that they give the {choice.Measure.FullName()}.", other.MeasureRemedy)
+                : sheet.ProblemIn(row, form.Columns[0].Name,
+                    $"the values of {Words.Quote(Array.Find(row.Cells, cell => !cell.IsEmpty)!.Text)} are missing. "
                     + "Fill them in or, if this is a heading or a note, delete the row."));
             return;
         }
@@ -144,7 +145,7 @@ public sealed class StudyTable : IRequestSource
         string where = entries.Count == all
             ? ""
             : $", row {Words.List(entries.ConvertAll(entry => entry.Row.Number.ToString(provider: null)), 12)}";
-        log.Note($"{layout.Sheet.Name}{where}: {choice.Measure.FullName()}s{(choice.IsDefault ? " (the default --measure)" : "")} "
+        log.Note($"{layout.Sheet.Name}{where}: {choice.Measure.FullName()}s{(choice.IsDefault ? " (the default measure)" : "")} "
             + $"from {form.Describe(choice.Measure)} in {Words.List(form.Columns.ConvertAll(column => Words.Quote(column.Name)))}"
             + (form is EstimateForm ? "." : ", treatment arm first."));
         if (form is EstimateForm { AssumesLogarithms: true } estimates && choice.Measure.IsRatio())
@@ -158,12 +159,11 @@ public sealed class StudyTable : IRequestSource
     {
         if (entries.Exists(entry => entry.Study.Estimate.Value <= 0))
             return;
-        string remedy = $"Say which with --column \"log_ratio={column.Name}\" or --column \"ratio={column.Name}\".";
+        var remedy = new Remedy(TableSetting.Column, "Say which", $"log_ratio={column.Name}", $"ratio={column.Name}");
         if (layout.Header[Role.Lower] is not { } lower)
-            log.Warn($"{layout.Sheet.Name}: every value in {Words.Quote(column.Name)} is above 0. They are read as logarithms, "
-                + $"but could be ratios. {remedy}");
+            log.Warn(layout.ProblemIn(column, "every value is above 0. They are read as logarithms, but could be ratios.", remedy));
         else if (entries.TrueForAll(entry => numerals.Read(entry.Row[lower.Index], lower.Index, count: false).Value >= 0))
-            problems.Add(layout.Sheet.ProblemIn(layout.Header.Row, column.Name, $"the values may be ratios or their logarithms. {remedy}"));
+            problems.Add(layout.ProblemIn(column, "the values may be ratios or their logarithms.", remedy));
     }
 
     private void WarnOfRepeats(List<Entry> entries, IReadingLog log)
@@ -173,8 +173,8 @@ public sealed class StudyTable : IRequestSource
         {
             if (latest.TryGetValue(entry.Study.Label, out var earlier)
                 && entry.Form.Columns.TrueForAll(column => earlier.Row[column.Index].Text == entry.Row[column.Index].Text))
-                log.Warn($"{layout.Sheet.Name}, row {entry.Row.Number}: {Words.Quote(entry.Study.Label)} repeats row {earlier.Row.Number}. "
-                    + "Both are counted.");
+                log.Warn(layout.Sheet.ProblemIn(entry.Row,
+                    $"{Words.Quote(entry.Study.Label)} repeats row {earlier.Row.Number}. Both are counted."));
             latest[entry.Study.Label] = entry;
         }
     }

@@ -2,7 +2,7 @@ using MetaBridge.V1;
 
 namespace MetaBridge.Tables;
 
-/// <summary>What the user says about a table of studies. Messages name each of these by its command-line option.</summary>
+/// <summary>What the user says about a table of studies. Problems refer to these by <see cref="TableSetting"/>.</summary>
 public sealed class TableOptions
 {
     /// <summary>The target populations; or the target studies, in a table that has no populations.</summary>

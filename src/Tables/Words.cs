@@ -1,10 +1,16 @@
 using System.Text;
+using F23.StringSimilarity;
 
 namespace MetaBridge.Tables;
 
 /// <summary>Compares names as people mean them, whatever the keyboard or program that wrote them.</summary>
 public static class Words
 {
+    /// <summary>A spelling distance takes time in the square of the length.</summary>
+    private const int LongestCompared = 200;
+
+    private const int MostListed = 40;
+
     /// <summary>The candidate that <paramref name="typed"/> is most likely a slip for, if any is close.</summary>
     public static string? Closest(string typed, IEnumerable<string> candidates)
     {
@@ -20,6 +26,12 @@ public static class Words
 
         return closest;
     }
+
+    /// <summary>Alternatives for a message, as "a, b or c".</summary>
+    public static string Either(IReadOnlyList<string> items) =>
+        items.Count < 2 ? string.Concat(items)
+        : items.Count > MostListed ? List(items)
+        : $"{string.Join(", ", items.SkipLast(1))} or {items[^1]}";
 
     /// <summary>Trims, makes each run of blanks one space, and joins accents to their letters.</summary>
     internal static string Tidy(ReadOnlySpan<char> text)
@@ -77,30 +89,12 @@ public static class Words
         text.Length <= 60 ? $"\"{text}\"" : $"\"{text[..(char.IsHighSurrogate(text[56]) ? 56 : 57)]}...\"";
 
     /// <summary>The first few of a list, for a message.</summary>
-    internal static string List(IReadOnlyCollection<string> items, int most = 40) =>
+    internal static string List(IReadOnlyCollection<string> items, int most = MostListed) =>
         items.Count <= most ? string.Join(", ", items) : $"{string.Join(", ", items.Take(most))} and {items.Count - most} more";
 
     /// <summary>Insertions, deletions, changes and swaps of neighbours that turn one word into the other, up to a limit.</summary>
-    internal static int Distance(string a, string b, int limit)
-    {
-        if (Math.Abs(a.Length - b.Length) >= limit || a.Length > 200)
-            return limit;
-        int width = b.Length + 1;
-        var cost = new int[(a.Length + 1) * width];
-        for (int i = 0, at = 0; i <= a.Length; i++)
-        {
-            for (int j = 0; j <= b.Length; j++, at++)
-            {
-                cost[at] = i == 0 || j == 0
-                    ? i + j
-                    : Math.Min(Math.Min(cost[at - 1], cost[at - width]) + 1, cost[at - width - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
-                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                    cost[at] = Math.Min(cost[at], cost[at - 2 * width - 2] + 1);
-            }
-        }
-
-        return cost[^1];
-    }
+    internal static int Distance(string a, string b, int limit) =>
+        Math.Abs(a.Length - b.Length) >= limit || a.Length > LongestCompared ? limit : (int)new OptimalStringAlignment().Distance(a, b);
 
     /// <summary>The European accented letters. <see cref="string.Normalize()"/> needs ICU, which the product runs without.</summary>
     private static char? Compose(char letter, char accent)

@@ -103,8 +103,8 @@ public class CochraneTests
     public void The_analyses_are_listed_until_one_is_chosen(string export, string? analysis)
     {
         string[] lines = Read(export, analysis).Problems;
-        Assert.Contains("--analysis 1.1: Relapse", lines);
-        Assert.Contains("--analysis 1.10: Survival", lines);
+        Assert.Contains("Analysis 1.1: Relapse", lines);
+        Assert.Contains("Analysis 1.10: Survival", lines);
         Assert.DoesNotContain(lines, line => line.Contains("1.0"));
     }
 
@@ -113,8 +113,8 @@ public class CochraneTests
     {
         Assert.Equal(Measure.MeanDifference, Read(nameof(Five), "1.2").Request.Measure);
         Assert.Equal(Measure.HazardRatio, Read(nameof(Five), "1.10").Request.Measure);
-        Read(nameof(Web), "1.2").IsRefused("--measure md or smd");
-        Assert.Contains("odds ratios (the default --measure)", Read(nameof(Web), "1.1").Notes);
+        Read(nameof(Web), "1.2").IsRefused("md or smd. [Measure]");
+        Assert.Contains("odds ratios (the default measure)", Read(nameof(Web), "1.1").Notes);
     }
 
     [Fact]

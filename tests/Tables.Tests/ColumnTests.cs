@@ -72,7 +72,7 @@ public class ColumnTests
         Assert.Equal(Measure.RiskRatio, Table(header, values).Request.Measure);
 
     [Theory]
-    [InlineData("yi,vi", "1,1", Measure.Unspecified, "--measure")]
+    [InlineData("yi,vi", "1,1", Measure.Unspecified, "[Measure]")]
     [InlineData("m1i,sd1i,n1i,m2i,sd2i,n2i", "1,1,9,1,1,9", Measure.Unspecified, "md or smd")]
     [InlineData("ai,n1i,ci,n2i", "1,9,1,9", Measure.HazardRatio, "or, rr or rd")]
     [InlineData("OR,lower,upper", "1,0.5,2", Measure.RiskRatio, "holds the odds ratio")]
@@ -112,7 +112,7 @@ public class ColumnTests
     [InlineData("vi", "role=header")]
     [InlineData("standard_error=vi", "holds variances")]
     public void A_bad_choice_of_column_is_refused(string choice, string cause) =>
-        Table("yi,vi", "1,1", Measure.Generic, choice).IsRefused($"--column {choice}", cause);
+        Table("yi,vi", "1,1", Measure.Generic, choice).IsRefused($"Column {choice}", cause);
 
     [Fact]
     public void A_row_without_counts_falls_back_on_its_estimate_only_if_the_measure_is_named()
@@ -122,7 +122,7 @@ public class ColumnTests
         Assert.Equal(Counts("A", 1, 9, 2, 9), reading.Request.SourceStudies[0]);
         Assert.Equal(new Estimate { Value = 0.5, StandardError = 2 }, reading.Request.TargetStudies[0].Estimate);
         Assert.Contains("row 3: odds ratios from logarithms with variances in \"yi\", \"vi\"", reading.Notes);
-        new Reading(Mixed).IsRefused("row 3", "--measure");
+        new Reading(Mixed).IsRefused("row 3", "[Measure]");
     }
 
     [Theory]

@@ -30,7 +30,7 @@ public class NumberTests
     [InlineData("1,234", "0.5")]
     [InlineData("1.234", "0,5")]
     public void A_number_with_two_readings_is_refused(string text, string neighbour) =>
-        Estimates(text, neighbour).IsRefused("t.csv, row 3, column \"yi\"", "1.234 or 1234", "--decimal");
+        Estimates(text, neighbour).IsRefused("t.csv, row 3, column \"yi\"", "1.234 or 1234", "[DecimalMark]");
 
     [Theory]
     [InlineData(',', 1.234)]

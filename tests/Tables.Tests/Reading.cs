@@ -20,11 +20,11 @@ internal sealed class Reading : IReadingLog
             var file = new InputFile(name, bytes, FileLimits.Default);
             file.WarnOfEncoding(this);
             Table = StudyTable.Read(file, options ?? Options(), this);
-            Problems = [.. Table.Problems.Select(problem => problem.ToString())];
+            Problems = [.. Table.Problems.Select(Show)];
         }
         catch (InputException e)
         {
-            Problems = [.. e.Problems.Select(problem => problem.ToString())];
+            Problems = [.. e.Problems.Select(Show)];
         }
     }
 
@@ -85,5 +85,8 @@ internal sealed class Reading : IReadingLog
 
     public void Note(string message) => notes.Add(message);
 
-    public void Warn(string message) => warnings.Add(message);
+    public void Warn(Problem doubt) => warnings.Add(Show(doubt));
+
+    /// <summary>The problem, followed by the setting that its remedy names.</summary>
+    private static string Show(Problem problem) => problem.Remedy is { } remedy ? $"{problem} [{remedy.Setting}]" : problem.ToString();
 }

@@ -52,10 +52,10 @@ public class RowTests
 
     [Fact]
     public void A_target_that_is_not_there_gets_the_list_of_those_that_are() =>
-        new Reading(Clean, Options(target: "kids")).IsRefused("--target kids", "\"adults\" (2 studies), \"children\" (1 study)");
+        new Reading(Clean, Options(target: "kids")).IsRefused("Target kids", "\"adults\" (2 studies), \"children\" (1 study)");
 
     [Fact]
-    public void A_target_is_needed() => new Reading(Clean, new TableOptions()).IsRefused("--target", "\"children\" (1 study)");
+    public void A_target_is_needed() => new Reading(Clean, new TableOptions()).IsRefused("[Target]", "\"children\" (1 study)");
 
     [Fact]
     public void A_source_is_needed() => new Reading(Clean.Replace("adults", "children")).IsRefused("no source");

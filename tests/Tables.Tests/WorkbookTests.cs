@@ -46,7 +46,7 @@ public class WorkbookTests
     {
         Worksheet[] sheets = [Notes, new("First", With(3, "Other", "children", 1, 2, 1, 2)), new("Second", Studies)];
         Assert.Equal(Expected, Read(Options(sheet: sheet), sheets).Request);
-        Read(null, sheets).IsRefused("--sheet: \"First\", \"Second\"");
+        Read(null, sheets).IsRefused("First or Second. [Sheet]");
         Read(Options(sheet: "Third"), sheets).IsRefused("\"Notes\", \"First\", \"Second\"");
     }
 

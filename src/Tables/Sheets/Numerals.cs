@@ -36,6 +36,11 @@ internal sealed class Numerals
     /// <summary>A number that was read with a point or a comma between its thousands, if any was.</summary>
     public string? GroupedExample { get; private set; }
 
+    /// <summary>The remedy for a cell that could not be read, if a setting can cure it.</summary>
+    public static Remedy? RemedyFor(Cell cell) => IsAmbiguous(Plain(cell.Text))
+        ? new(TableSetting.DecimalMark, "Write it without a thousands separator, or give the decimal mark", "point", "comma")
+        : null;
+
     /// <summary>The cell's finite value, or why it has none.</summary>
     public (double Value, string? Error) Read(Cell cell, int column, bool count)
     {
@@ -58,8 +63,7 @@ internal sealed class Numerals
         char? mark = IsAmbiguous(plain) ? Settle(plain, column, count) : DecimalMarkOf(plain);
         if (mark is null)
         {
-            return (0, $"{Words.Quote(text)} could be {plain.Replace(',', '.')} or {plain.Remove(plain.Length - 4, 1)}. "
-                + "Write it without a thousands separator, or give the decimal mark with --decimal point or --decimal comma.");
+            return (0, $"{Words.Quote(text)} could be {plain.Replace(',', '.')} or {plain.Remove(plain.Length - 4, 1)}.");
         }
 
         if (Value(plain, mark.Value) is not { } value)

@@ -23,8 +23,9 @@ internal sealed record Row(int Number, Cell[] Cells)
 /// <param name="Separator">What stands between fields; null in a workbook.</param>
 internal sealed record Sheet(string Name, string Format, char? Separator, List<Row> Rows)
 {
-    public Problem ProblemIn(Row row, string description) => new($"{Name}, row {row.Number}", description, row.Number);
+    public Problem ProblemIn(Row row, string description, Remedy? remedy = null) =>
+        new($"{Name}, row {row.Number}", description, row.Number) { Remedy = remedy };
 
-    public Problem ProblemIn(Row row, string column, string description) =>
-        new($"{Name}, row {row.Number}, column {Words.Quote(column)}", description, row.Number);
+    public Problem ProblemIn(Row row, string column, string description, Remedy? remedy = null) =>
+        new($"{Name}, row {row.Number}, column {Words.Quote(column)}", description, row.Number) { Column = column, Remedy = remedy };
 }

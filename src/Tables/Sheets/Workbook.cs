@@ -23,7 +23,7 @@ internal static class Workbook
         var all = ReadAll(file);
         var chosen = wanted is null ? OnlyTable(file, all, holdsTable) : Named(file, all, wanted);
         if (chosen.HiddenRows.Count > 0)
-            log.Warn($"{chosen.Sheet.Name}: hidden rows are read like the others: {Words.List(chosen.HiddenRows)}.");
+            log.Warn(new(chosen.Sheet.Name, $"hidden rows are read like the others: {Words.List(chosen.HiddenRows)}."));
         return chosen.Sheet;
     }
 
@@ -40,7 +40,8 @@ internal static class Workbook
         {
             [] => throw new InputException(file.Name, "the workbook is empty."),
             [var only] => only,
-            var several => throw new InputException(file.Name, $"choose one of its sheets with --sheet: {Names(several)}."),
+            var several => throw new InputException(file.Name, "several of its sheets hold tables.",
+                new Remedy(TableSetting.Sheet, "Choose one", several.ConvertAll(sheet => sheet.Name))),
         };
     }
 

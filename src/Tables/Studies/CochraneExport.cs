@@ -40,7 +40,7 @@ internal abstract class CochraneExport(Sheet sheet, Header header, TableOptions 
         Used.Add(new Column(IndexOf(name), name, new Meaning(role)));
     }
 
-    /// <summary>The rows of the analysis that --analysis names, or of the only one. Number 0 heads a comparison.</summary>
+    /// <summary>The rows of the analysis that the user names, or of the only one. Number 0 heads a comparison.</summary>
     protected List<Row> ChooseAnalysis(string groupColumn, string numberColumn, string nameColumn)
     {
         var rows = Sheet.Rows.FindAll(row => row.Number > header.Row.Number);
@@ -63,7 +63,7 @@ internal abstract class CochraneExport(Sheet sheet, Header header, TableOptions 
             string cause = Options.Analysis is null ? "holds several analyses" : $"has no analysis {Words.Quote(Options.Analysis)}";
             throw new InputException([
                 new Problem(Sheet.Name, $"this RevMan export {cause}. Choose one of these:"),
-                .. analyses.Select(analysis => new Problem($"--analysis {analysis.Key}", CellOf(analysis.First(), nameColumn).Text))]);
+                .. analyses.Select(analysis => Problem.About(TableSetting.Analysis, analysis.Key, CellOf(analysis.First(), nameColumn).Text))]);
         }
 
         Log.Note($"{Sheet.Name}: RevMan export, analysis {chosen.Key}, {Words.Quote(CellOf(chosen.First(), nameColumn).Text)}.");
@@ -100,9 +100,8 @@ internal abstract class CochraneExport(Sheet sheet, Header header, TableOptions 
             && shown.Sum(v => Math.Abs(v[0] - Math.Sqrt(v[1] * v[2]))) < shown.Sum(v => Math.Abs(v[0] - (v[1] + v[2]) / 2));
         if (measure != Measure.Unspecified && ratios != measure.IsRatio())
         {
-            throw new InputException(Sheet.Name, ratios
-                ? "the intervals show that this analysis is of ratios. Give --measure or, rr, hr or irr."
-                : "the intervals show that this analysis is of differences, not ratios. Give --measure rd, md, smd or generic.");
+            throw new InputException(Sheet.Name, $"the intervals show that this analysis is of {(ratios ? "" : "differences, not ")}ratios.",
+                new Remedy(TableSetting.Measure, "Read it", ratios ? ["or", "rr", "hr", "irr"] : ["rd", "md", "smd", "generic"]));
         }
 
         return ratios;

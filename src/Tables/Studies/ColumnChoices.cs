@@ -2,7 +2,7 @@ using MetaBridge.Tables.Sheets;
 
 namespace MetaBridge.Tables.Studies;
 
-/// <summary>The user's --column options, laid over the names that are known anyway.</summary>
+/// <summary>The user's choices of columns, laid over the names that are known anyway.</summary>
 internal sealed class ColumnChoices
 {
     private sealed record Choice(string Text, string Header, Meaning Meaning);
@@ -53,7 +53,7 @@ internal sealed class ColumnChoices
                         + "rename it."
                 : null;
             if (error is not null)
-                problems.Add(new Problem($"--column {choice.Text}", error));
+                problems.Add(Problem.About(TableSetting.Column, choice.Text, error));
         }
 
         if (problems.Count > 0)
@@ -64,11 +64,13 @@ internal sealed class ColumnChoices
     {
         string[] parts = entry.Split('=', 2, StringSplitOptions.TrimEntries);
         if (parts is not [var role, { Length: > 0 } header] || ColumnNames.Lookup(role) is not { } meaning)
-            throw new InputException($"--column {entry}", $"write role=header, where the role is one of {ColumnNames.Roles}.");
+            throw Refusal(entry, $"write role=header, where the role is one of {ColumnNames.Roles}.");
         if (choices.Find(c => c.Meaning.Role == meaning.Role || Words.Fold(c.Header) == Words.Fold(header)) is { } earlier)
-            throw new InputException($"--column {entry}", $"conflicts with --column {earlier.Text}.");
+            throw Refusal(entry, $"conflicts with {earlier.Text}.");
         return new Choice(entry, header, meaning);
     }
+
+    private static InputException Refusal(string entry, string cause) => new([Problem.About(TableSetting.Column, entry, cause)]);
 
     /// <summary>Roles that stand in for each other, so that choosing a column for one sets the others' columns aside.</summary>
     private static Role Family(Role role) => role switch

@@ -19,7 +19,7 @@ internal sealed class CountsForm : StudyForm
 
     public override Measure OwnMeasure => Measure.OddsRatio;
 
-    public override string MeasureAdvice => "Counts give --measure or, rr or rd.";
+    public override Remedy MeasureRemedy => new(TableSetting.Measure, "Read its counts", "or", "rr", "rd");
 
     public static CountsForm? In(Layout layout) =>
         ArmIn(layout, 0) is { } treatment && ArmIn(layout, 1) is { } control ? new(treatment, control) : null;

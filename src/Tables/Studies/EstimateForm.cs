@@ -26,10 +26,11 @@ internal sealed class EstimateForm(List<Column> columns, Column? levels) : Study
     public override Measure OwnMeasure =>
         Columns.Select(column => column.Meaning.Measure).FirstOrDefault(measure => measure != Measure.Unspecified);
 
-    public override string MeasureAdvice => OwnMeasure != Measure.Unspecified
-        ? $"Column {Words.Quote(Value.Name)} holds the {OwnMeasure.FullName()}."
-        : $"Say what column {Words.Quote(Value.Name)} estimates with --measure "
-            + (OnlyRatios ? "or, rr, hr or irr." : "or, rr, hr, irr, rd, md, smd or generic.");
+    public override Remedy MeasureRemedy => OwnMeasure != Measure.Unspecified
+        ? new(TableSetting.Measure, $"Column {Words.Quote(Value.Name)} holds the {OwnMeasure.FullName()}: read it",
+            OwnMeasure.ShortName().ToLowerInvariant())
+        : new(TableSetting.Measure, $"Say what column {Words.Quote(Value.Name)} estimates",
+            OnlyRatios ? ["or", "rr", "hr", "irr"] : ["or", "rr", "hr", "irr", "rd", "md", "smd", "generic"]);
 
     /// <summary>Whether only the lack of an interval speaks for a ratio's being logged.</summary>
     public bool AssumesLogarithms => Value.Meaning.Role == Role.Estimate && !HasInterval;

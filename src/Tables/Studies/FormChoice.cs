@@ -22,14 +22,13 @@ internal sealed class FormChoice
             && (form is not EstimateForm || form.OwnMeasure != Measure.Unspecified || named == Measure));
         Unused = all.FindAll(form => !Forms.Contains(form));
         if (Measure == Measure.Unspecified)
-            throw new InputException(layout.Sheet.Name, $"the measure is not known. {all[0].MeasureAdvice}");
+            throw new InputException(layout.Sheet.Name, "the measure is not known.", all[0].MeasureRemedy);
         if (Forms.Count == 0)
         {
-            string advice = all[0] is EstimateForm && named != Measure
-                ? $"The file says that it holds the {named.FullName()}."
-                : all[0].MeasureAdvice;
-            throw new InputException(layout.Sheet.Name,
-                $"its columns do not give the {(Measure == Measure.Generic ? "generic " : "")}{Measure.FullName()}. {advice}");
+            string cause = $"its columns do not give the {(Measure == Measure.Generic ? "generic " : "")}{Measure.FullName()}.";
+            throw all[0] is EstimateForm && named != Measure
+                ? new InputException(layout.Sheet.Name, $"{cause} The file says that it holds the {named.FullName()}.")
+                : new InputException(layout.Sheet.Name, cause, all[0].MeasureRemedy);
         }
     }
 
@@ -60,7 +59,7 @@ internal sealed class FormChoice
         if (forms.Count < 2)
             return forms;
 
-        // Columns that are empty throughout, as in a template, give way; those named with --column come first.
+        // Columns that are empty throughout, as in a template, give way; those that the user named come first.
         return [.. forms.OrderBy(form => !layout.Rows.Exists(form.IsFilledIn))
             .ThenBy(form => !form.Columns.Exists(column => column.Meaning.Rank == Header.Chosen))];
     }
@@ -77,16 +76,16 @@ internal sealed class FormChoice
             : Has(Role.TreatmentTime, Role.ControlTime)
             ? $"no column is found for {Lacking("treatment_events", "treatment_time", "control_events", "control_time")}."
             : Has(Role.Ratio) && Has(Role.StandardError, Role.Variance)
-            ? "a ratio's standard error may be its own or its logarithm's. Give lower and upper, or say --column se_log_or=HEADER (or _rr, "
+            ? "a ratio's standard error may be its own or its logarithm's. Give lower and upper, or give it the role se_log_or (or _rr, "
                 + "_hr, _irr)."
             : Has(Role.Estimate) && Has(Role.LogStandardError)
-            ? "the estimates may be ratios or their logarithms. Say which with --column ratio=HEADER or --column log_ratio=HEADER."
+            ? "the estimates may be ratios or their logarithms. Give them the role ratio or log_ratio."
             : Has(Role.Estimate, Role.LinearEstimate, Role.Ratio)
             ? "the estimates need a column for standard_error, or variance, or lower and upper."
             : Has(Role.TreatmentEvents, Role.ControlEvents, Role.TreatmentTotal, Role.ControlTotal)
             ? $"no column is found for {Lacking("treatment_events", "treatment_total", "control_events", "control_total")}."
             : "no columns of counts, means, rates or estimates are found.";
         return new InputException([layout.Sheet.ProblemIn(header.Row, $"{cause} The columns are {header.Names()}. "
-            + $"Name one with --column role=header, where the role is one of {ColumnNames.Roles}.")]);
+            + $"The roles are {ColumnNames.Roles}.", new Remedy(TableSetting.Column, "Name a column") { Pattern = "role=header" })]);
     }
 }

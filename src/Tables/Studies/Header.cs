@@ -12,7 +12,7 @@ internal sealed record Column(int Index, string Name, Meaning Meaning)
 /// <summary>The row that names the columns, and the role of each.</summary>
 internal sealed class Header
 {
-    /// <summary>The rank of a column that the user named with --column.</summary>
+    /// <summary>The rank of a column that the user named.</summary>
     public const int Chosen = -1;
 
     private const int RowsSearched = 60;

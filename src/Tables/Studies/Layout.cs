@@ -22,7 +22,11 @@ internal sealed record Layout(Sheet Sheet, Header Header, List<Row> Rows, Measur
     public bool HoldsFractions(Column column) => Rows.Exists(row => row[column.Index].Text is var text
         && (text.StartsWith(Workbook.DatePrefix, StringComparison.Ordinal) || (text.Contains('/') && char.IsDigit(text[0]))));
 
-    public Problem Conflict(Column column) => Sheet.ProblemIn(Header.Row, column.Name,
-        $"columns {column.Index + 1} and {column.Rival!.Index + 1} ({Words.Quote(column.Rival.Name)}) seem to hold the same thing. "
-        + "Choose one with --column role=header, or rename the other.");
+    /// <summary>A problem with a column as a whole, placed at its header.</summary>
+    public Problem ProblemIn(Column column, string description, Remedy? remedy = null) =>
+        Sheet.ProblemIn(Header.Row, column.Name, description, remedy);
+
+    public Problem Conflict(Column column) => ProblemIn(column,
+        $"columns {column.Index + 1} and {column.Rival!.Index + 1} ({Words.Quote(column.Rival.Name)}) seem to hold the same thing.",
+        new Remedy(TableSetting.Column, "Rename one, or choose one") { Pattern = "role=header" });
 }

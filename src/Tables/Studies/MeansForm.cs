@@ -5,7 +5,7 @@ namespace MetaBridge.Tables.Studies;
 /// <summary>Each arm's mean, SD and size.</summary>
 internal sealed class MeansForm(List<Column> columns) : StudyForm(columns)
 {
-    public override string MeasureAdvice => "Means give --measure md or smd.";
+    public override Remedy MeasureRemedy => new(TableSetting.Measure, "Read its means", "md", "smd");
 
     public static MeansForm? In(Header header) =>
         ColumnsOf(header, Role.TreatmentMean, Role.TreatmentSd, Role.TreatmentTotal, Role.ControlMean, Role.ControlSd, Role.ControlTotal)

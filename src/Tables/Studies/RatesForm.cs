@@ -7,7 +7,7 @@ internal sealed class RatesForm(List<Column> columns) : StudyForm(columns)
 {
     public override Measure OwnMeasure => Measure.RateRatio;
 
-    public override string MeasureAdvice => "Events over time give --measure irr.";
+    public override Remedy MeasureRemedy => new(TableSetting.Measure, "Read its events over time", "irr");
 
     public static RatesForm? In(Header header) =>
         ColumnsOf(header, Role.TreatmentEvents, Role.TreatmentTime, Role.ControlEvents, Role.ControlTime)

@@ -20,8 +20,8 @@ internal sealed class RevManWeb(Sheet sheet, Header header, TableOptions options
 
             // A study that is split among the subgroups appears once more, whole, for the overall result.
             foreach (var row in rows.Where(IsOverallOnly))
-                Log.Warn($"{Sheet.Name}, row {row.Number}: {Words.Quote(CellOf(row, "Study").Text)} belongs to no subgroup (OVERALL_ONLY), "
-                    + "and is left out.");
+                Log.Warn(Sheet.ProblemIn(row,
+                    $"{Words.Quote(CellOf(row, "Study").Text)} belongs to no subgroup (OVERALL_ONLY), and is left out."));
             rows.RemoveAll(IsOverallOnly);
         }
 

@@ -38,13 +38,14 @@ internal sealed class RowReader(Sheet sheet, Row row, Numerals numerals)
             ? ((int)Read(new Cell(events), column, count: true), (int)Read(new Cell(total), column, count: true))
             : (Count(column), null);
 
-    public void Refuse(Column column, string description) => Problems.Add(sheet.ProblemIn(row, column.Name, description));
+    public void Refuse(Column column, string description, Remedy? remedy = null) =>
+        Problems.Add(sheet.ProblemIn(row, column.Name, description, remedy));
 
     private double Read(Cell cell, Column column, bool count)
     {
         var (value, error) = numerals.Read(cell, column.Index, count);
         if (error is not null)
-            Refuse(column, error);
+            Refuse(column, error, Numerals.RemedyFor(cell));
         return value;
     }
 }

@@ -44,9 +44,15 @@ internal sealed class Sides
 
         int before = problems.Count;
         if (options.Targets.Count == 0)
-            problems.Add(new Problem(layout.Sheet.Name, $"name the target population with --target. {Choices()}"));
-        Assign("--target", options.Targets, Side.Target, problems);
-        Assign("--source", options.Sources, Side.Source, problems);
+        {
+            problems.Add(new Problem(layout.Sheet.Name, $"the target is not known. {Choices()}")
+            {
+                Remedy = new(TableSetting.Target, "Name it", populations.ConvertAll(population => population.Name)),
+            });
+        }
+
+        Assign(TableSetting.Target, options.Targets, Side.Target, problems);
+        Assign(TableSetting.Source, options.Sources, Side.Source, problems);
         if (problems.Count == before && !populations.Exists(population => population.Side == Side.Source))
             problems.Add(
                 new Problem(layout.Sheet.Name, $"every study is in the target, so there is no source to borrow from. {Choices()}"));
@@ -65,8 +71,12 @@ internal sealed class Sides
             foreach (var other in populations)
             {
                 if (other.Side == (sourcesNamed ? Side.LeftOut : Side.Source) && LookAlike(target.Name, other.Name))
-                    log.Warn($"{other} is not in the target, but looks like {Words.Quote(target.Name)}. If it is the same, "
-                        + "correct it or add a second --target.");
+                {
+                    log.Warn(new(layout.Sheet.Name, $"{other} is not in the target, but looks like {Words.Quote(target.Name)}.")
+                    {
+                        Remedy = new(TableSetting.Target, "If it is the same, correct it, or add it", other.Name),
+                    });
+                }
             }
         }
     }
@@ -82,14 +92,14 @@ internal sealed class Sides
     private string? NameOf(Row row) =>
         byLabel ? layout.LabelOf(row) : layout.CellOf(row, Role.Population) is { IsMissing: false } cell ? cell.Text : null;
 
-    private void Assign(string option, IReadOnlyList<string> names, Side side, List<Problem> problems)
+    private void Assign(TableSetting setting, IReadOnlyList<string> names, Side side, List<Problem> problems)
     {
         foreach (string name in names)
         {
             if (!byName.TryGetValue(Words.Fold(name), out var population))
-                problems.Add(new Problem($"{option} {name}", $"not in {layout.Sheet.Name}. {Choices()}"));
+                problems.Add(Problem.About(setting, name, $"not in {layout.Sheet.Name}. {Choices()}"));
             else if (population.Side == Side.Target && side == Side.Source)
-                problems.Add(new Problem($"{option} {name}", "this is also the target."));
+                problems.Add(Problem.About(setting, name, "this is also the target."));
             else
                 population.Side = side;
         }
@@ -99,7 +109,7 @@ internal sealed class Sides
 
     private string Choices()
     {
-        const string NoColumn = "No column gives populations (population, subgroup or group; or say --column population=HEADER)";
+        const string NoColumn = "No column gives populations (population, subgroup or group)";
         string all = Words.List(populations.ConvertAll(Describe));
         return layout.Header[Role.Population] is { } column ? $"The populations in column {Words.Quote(column.Name)} are {all}."
             : layout.Header[Role.Study] is null ? $"{NoColumn}."

@@ -18,7 +18,7 @@ internal abstract class StudyForm(List<Column> columns)
     public virtual Measure OwnMeasure => Measure.Unspecified;
 
     /// <summary>The advice for a user who has named no measure, or one that does not fit.</summary>
-    public abstract string MeasureAdvice { get; }
+    public abstract Remedy MeasureRemedy { get; }
 
     public virtual bool IsFilledIn(Row row) => Columns.TrueForAll(column => !row[column.Index].IsMissing);
 
