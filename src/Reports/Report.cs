@@ -34,7 +34,11 @@ public sealed record JobResults(Job Job, IAsyncEnumerable<CellBatch> Cells)
 /// <summary>One self-contained HTML page, and its figures.</summary>
 public sealed class Report
 {
-    private Report(Page page) => (Html, Figures) = (page.ToHtml(), page.Figures);
+    private Report(Page page)
+    {
+        Html = page.ToHtml();
+        Figures = page.Figures;
+    }
 
     public string Html { get; }
 

@@ -98,14 +98,10 @@ public sealed class InputFile
         return oneALine ? InputKind.JsonLines : InputKind.Json;
     }
 
-    private static (string Text, string Encoding) Decode(byte[] bytes) => bytes switch
-    {
-        [0xFF, 0xFE, 0, 0, ..] => (Encoding.UTF32.GetString(bytes), "UTF-32"),
-        [0xFF, 0xFE, ..] or [not 0, 0, _, 0, ..] => (Encoding.Unicode.GetString(bytes), "UTF-16"),
-        [0xFE, 0xFF, ..] or [0, not 0, 0, _, ..] => (Encoding.BigEndianUnicode.GetString(bytes), "UTF-16"),
-        _ when Utf8.IsValid(bytes) => (Encoding.UTF8.GetString(bytes), "UTF-8"),
-        _ => DecodeLegacy(bytes),
-    };
+    private static (string Text, string Encoding) Decode(byte[] bytes) =>
+        WideText.EncodingOf(bytes) is var (wide, name) ? (wide.GetString(bytes), name)
+        : Utf8.IsValid(bytes) ? (Encoding.UTF8.GetString(bytes), "UTF-8")
+        : DecodeLegacy(bytes);
 
     /// <summary>Reads as Windows-1252 each byte that is not UTF-8, which also serves a file pasted together from both.</summary>
     private static (string Text, string Encoding) DecodeLegacy(ReadOnlySpan<byte> bytes)

@@ -1,4 +1,3 @@
-using System.Text;
 using MetaBridge.V1;
 using Form = MetaBridge.V1.Study.DataOneofCase;
 
@@ -138,14 +137,7 @@ public static class Measures
     /// <summary>The measure with this short or full name, in any letter case, width and spacing; unspecified if there is none.</summary>
     public static Measure Parse(string name)
     {
-        var letters = new StringBuilder(name.Length);
-        foreach (char wide in name)
-        {
-            char c = wide is >= '！' and <= '～' ? (char)(wide - '！' + '!') : wide;
-            if (char.IsLetterOrDigit(c) || c is '%' or '²')
-                letters.Append(char.ToLowerInvariant(c));
-        }
-        string spelling = letters.ToString();
+        string spelling = Words.Letters(name);
         return All.FirstOrDefault(measure => measure.Spellings.Contains(spelling))?.Measure ?? Measure.Unspecified;
     }
 

@@ -64,6 +64,25 @@ public sealed class JsonTests : IAsyncLifetime
             TestServer.BadFields(await SendAsync<Status>("POST /v1/simulations", """{"replicate": 5}""", HttpStatusCode.BadRequest)));
     }
 
+    [Theory]
+    [InlineData("utf-16", true, null)]
+    [InlineData("utf-16", false, "utf-16")]
+    [InlineData("utf-16BE", true, "utf-8")]
+    [InlineData("utf-32", true, null)]
+    public async Task A_body_is_read_as_a_file_is(string encodingName, bool marked, string? charset)
+    {
+        var request = Examples.Migraine();
+        request.TargetStudies[0].Label = "Hämäläinen 語";
+        string text = $"{(marked ? "\uFEFF" : "")}// From PowerShell\n{request}";
+        using var content = new ByteArrayContent(Encoding.GetEncoding(encodingName).GetBytes(text));
+        content.Headers.ContentType = new("application/json", charset);
+
+        using var response = await server.Client.Http.PostAsync("/v1/analyses", content);
+
+        var answer = Parser.Parse<AnalyzeResponse>(await response.Content.ReadAsStringAsync());
+        Assert.Equal(await server.Client.Analyses.AnalyzeAsync(request), answer);
+    }
+
     [Fact]
     public async Task Limits_are_named()
     {

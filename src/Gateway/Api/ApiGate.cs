@@ -1,9 +1,7 @@
-using System.Text;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using Google.Rpc;
 using Grpc.Core;
-using MetaBridge.Workloads;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Grpc.JsonTranscoding;
 using Microsoft.AspNetCore.Http;
@@ -91,10 +89,8 @@ internal sealed class ApiGate(RequestDelegate next, Access access, NodeOptions o
             throw Refusals.TooLarge(options.MaxMessageMegabytes);
         }
 
-        var json = body.GetBuffer().AsMemory(0, (int)body.Length);
-        body.Position = json.Span.StartsWith(Encoding.UTF8.Preamble) ? Encoding.UTF8.Preamble.Length : 0;
-        if (JsonFields.Check(json[(int)body.Position..], type) is { Count: > 0 } errors)
-            throw Refusals.Invalid(new InvalidRequestException(errors));
-        request.Body = body;
+        request.Body = Refusals.Check(() => JsonFields.Normalised(body.GetBuffer().AsMemory(0, (int)body.Length), type));
+        request.ContentType = "application/json";
+        request.ContentLength = request.Body.Length;
     }
 }

@@ -13,8 +13,6 @@ internal sealed class CellReader(JobStore store, string id, JobPlan plan)
     /// <summary>Clients refuse a message above 4 MB unless they are told otherwise.</summary>
     public const int BatchBytes = 1 << 20;
 
-    public static int Count(CellBatch batch) => batch.SensitivityCells.Count + batch.SimulationCells.Count;
-
     /// <summary>
     /// Consecutive cells that begin at <paramref name="from"/> and end at or before <paramref name="to"/>, in batches of about
     /// <see cref="BatchBytes"/> at most. None if the store does not have the first.
@@ -27,24 +25,24 @@ internal sealed class CellReader(JobStore store, string id, JobPlan plan)
 
     private IEnumerable<CellBatch> Decode(List<StoredBlock> blocks, int next, int to)
     {
-        var (batch, bytes) = (new CellBatch(), 0);
+        var cellsOf = plan.Definition.Describe().CellsOfBatch;
+        var batch = new CellBatch();
+        var bytes = 0;
         foreach (var block in blocks.TakeWhile(block => block.FirstCell <= next && next < block.FirstCell + block.Cells))
         {
             var cells = plan.Read(block.Result, next, Math.Min(block.FirstCell + block.Cells, to) - next);
-            next += Count(cells);
-            foreach (var cell in cells.SensitivityCells.Concat<IMessage>(cells.SimulationCells))
+            next += cells.CellCount();
+            foreach (var cell in cellsOf(cells).Cast<IMessage>())
             {
                 var size = cell.CalculateSize();
                 if (bytes > 0 && bytes + size > BatchBytes)
                 {
                     yield return batch;
-                    (batch, bytes) = (new CellBatch(), 0);
+                    batch = new CellBatch();
+                    bytes = 0;
                 }
                 bytes += size + sizeof(int);
-                if (cell is SensitivityCell sensitivity)
-                    batch.SensitivityCells.Add(sensitivity);
-                else
-                    batch.SimulationCells.Add((SimulationCell)cell);
+                cellsOf(batch).Add(cell);
             }
         }
         if (bytes > 0)

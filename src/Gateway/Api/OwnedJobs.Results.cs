@@ -16,7 +16,7 @@ internal sealed partial class OwnedJobs
     public async IAsyncEnumerable<Job> WatchAsync(string id, [EnumeratorCancellation] CancellationToken cancellation)
     {
         var job = await AskAsync(FindAsync(id, cancellation));
-        for (; !HasEnded(job); job = await NextChangeAsync(job, cancellation))
+        for (; !job.HasEnded(); job = await NextChangeAsync(job, cancellation))
             yield return job.Clone();
         yield return job;
     }
@@ -37,7 +37,7 @@ internal sealed partial class OwnedJobs
                 var (from, to) = (next, job.Progress.ReadyCells);
                 foreach (var batch in await PatientlyAsync(() => reader.ReadAsync(from, to, cancellation), cancellation))
                 {
-                    next += CellReader.Count(batch);
+                    next += batch.CellCount();
                     yield return batch;
                 }
                 if (next == from)
@@ -60,7 +60,7 @@ internal sealed partial class OwnedJobs
         var (next, to) = ((int)position, (int)Math.Min(position + size, job.Progress.ReadyCells));
         if (next < to)
             next = await AskAsync(FillAsync(page, job.Id, next, to, cancellation));
-        if (next < (HasEnded(job) ? job.Progress.ReadyCells : job.Progress.TotalCells))
+        if (next < (job.HasEnded() ? job.Progress.ReadyCells : job.Progress.TotalCells))
             page.NextPageToken = PageTokens.Write("cells", next, job.Id);
         return page;
     }
@@ -75,9 +75,8 @@ internal sealed partial class OwnedJobs
             var from = next;
             foreach (var batch in await reader.ReadAsync(from, to, cancellation))
             {
-                page.SensitivityCells.Add(batch.SensitivityCells);
-                page.SimulationCells.Add(batch.SimulationCells);
-                next += CellReader.Count(batch);
+                page.AddCells(batch);
+                next += batch.CellCount();
                 if ((bytes += batch.CalculateSize()) > 5 * CellReader.BatchBytes / 2)
                     return next;
             }

@@ -20,16 +20,12 @@ internal sealed partial class OwnedJobs(
     public async Task<Job> SubmitAsync(Job job, CancellationToken cancellation)
     {
         using var span = Instruments.StartSpan("submit", traceParent: null);
-        var submitted = job.RequestCase switch
-        {
-            Job.RequestOneofCase.Sensitivity => new Job { Sensitivity = job.Sensitivity },
-            Job.RequestOneofCase.Simulation => new Job { Simulation = job.Simulation },
-            _ => throw Refusals.Invalid("request", "must be a sensitivity grid or a simulation"),
-        };
+        var kind = job.KindOfRequest() ?? throw Refusals.Invalid("request", $"must be {JobKinds.Choices}");
+        var submitted = kind.RequestAlone(job);
         // Before planning, which draws a seed for a simulation that has none.
         var fingerprint = SHA256.HashData(submitted.ToByteArray());
         var plan = Refusals.Check(() => node.Planner.Create(submitted, options.Limits));
-        var requestId = job.Sensitivity?.RequestId ?? job.Simulation.RequestId;
+        var requestId = job.IdOfRequest();
         var submission = new Submission(owner, requestId, fingerprint, plan.Definition, plan.Units, plan.Cells, Activity.Current?.Id);
 
         var (admission, id) = await AskAsync(Store.AddAsync(submission, options.MaxQueuedJobs, cancellation));
@@ -37,7 +33,7 @@ internal sealed partial class OwnedJobs(
             throw admission == Admission.QueueFull ? Refusals.JobQueueFull(options.MaxQueuedJobs) : Refusals.RequestIdReused(id!);
         span?.SetTag("metabridge.job.id", id);
         var stored = await GetAsync(id!, cancellation);
-        if (!HasEnded(stored))
+        if (!stored.HasEnded())
             _ = TellAsync(stored, aggregator => aggregator.WakeAsync(stored.Id));
         return stored;
     }
@@ -74,8 +70,6 @@ internal sealed partial class OwnedJobs(
         await AskAsync(StopAsync(id, cancellation));
         await AskAsync(Store.DeleteAsync(id, cancellation));
     }
-
-    private static bool HasEnded(Job job) => job.State is not (JobState.Queued or JobState.Running);
 
     /// <summary>Words an unavailable store as the API does.</summary>
     private static async Task<T> AskAsync<T>(Task<T> call)

@@ -1,6 +1,6 @@
 using MetaBridge.Reports.Pages;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Analyses;
 
@@ -14,7 +14,8 @@ internal sealed class AnalysisPage
 
     public AnalysisPage(AnalyzeRequest request, AnalyzeResponse result)
     {
-        (this.request, this.result) = (request, result);
+        this.request = request;
+        this.result = result;
         scale = new(result.Settings.Measure, result.Effect.Upper - result.Effect.Lower);
         conclusion = new(result, scale);
         page = new("Borrowing analysis", SharedSections.Subject(request, scale));
@@ -110,7 +111,7 @@ internal sealed class AnalysisPage
     private void TippingPoints()
     {
         page.Heading("Tipping points");
-        var curves = new PriorCurves(
+        var curves = new SensitivityCurves(
             scale,
             result.Settings,
             new(new(0, 1), "Prior probability of complete pooling, p(M1)"),
@@ -157,8 +158,10 @@ internal sealed class AnalysisPage
         page.Paragraph("Save the request below as request.json. It holds every study and setting.");
         var request = this.request.Clone();
         var settings = result.Settings;
-        (request.Measure, request.Prior, request.Interval, request.Success) = (
-            settings.Measure, settings.Prior, settings.Interval, settings.Success);
+        request.Measure = settings.Measure;
+        request.Prior = settings.Prior;
+        request.Interval = settings.Interval;
+        request.Success = settings.Success;
         request.IncludeDensities = request.IncludePoolingCurve = false;
         page.Listing(RequestListing.Of(request));
     }

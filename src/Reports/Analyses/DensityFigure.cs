@@ -1,7 +1,7 @@
 using Google.Protobuf.Collections;
 using MetaBridge.Reports.Drawing;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Analyses;
 

@@ -1,8 +1,8 @@
 using Google.Protobuf.Collections;
 using MathNet.Numerics.Distributions;
 using MetaBridge.Reports.Drawing;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Analyses;
 

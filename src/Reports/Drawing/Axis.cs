@@ -1,4 +1,4 @@
-using MetaBridge.Reports.Wording;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Drawing;
 

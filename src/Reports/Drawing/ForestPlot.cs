@@ -42,7 +42,9 @@ internal sealed class ForestPlot
 
     public ForestPlot(string title, IReadOnlyList<ForestRow> rows, Axis axis)
     {
-        (this.title, this.rows, this.axis) = (title, rows, axis);
+        this.title = title;
+        this.rows = rows;
+        this.axis = axis;
         double Widest(Func<ForestRow, string?> text) => rows.Max(row => TextLayout.Width(text(row) ?? "", row.Font) + row.Indent);
         var cells = Enumerable.Range(0, rows.Max(row => row.Cells.Count))
             .Select(i => Widest(row => row.Cells.ElementAtOrDefault(i)) + 9).ToList();
@@ -75,7 +77,8 @@ internal sealed class ForestPlot
     public List<Canvas> Parts()
     {
         List<List<ForestRow>> parts = [[]];
-        var (heading, height) = (rows[0], 0.0);
+        var heading = rows[0];
+        var height = 0.0;
         foreach (var (index, row) in rows.Index())
         {
             var needed = rows.Skip(index).Take(row.IsHeading ? 1 + RowsKeptWithAHeading : 1).Sum(HeightOf);

@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Google.Protobuf;
-using MetaBridge.Reports.Wording;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Pages;
 

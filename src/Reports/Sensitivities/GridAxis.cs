@@ -1,7 +1,7 @@
 using MetaBridge.Reports.Drawing;
 using MetaBridge.Reports.Pages;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 using Range = MetaBridge.V1.Range;
 
 namespace MetaBridge.Reports.Sensitivities;
@@ -36,7 +36,7 @@ internal sealed record GridAxis(string Name, string Title, string Slug, int Coun
                 ? OfRange("vague SD", "SD of the vague prior", "vague-sd", sds, own.Effect.Normal?.Sd ?? sds.From)
                 : OfList("vague prior", request.EffectPriors, own.Effect, Prose.Of, prior => prior.Equals(own.Effect) ? 0 : 1),
             request.HeterogeneityScales is { } scales
-                ? OfRange("τ prior’s scale", "Scale of the prior of τ", "heterogeneity-scale", scales, ScaleOf(own.Heterogeneity))
+                ? OfRange("τ prior’s scale", "Scale of the prior of τ", "heterogeneity-scale", scales, own.Heterogeneity.Scale())
                 : OfList(
                     "heterogeneity prior",
                     request.HeterogeneityPriors,
@@ -90,8 +90,4 @@ internal sealed record GridAxis(string Name, string Title, string Slug, int Coun
 
     private static double Distance(ModelWeights a, ModelWeights b) =>
         Models.Probabilities(a).Zip(Models.Probabilities(b), (p, q) => Math.Abs(p - q)).Sum();
-
-    private static double ScaleOf(HeterogeneityPrior prior) =>
-        (prior.HalfNormal ?? prior.HalfCauchy ?? prior.HalfLogistic ?? prior.Exponential)?.Scale
-        ?? prior.HalfStudentT?.Scale ?? prior.Lomax?.Scale ?? prior.Uniform?.Upper ?? Math.Exp(prior.LogNormal.LogMean);
 }

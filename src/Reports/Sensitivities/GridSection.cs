@@ -1,6 +1,6 @@
 using MetaBridge.Reports.Pages;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Sensitivities;
 
@@ -26,7 +26,8 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
 
     private void OneAxis(int axis)
     {
-        var (varied, cells) = (grid.Axes[axis], grid.Slice(axis));
+        var varied = grid.Axes[axis];
+        var cells = grid.Slice(axis);
         if (cells.Count == 0)
             return;
         page.Heading(varied.Range is null ? $"{varied.Title}s" : varied.Title);

@@ -1,6 +1,6 @@
 using MetaBridge.Reports.Pages;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Sensitivities;
 
@@ -16,7 +16,7 @@ internal sealed class SensitivityDigest
     private readonly List<SensitivityCell> omissions = [];
     private readonly long[] sides = new long[3];
     private readonly Job job;
-    private readonly int[] strides;
+    private readonly CellOrder order;
     private readonly int[] reference;
     private readonly SortedSet<int>[] shown;
 
@@ -24,7 +24,7 @@ internal sealed class SensitivityDigest
     {
         this.job = job;
         Axes = GridAxis.Of(job.Sensitivity);
-        strides = [Axes[1].Count * Axes[2].Count, Axes[2].Count, 1];
+        order = CellOrder.Of(job.Sensitivity);
         reference = [.. Axes.Select(axis => axis.Nearest)];
 
         // A job that stopped early may not have reached the analysis's own setting.
@@ -55,7 +55,7 @@ internal sealed class SensitivityDigest
     /// <summary>The cells that leave out a study, at the reference priors.</summary>
     public IReadOnlyList<SensitivityCell> Omissions => omissions;
 
-    private int ReferenceIndex => reference[0] * strides[0] + reference[1] * strides[1] + reference[2];
+    private int ReferenceIndex => order.IndexOf(reference);
 
     public static async Task<SensitivityDigest> ReadAsync(JobResults results, CancellationToken cancellation)
     {
@@ -66,7 +66,7 @@ internal sealed class SensitivityDigest
 
     public long CountOn(Side side) => sides[(int)side];
 
-    public int Coordinate(SensitivityCell cell, int axis) => cell.Index / strides[axis] % Axes[axis].Count;
+    public int Coordinate(SensitivityCell cell, int axis) => order.Position(cell.Index, axis);
 
     /// <summary>The kept cells, in grid order, in which the given axes vary and the others are at the reference.</summary>
     public List<SensitivityCell> Slice(params int[] axes)

@@ -1,7 +1,7 @@
 using MetaBridge.Reports.Drawing;
 using MetaBridge.Reports.Pages;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Sensitivities;
 
@@ -21,7 +21,8 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
         var varied = grid.Axes[axis];
         List<CurvePoint> points = [.. cells.Select(cell => new CurvePoint(Position(cell, axis), cell.Effect, cell.Success))];
         var extent = Extent.Of(points.Select(point => point.Setting)).Padded(0);
-        return new PriorCurves(scale, settings, varied.Axis(extent), points) { Own = varied.Own }.Draw($"The result against {varied.Name}");
+        return new SensitivityCurves(scale, settings, varied.Axis(extent), points) { Own = varied.Own }
+            .Draw($"The result against {varied.Name}");
     }
 
     public ForestPlot Weightings(int axis, List<SensitivityCell> cells)

@@ -13,14 +13,16 @@ internal sealed class SimulationDigest
     private const int MostDriftScenarios = 8;
 
     private readonly Job job;
+    private readonly CellOrder order;
     private readonly List<SimulationCell> kept = [];
     private long cells;
 
     private SimulationDigest(Job job)
     {
         this.job = job;
+        order = CellOrder.Of(Request);
         Weightings = Request.ModelWeights.Count > 0 ? Request.ModelWeights : [Request.Prior.ModelWeights];
-        EffectCount = Request.TargetEffects?.Count ?? 1;
+        EffectCount = order.Lengths[CellOrder.TargetEffect];
         ShownScenarios = Thinning.Evenly(Request.Scenarios.Count, IsDrift ? MostDriftScenarios : MostScenarios);
         ShownEffects = Thinning.Evenly(EffectCount, MostEffects, Request.TargetEffects?.Nearest(Request.Success?.Threshold ?? 0) ?? 0);
         ShownWeightings = Thinning.Evenly(Weightings.Count, IsDrift ? MostDriftWeightings : MostWeightings);
@@ -62,11 +64,11 @@ internal sealed class SimulationDigest
         return digest;
     }
 
-    public int ScenarioOf(SimulationCell cell) => cell.Index / Weightings.Count / EffectCount;
+    public int ScenarioOf(SimulationCell cell) => order.Position(cell.Index, CellOrder.Scenario);
 
-    public int EffectOf(SimulationCell cell) => cell.Index / Weightings.Count % EffectCount;
+    public int EffectOf(SimulationCell cell) => order.Position(cell.Index, CellOrder.TargetEffect);
 
-    public int WeightingOf(SimulationCell cell) => cell.Index % Weightings.Count;
+    public int WeightingOf(SimulationCell cell) => order.Position(cell.Index, CellOrder.Weighting);
 
     public SuccessKind KindOf(SimulationCell cell)
     {

@@ -1,7 +1,7 @@
 using System.Globalization;
 using MetaBridge.Reports.Pages;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 using static MetaBridge.Reports.Simulations.Characteristic;
 
 namespace MetaBridge.Reports.Simulations;
@@ -19,9 +19,11 @@ internal sealed class SimulationPage
 
     public SimulationPage(SimulationDigest simulation)
     {
-        (this.simulation, request) = (simulation, simulation.Request);
+        this.simulation = simulation;
+        request = simulation.Request;
         scale = new(request.Measure, simulation.Overall.Width.Lowest?.MeanWidth.Value ?? 0);
-        (tables, figures) = (new(simulation, scale), new(simulation, scale));
+        tables = new(simulation, scale);
+        figures = new(simulation, scale);
         var effects = simulation.IsDrift ? $", {Numbers.Count(simulation.EffectCount)} true effects" : "";
         page = new(
             "Simulation study",

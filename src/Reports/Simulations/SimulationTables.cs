@@ -1,6 +1,6 @@
 using MetaBridge.Reports.Pages;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Simulations;
 

@@ -24,7 +24,7 @@ public abstract class JobPlan
     {
         Job.RequestOneofCase.Sensitivity => new SensitivityPlan(new(job.Sensitivity, limits)),
         Job.RequestOneofCase.Simulation => new SimulationPlan(new(job.Simulation, limits)),
-        _ => throw new InvalidRequestException([new("request", "needs one of sensitivity or simulation")]),
+        _ => throw new InvalidRequestException([new("request", $"must be {JobKinds.Choices}")]),
     };
 
     /// <summary>The block that holds a unit. Blocks tile the units and the cells in the same order.</summary>

@@ -16,12 +16,12 @@ internal sealed record Omission(StudySet Studies, int Estimate, int Index)
 /// <summary>Everything about a cell but its weights: what one fit serves.</summary>
 internal sealed record PriorSetting(Omission? Omitted, EffectPrior Effect, HeterogeneityPrior Heterogeneity);
 
-/// <summary>A checked sensitivity request, and the setting and weights of each of its cells. Stored results depend on this order.</summary>
+/// <summary>A checked sensitivity request, and the setting and weights of each of its cells.</summary>
 internal sealed class SensitivityGrid
 {
     private readonly Checks checks = new();
     private readonly List<Omission?> omissions = [null];
-    private readonly int effects, heterogeneities;
+    private readonly CellOrder order;
 
     /// <exception cref="InvalidRequestException">The request is bad or past a limit.</exception>
     public SensitivityGrid(SensitivityRequest request, Limits limits)
@@ -34,22 +34,23 @@ internal sealed class SensitivityGrid
         request.EffectSds?.Check("effect_sds", checks, checks.Positive);
         if (request.EffectSds is not null && prior.Effect.NormalMixture is not null)
             checks.Fail("effect_sds", "needs a normal effect prior to vary; list the mixtures in effect_priors instead");
-        effects = Axis(request.EffectSds, "effect_sds", request.EffectPriors, "effect_priors", Priors.Check);
+        CheckAxis(request.EffectSds, "effect_sds", request.EffectPriors, "effect_priors", Priors.Check);
         request.HeterogeneityScales?.Check("heterogeneity_scales", checks, CheckScale);
-        heterogeneities =
-            Axis(request.HeterogeneityScales, "heterogeneity_scales", request.HeterogeneityPriors, "heterogeneity_priors", Priors.Check);
+        CheckAxis(request.HeterogeneityScales, "heterogeneity_scales", request.HeterogeneityPriors, "heterogeneity_priors", Priors.Check);
         request.PoolingProbabilities?.Check("pooling_probabilities", checks, (field, p) => checks.Between(field, p, 0, 1));
-        Weightings = Axis(request.PoolingProbabilities, "pooling_probabilities", request.ModelWeights, "model_weights", Priors.Check);
+        CheckAxis(request.PoolingProbabilities, "pooling_probabilities", request.ModelWeights, "model_weights", Priors.Check);
         checks.Text("request_id", request.RequestId, Rules.LongestRequestId);
         checks.ThrowIfFailed();
 
+        order = CellOrder.Of(request);
+        Weightings = order.Lengths[CellOrder.Weighting];
         if (request.LeaveOneOut)
         {
             AddOmissions(Analysis.Source, firstIndex: 0);
             AddOmissions(Analysis.Target, firstIndex: Analysis.Source.Results.Length);
         }
-        Checks.Limit("request", (double)omissions.Count * effects * heterogeneities * Weightings, limits.Cells, "cells");
-        Cells = omissions.Count * effects * heterogeneities * Weightings;
+        Checks.Limit("request", omissions.Count * order.Count, limits.Cells, "cells");
+        Cells = omissions.Count * (int)order.Count;
 
         bool CheckScale(string field, double scale) =>
             checks.Positive(field, scale) && (prior.Heterogeneity.LogNormal is null || checks.Between(field, scale, 1e-43, 1e43));
@@ -70,9 +71,12 @@ internal sealed class SensitivityGrid
     /// <param name="setting">A cell's index divided by <see cref="Weightings"/>.</param>
     public PriorSetting SettingAt(int setting)
     {
-        var (prior, heterogeneity, effect) = (Analysis.Request.Prior, setting % heterogeneities, setting / heterogeneities % effects);
+        var prior = Analysis.Request.Prior;
+        int cell = setting * Weightings;
+        int effect = order.Position(cell, CellOrder.EffectPrior);
+        int heterogeneity = order.Position(cell, CellOrder.HeterogeneityPrior);
         return new(
-            omissions[setting / heterogeneities / effects],
+            omissions[order.Repetition(cell)],
             Request.EffectSds is { } sds ? new() { Normal = new(prior.Effect.Normal) { Sd = sds.At(effect) } }
                 : Request.EffectPriors.ElementAtOrDefault(effect) ?? prior.Effect,
             Request.HeterogeneityScales is { } scales ? prior.Heterogeneity.WithScale(scales.At(heterogeneity))
@@ -84,14 +88,14 @@ internal sealed class SensitivityGrid
         ? Analysis.Request.Prior.ModelWeights.ToEngine().WithPoolingProbability(probabilities.At(weighting))
         : (Request.ModelWeights.ElementAtOrDefault(weighting) ?? Analysis.Request.Prior.ModelWeights).ToEngine();
 
-    /// <summary>Checks the list of an axis that is a range, a list or absent, and returns the axis's length.</summary>
-    private int Axis<T>(Range? range, string rangeField, RepeatedField<T> list, string listField, Func<T, string, Checks, bool> checkItem)
+    /// <summary>Checks the list of an axis that is a range, a list or absent.</summary>
+    private void CheckAxis<T>(
+        Range? range, string rangeField, RepeatedField<T> list, string listField, Func<T, string, Checks, bool> checkItem)
     {
         for (int i = 0; i < list.Count; i++)
             checkItem(list[i], $"{listField}[{i}]", checks);
         if (range is not null && list.Count > 0)
             checks.Fail(rangeField, $"cannot be given together with {listField}");
-        return range?.Count ?? Math.Max(1, list.Count);
     }
 
     private void AddOmissions(StudySet studies, int firstIndex)

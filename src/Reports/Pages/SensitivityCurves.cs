@@ -1,6 +1,6 @@
 using MetaBridge.Reports.Drawing;
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Pages;
 
@@ -8,7 +8,7 @@ namespace MetaBridge.Reports.Pages;
 internal sealed record CurvePoint(double Setting, Summary Effect, Success? Success);
 
 /// <summary>The estimate with its interval, and the probability that decides, against one prior setting.</summary>
-internal sealed class PriorCurves(EffectScale scale, Settings settings, Axis axis, IReadOnlyList<CurvePoint> points)
+internal sealed class SensitivityCurves(EffectScale scale, Settings settings, Axis axis, IReadOnlyList<CurvePoint> points)
 {
     private static readonly Pen Tipping = new(Palette.Vermilion, 1.4, "6 3");
 

@@ -1,9 +1,9 @@
 using MetaBridge.V1;
 
-namespace MetaBridge.Reports.Wording;
+namespace MetaBridge.Wording;
 
 /// <summary>Where an interval lies against no effect.</summary>
-internal enum Side
+public enum Side
 {
     Below,
     Across,
@@ -11,7 +11,7 @@ internal enum Side
 }
 
 /// <summary>Phrases that every page uses for priors, intervals and decision rules.</summary>
-internal static class Prose
+public static class Prose
 {
     public static string Capitalised(string text) => char.ToUpperInvariant(text[0]) + text[1..];
 

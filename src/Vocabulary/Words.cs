@@ -1,7 +1,7 @@
 using System.Text;
 using F23.StringSimilarity;
 
-namespace MetaBridge.Tables;
+namespace MetaBridge;
 
 /// <summary>Compares names as people mean them, whatever the keyboard or program that wrote them.</summary>
 public static class Words
@@ -34,7 +34,7 @@ public static class Words
         : $"{string.Join(", ", items.SkipLast(1))} or {items[^1]}";
 
     /// <summary>Trims, makes each run of blanks one space, and joins accents to their letters.</summary>
-    internal static string Tidy(ReadOnlySpan<char> text)
+    public static string Tidy(ReadOnlySpan<char> text)
     {
         var tidy = new StringBuilder(text.Length);
         bool gap = false;
@@ -59,7 +59,7 @@ public static class Words
     }
 
     /// <summary>A value without its letter case, letter width or final period. Signs stay: "&lt; 12" is not "&gt; 12".</summary>
-    internal static string Fold(string text)
+    public static string Fold(string text)
     {
         var folded = new StringBuilder(text.Length);
         foreach (char c in Tidy(text).TrimEnd('.'))
@@ -68,7 +68,7 @@ public static class Words
     }
 
     /// <summary>A header's letters and digits in lower case. A percent sign or a square changes the meaning, and so stays.</summary>
-    internal static string Letters(string text)
+    public static string Letters(string text)
     {
         var letters = new StringBuilder(text.Length);
         foreach (char wide in text)
@@ -82,18 +82,18 @@ public static class Words
     }
 
     /// <summary>The ASCII form of a full-width character.</summary>
-    internal static char Narrow(char c) => c is >= '！' and <= '～' ? (char)(c - '！' + '!') : c;
+    public static char Narrow(char c) => c is >= '！' and <= '～' ? (char)(c - '！' + '!') : c;
 
     /// <summary>A user's text in quotes, cut to a length that suits a message.</summary>
-    internal static string Quote(string text) =>
+    public static string Quote(string text) =>
         text.Length <= 60 ? $"\"{text}\"" : $"\"{text[..(char.IsHighSurrogate(text[56]) ? 56 : 57)]}...\"";
 
     /// <summary>The first few of a list, for a message.</summary>
-    internal static string List(IReadOnlyCollection<string> items, int most = MostListed) =>
+    public static string List(IReadOnlyCollection<string> items, int most = MostListed) =>
         items.Count <= most ? string.Join(", ", items) : $"{string.Join(", ", items.Take(most))} and {items.Count - most} more";
 
     /// <summary>Insertions, deletions, changes and swaps of neighbours that turn one word into the other, up to a limit.</summary>
-    internal static int Distance(string a, string b, int limit) =>
+    public static int Distance(string a, string b, int limit) =>
         Math.Abs(a.Length - b.Length) >= limit || a.Length > LongestCompared ? limit : (int)new OptimalStringAlignment().Distance(a, b);
 
     /// <summary>The European accented letters. <see cref="string.Normalize()"/> needs ICU, which the product runs without.</summary>

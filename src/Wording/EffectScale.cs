@@ -1,12 +1,11 @@
-using MetaBridge.Reports.Drawing;
 using MetaBridge.V1;
 
-namespace MetaBridge.Reports.Wording;
+namespace MetaBridge.Wording;
 
-/// <summary>Shows effects, given on the analysis scale, as readers know them: ratios as ratios, on a logarithmic axis.</summary>
+/// <summary>Shows effects, given on the analysis scale, as readers know them: ratios as ratios.</summary>
 /// <param name="measure">What the studies estimate.</param>
-/// <param name="typicalWidth">The width of the page's main interval, which sets how many digits are worth printing.</param>
-internal sealed class EffectScale(Measure measure, double typicalWidth)
+/// <param name="typicalWidth">The width of the main interval, which sets how many digits are worth printing.</param>
+public sealed class EffectScale(Measure measure, double typicalWidth)
 {
     public bool IsRatio { get; } = measure.IsRatio();
 
@@ -19,9 +18,6 @@ internal sealed class EffectScale(Measure measure, double typicalWidth)
 
     /// <summary>No effect.</summary>
     public string Null => IsRatio ? "1" : "0";
-
-    public Axis Axis(Extent extent, string? title = null) =>
-        IsRatio ? new(extent, $"{title ?? Title} (log scale)", AxisKind.Logarithmic) : new(extent, title ?? Title);
 
     /// <summary>An effect that the user chose, such as a threshold.</summary>
     public string Setting(double effect) =>

@@ -1,6 +1,6 @@
 using MetaBridge.V1;
 
-namespace MetaBridge.Gateway;
+namespace MetaBridge;
 
 /// <summary>
 /// One client's view of <c>JobService</c>, the same in process and over gRPC. A refusal is an <c>RpcException</c> with the
@@ -8,7 +8,7 @@ namespace MetaBridge.Gateway;
 /// </summary>
 public interface IJobs
 {
-    /// <summary>Submits the sensitivity or simulation request in <paramref name="job"/>.</summary>
+    /// <summary>Submits the request in <paramref name="job"/>.</summary>
     Task<Job> SubmitAsync(Job job, CancellationToken cancellation);
 
     Task<Job> GetAsync(string id, CancellationToken cancellation);

@@ -1,9 +1,9 @@
 using System.Text;
 
-namespace MetaBridge.Reports.Wording;
+namespace MetaBridge.Wording;
 
 /// <summary>Keeps a label or a name from changing anything around it. Markup is escaped where elements are written.</summary>
-internal static class UserText
+public static class UserText
 {
     /// <summary>A character that XML forbids, or that would reverse the text after it.</summary>
     public static bool IsUnprintable(int character) =>

@@ -1,9 +1,9 @@
 using MetaBridge.V1;
 
-namespace MetaBridge.Reports.Wording;
+namespace MetaBridge.Wording;
 
 /// <summary>The four models, by their position from 0 in every list of results.</summary>
-internal static class Models
+public static class Models
 {
     private static readonly (string Name, string Shared)[] Descriptions =
     [

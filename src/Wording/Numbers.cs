@@ -1,9 +1,9 @@
 using System.Globalization;
 
-namespace MetaBridge.Reports.Wording;
+namespace MetaBridge.Wording;
 
-/// <summary>Numbers as a report prints them. "Decimals" may be negative: -2 rounds to hundreds.</summary>
-internal static class Numbers
+/// <summary>The one rule of rounding, for the terminal and for reports. "Decimals" may be negative: -2 rounds to hundreds.</summary>
+public static class Numbers
 {
     private static readonly CultureInfo Invariant = CultureInfo.InvariantCulture;
 

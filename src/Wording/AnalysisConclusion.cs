@@ -1,10 +1,9 @@
-using MetaBridge.Reports.Wording;
 using MetaBridge.V1;
 
-namespace MetaBridge.Reports.Analyses;
+namespace MetaBridge.Wording;
 
 /// <summary>An analysis in plain words. Each sentence states a posterior quantity; none says that a treatment works or does not.</summary>
-internal sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale scale)
+public sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale scale)
 {
     private Settings Settings => result.Settings;
 

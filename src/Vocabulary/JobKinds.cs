@@ -1,0 +1,104 @@
+using System.Collections;
+using Google.Protobuf;
+using Grpc.Core;
+using MetaBridge.V1;
+
+namespace MetaBridge;
+
+/// <summary>Where a kind of job stands in the contract's messages. Code that serves every kind alike goes through this.</summary>
+public sealed record JobKindDescription
+{
+    public required JobKind Kind { get; init; }
+
+    /// <summary>The name with its article, such as "a simulation".</summary>
+    public required string Phrase { get; init; }
+
+    /// <summary>A job's request, if it is of this kind.</summary>
+    public required Func<Job, IMessage?> Request { get; init; }
+
+    /// <summary>A new job that holds this job's request and nothing else.</summary>
+    public required Func<Job, Job> RequestAlone { get; init; }
+
+    /// <summary>The analysis that the request varies, if it holds one.</summary>
+    public required Func<Job, AnalyzeRequest?> Analysis { get; init; }
+
+    public required Func<CellBatch, IList> CellsOfBatch { get; init; }
+
+    public required Func<ListResultsResponse, IList> CellsOfPage { get; init; }
+
+    public required Func<JobService.JobServiceClient, Job, CallOptions, AsyncUnaryCall<Job>> Submit { get; init; }
+
+    /// <summary>Reads and writes the id that the client gave the request.</summary>
+    public required (Func<Job, string> Get, Action<Job, string> Set) RequestId { get; init; }
+}
+
+/// <summary>The one description of each kind of job.</summary>
+public static class JobKinds
+{
+    public static IReadOnlyList<JobKindDescription> All { get; } =
+    [
+        new()
+        {
+            Kind = JobKind.Sensitivity,
+            Phrase = "a sensitivity grid",
+            Request = job => job.Sensitivity,
+            RequestAlone = job => new() { Sensitivity = job.Sensitivity },
+            Analysis = job => job.Sensitivity.Analysis,
+            CellsOfBatch = batch => batch.SensitivityCells,
+            CellsOfPage = page => page.SensitivityCells,
+            Submit = (client, job, options) => client.SubmitSensitivityAsync(job.Sensitivity, options),
+            RequestId = (job => job.Sensitivity.RequestId, (job, id) => job.Sensitivity.RequestId = id),
+        },
+        new()
+        {
+            Kind = JobKind.Simulation,
+            Phrase = "a simulation",
+            Request = job => job.Simulation,
+            RequestAlone = job => new() { Simulation = job.Simulation },
+            Analysis = _ => null,
+            CellsOfBatch = batch => batch.SimulationCells,
+            CellsOfPage = page => page.SimulationCells,
+            Submit = (client, job, options) => client.SubmitSimulationAsync(job.Simulation, options),
+            RequestId = (job => job.Simulation.RequestId, (job, id) => job.Simulation.RequestId = id),
+        },
+    ];
+
+    /// <summary>Completes "must be ...".</summary>
+    public static string Choices => Words.Either([.. All.Select(kind => kind.Phrase)]);
+
+    /// <summary>The kind of the request that a job holds; null if it holds none, or one from a newer release.</summary>
+    public static JobKindDescription? KindOfRequest(this Job job) => All.FirstOrDefault(kind => kind.Request(job) is not null);
+
+    /// <exception cref="NotSupportedException">The job holds no request of a kind that this release knows.</exception>
+    public static JobKindDescription Describe(this Job job) => job.KindOfRequest() ?? throw Unknown(job.Kind);
+
+    /// <summary>For the last arm of a switch over kinds, so that a new one is never taken for another.</summary>
+    public static NotSupportedException Unknown(JobKind kind) => new($"This release does not know jobs of kind {kind}.");
+
+    public static IMessage Request(this Job job) => job.Describe().Request(job)!;
+
+    /// <summary>The id in the job's request, which is empty if the client gave none.</summary>
+    public static string IdOfRequest(this Job job) => job.Describe().RequestId.Get(job);
+
+    /// <summary>A copy whose request has this id.</summary>
+    public static Job WithRequestId(this Job job, string id)
+    {
+        var copy = job.Clone();
+        job.Describe().RequestId.Set(copy, id);
+        return copy;
+    }
+
+    public static bool HasEnded(this Job job) => job.State is JobState.Succeeded or JobState.Failed or JobState.Cancelled;
+
+    public static int CellCount(this CellBatch batch) => All.Sum(kind => kind.CellsOfBatch(batch).Count);
+
+    public static void AddCells(this ListResultsResponse page, CellBatch batch)
+    {
+        foreach (var kind in All)
+        {
+            var cells = kind.CellsOfPage(page);
+            foreach (object cell in kind.CellsOfBatch(batch))
+                cells.Add(cell);
+        }
+    }
+}
