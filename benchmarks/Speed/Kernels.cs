@@ -19,8 +19,9 @@ public class Kernels : IDisposable
 
     public Kernels()
     {
-        Design Paper(ModelWeights[] weights) =>
-            new(new UniformErrors(10, 0.2, 1), new UniformErrors(3, 0.2, 1), Prior.Default, weights, IntervalRule.Default, null);
+        Simulation Paper(ModelWeights[] weights) =>
+            new(StudyDesign.UniformErrors(10, 0.2, 1), StudyDesign.UniformErrors(3, 0.2, 1), Prior.Default, weights,
+                IntervalRule.Default, null);
         var truth = new FixedTruth(new(0.25, 0.2), new(0.25, 0.5));
         native = Simulator.Create(Paper(weightings), truth, seed: 1);
         portable = new Simulator<PortableLanes>(Paper(weightings), truth, seed: 1);

@@ -60,14 +60,14 @@ internal sealed class Arbitrary(int seed)
     }
 
     /// <summary>A simulation: every design, prior and truth, with conflict that often gives two modes.</summary>
-    public (Design Design, Truth Truth) Simulation(int family)
+    public (Simulation Design, Truth Truth) Simulation(int family)
     {
         var prior = new Prior(Weights(), EffectPrior.Mixture(Effect()), Heterogeneity(family)(1));
         var measure = OneOf(BinaryMeasure.OddsRatio, BinaryMeasure.RiskRatio);
         int sources = OneOf(1, 3, 10, 40);
         var source = random.Next(4) == 0 ? new ObservedStudies(Studies(sources, 0.2)) : Drawn(sources);
         var success = new SuccessRule(OneOf(Direction.Above, Direction.Below), Between(-0.3, 0.5), 0.9);
-        var design = new Design(source, Drawn(OneOf(1, 2, 3, 8)), prior, [Weights(), Weights(), new(1, 0, 0, 1)], Interval(), success);
+        var design = new Simulation(source, Drawn(OneOf(1, 2, 3, 8)), prior, [Weights(), Weights(), new(1, 0, 0, 1)], Interval(), success);
         return (design, random.Next(4) == 0
             ? new DesignPrior(prior, (source as ObservedStudies)?.Studies)
             : new FixedTruth(new(0.2, OneOf(0, 0.2)), new(OneOf(0.2, 0.7, 1.3, -1.5), OneOf(0, 0.2, 0.6))));
@@ -77,9 +77,9 @@ internal sealed class Arbitrary(int seed)
             double lower = LogBetween(0.04, 0.4);
             return random.Next(3) switch
             {
-                0 => new UniformErrors(count, lower, lower * Between(1, 6)),
-                1 => new FixedErrors([.. Enumerable.Range(0, count).Select(_ => LogBetween(0.05, 1))]),
-                _ => new BinaryTrials(
+                0 => new UniformErrorStudies(count, lower, lower * Between(1, 6)),
+                1 => new FixedErrorStudies([.. Enumerable.Range(0, count).Select(_ => LogBetween(0.05, 1))]),
+                _ => new BinaryStudies(
                     measure, Between(0.03, 0.3), [.. Enumerable.Range(0, count).Select(_ => random.Next(10, 400))], OneOf(false, true)),
             };
         }

@@ -63,7 +63,7 @@ public class NumericsTests
     {
         foreach (double u in new[] { 1e-7, 0.013, 0.31, 0.77, 1 - 1e-7 })
         {
-            int events = BinaryTrials.Binomial(trials, risk, u);
+            int events = BinaryStudies.Binomial(trials, risk, u);
             Assert.InRange(u, Binomial.CDF(risk, trials, events - 1), Binomial.CDF(risk, trials, events));
         }
     }

@@ -4,8 +4,8 @@ public class VectorPathTests
 {
     private static readonly ModelWeights[] Weightings = [new(1, 0, 0, 0), new(0, 0, 0, 1), new(1, 0, 0, 1), new(1, 1, 1, 1)];
 
-    private static readonly Design Paper = new(
-        new UniformErrors(10, 0.2, 1), new UniformErrors(3, 0.2, 1), Prior.Default, Weightings, IntervalRule.Default, null);
+    private static readonly Simulation Paper = new(
+        StudyDesign.UniformErrors(10, 0.2, 1), StudyDesign.UniformErrors(3, 0.2, 1), Prior.Default, Weightings, IntervalRule.Default, null);
 
     private static readonly FixedTruth Drifted = new(new(0.25, 0.2), new(1, 0.5));
 
@@ -28,7 +28,7 @@ public class VectorPathTests
     public void A_component_too_narrow_for_the_grid_is_noticed(int seed, double level)
     {
         var (design, truth) = new Arbitrary(seed).Simulation(family: seed);
-        var prior = Prior.Default with { Effect = design.Effect, Heterogeneity = design.Heterogeneity };
+        var prior = Prior.Default with { Effect = design.Prior.Effect, Heterogeneity = design.Prior.Heterogeneity };
         var shortest = new IntervalRule(level, IntervalKind.Shortest);
 
         Compare(new(design.Source, design.Target, prior, design.Weightings, shortest, null), truth, replicates: 16, seed: (ulong)seed);
@@ -40,7 +40,7 @@ public class VectorPathTests
     public void The_narrowest_and_widest_vague_priors_stay_on_the_vector_path(double sd)
     {
         var prior = Prior.Default with { Effect = EffectPrior.Normal(0, sd) };
-        var design = new Design(Paper.Source, Paper.Target, prior, [new(1, 0, 0, 1), new(1, 1, 1, 1)], IntervalRule.Default, null);
+        var design = new Simulation(Paper.Source, Paper.Target, prior, [new(1, 0, 0, 1), new(1, 1, 1, 1)], IntervalRule.Default, null);
 
         Compare(design, Drifted, replicates: 8);
         Compare(design, new DesignPrior(prior, null), replicates: 8);
@@ -52,8 +52,8 @@ public class VectorPathTests
     public void Posteriors_with_two_modes_get_the_globally_shortest_interval(double level)
     {
         var prior = Prior.Default with { Heterogeneity = HeterogeneityPrior.HalfNormal(0.1) };
-        var design = new Design(new UniformErrors(6, 0.1, 0.2), new FixedErrors([0.35]), prior, [new(1, 0, 0, 1), new(9, 0, 0, 1)],
-            new(level, IntervalKind.Shortest), null);
+        var design = new Simulation(StudyDesign.UniformErrors(6, 0.1, 0.2), new FixedErrorStudies([0.35]), prior,
+            [new(1, 0, 0, 1), new(9, 0, 0, 1)], new(level, IntervalKind.Shortest), null);
 
         int twoModes = Compare(design, new FixedTruth(new(0, 0), new(1.2, 0)), replicates: 48);
 
@@ -70,13 +70,13 @@ public class VectorPathTests
         var any = new Arbitrary(kind);
         StudyDesign source = kind switch
         {
-            0 => new UniformErrors(2000, 0.05, 3),
-            1 => new UniformErrors(100, 0.3, 0.3),
-            2 => new BinaryTrials(
+            0 => StudyDesign.UniformErrors(2000, 0.05, 3),
+            1 => StudyDesign.UniformErrors(100, 0.3, 0.3),
+            2 => new BinaryStudies(
                 BinaryMeasure.RiskRatio, 0.03, [.. Enumerable.Range(0, 600).Select(i => 10 + i % 50)], dropDoubleZero: true),
             _ => new ObservedStudies(any.Studies(1000, 0.2)),
         };
-        Assert.True(source.Terms < source.Count / 4);
+        Assert.True(PseudoStudies.Terms(source) < source.Count / 4);
 
         Compare(new(source, Paper.Target, Prior.Default, Weightings, IntervalRule.Default, null), Drifted, replicates: 8);
     }
@@ -86,8 +86,8 @@ public class VectorPathTests
     {
         // Complete pooling alone, in a conflict that underflows the tables.
         var prior = Prior.Default with { Effect = EffectPrior.Normal(0, 50), Heterogeneity = HeterogeneityPrior.HalfNormal(0.02) };
-        var design = new Design(
-            new FixedErrors([0.05, 0.05]), new FixedErrors([0.05]), prior, [new(1, 0, 0, 0)], IntervalRule.Default, null);
+        var design = new Simulation(
+            new FixedErrorStudies([0.05, 0.05]), new FixedErrorStudies([0.05]), prior, [new(1, 0, 0, 0)], IntervalRule.Default, null);
 
         Compare(design, new FixedTruth(new(0, 0), new(30, 0)), replicates: 8, exactFits: 8);
     }
@@ -113,8 +113,9 @@ public class VectorPathTests
     [Fact]
     public void A_last_batch_that_is_not_full_counts_only_its_own_replicates()
     {
-        double[] whole = Simulator.Run(Paper, Drifted, 5, 0, 21, Cancel), first = Simulator.Run(Paper, Drifted, 5, 0, 3, Cancel),
-            rest = Simulator.Run(Paper, Drifted, 5, 3, 18, Cancel);
+        double[] Sums(int from, int count) =>
+            [.. Paper.Run(Drifted, seed: 5, from, count, Cancel).SelectMany(tally => tally.Sums.ToArray())];
+        double[] whole = Sums(0, 21), first = Sums(0, 3), rest = Sums(3, 18);
 
         Assert.Equal(21, whole[Tally.Probabilities]);
         Assert.Equal(whole, first.Zip(rest, (a, b) => a + b), (a, b) => Math.Abs(a - b) < 1e-3);
@@ -123,13 +124,13 @@ public class VectorPathTests
     [Fact]
     public void Random_numbers_depend_on_the_seed_the_replicate_and_the_study_alone()
     {
-        var fewerSources = new Design(
-            new UniformErrors(3, 0.2, 1), Paper.Target, Prior.Default, [new(0, 1, 0, 0)], IntervalRule.Default, null);
-        (Estimate[] Source, Estimate[] Target) Draw(Design design, ulong seed, int first, int lane)
+        var fewerSources = new Simulation(
+            StudyDesign.UniformErrors(3, 0.2, 1), Paper.Target, Prior.Default, [new(0, 1, 0, 0)], IntervalRule.Default, null);
+        Replicate Draw(Simulation design, ulong seed, int first, int lane)
         {
             using var simulator = Simulator.Create(design, Drifted, seed);
             simulator.AddBatch(first, simulator.BatchSize, Cancel);
-            return simulator.Studies(lane);
+            return simulator.Replicate(lane);
         }
         static bool Same(Estimate a, Estimate b) => Math.Abs(a.Value - b.Value) < 1e-12 && a.StandardError == b.StandardError;
 
@@ -141,7 +142,7 @@ public class VectorPathTests
     }
 
     /// <summary>Holds each replicate to the promised accuracy, and returns how many of its posteriors had two modes.</summary>
-    private static int Compare(Design design, Truth truth, int replicates, int exactFits = 0, ulong seed = 3)
+    private static int Compare(Simulation design, Truth truth, int replicates, int exactFits = 0, ulong seed = 3)
     {
         using var simulator = Simulator.Create(design, truth, seed);
         int twoModes = 0;
@@ -150,8 +151,8 @@ public class VectorPathTests
             int lane = replicate % simulator.BatchSize;
             if (lane == 0)
                 simulator.AddBatch(replicate, simulator.BatchSize, Cancel);
-            var (source, target) = simulator.Studies(lane);
-            var average = ModelAverage.Fit(new(source, target, design.Effect, design.Heterogeneity), design.Weightings, Cancel);
+            var (_, source, target) = simulator.Replicate(lane);
+            var average = ModelAverage.Fit(new(source, target, design.Prior.Effect, design.Prior.Heterogeneity), design.Weightings, Cancel);
             for (int w = 0; w < design.Weightings.Length; w++)
             {
                 var (exact, fast) = (average.Weigh(design.Weightings[w], design.Interval, design.Success), simulator.Outcome(lane, w));

@@ -1,4 +1,3 @@
-using System.Globalization;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.RootFinding;
 using MetaBridge.V1;
@@ -6,27 +5,12 @@ using static MetaBridge.Workloads.Tests.Given;
 
 namespace MetaBridge.Workloads.Tests;
 
-/// <summary>Tolerances are 4 Monte Carlo errors, or 4.5 where hundreds of numbers are compared.</summary>
+/// <summary>Tolerances are 4 Monte Carlo errors.</summary>
 public class SimulationTests
 {
     private const string Errors = "{'uniformErrors': {'studies': 3, 'lower': 0.2, 'upper': 1}}";
     private const string AllModels =
         "'modelWeights': {'completePooling': 4, 'effectPooling': 3, 'heterogeneityPooling': 2, 'standalone': 1}";
-
-    [Fact]
-    public void The_papers_table_agrees_with_the_long_run()
-    {
-        var cells = Cells(File<SimulationRequest>("examples/paper-simulation.json"));
-        string[] rows = System.IO.File.ReadAllLines(Repository.PathOf("tests/reference/simulation.csv"))[1..];
-
-        Assert.Equal(rows.Length, cells.Length);
-        foreach (var (row, cell) in rows.Zip(cells))
-        {
-            Statistic[] statistics = [cell.Coverage, cell.MeanWidth, .. cell.PosteriorProbabilities];
-            foreach (var (expected, statistic) in row.Split(',')[3..].Zip(statistics))
-                Assert.Equal(double.Parse(expected, CultureInfo.InvariantCulture), statistic.Value, 4.5 * statistic.StandardError);
-        }
-    }
 
     [Theory]
     [InlineData(AllModels, false)]

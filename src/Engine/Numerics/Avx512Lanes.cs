@@ -10,6 +10,10 @@ namespace MetaBridge.Engine;
 internal readonly struct Avx512Lanes : ILanes<Avx512Lanes>
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
+    private const double Log2 = 0.6931471805599453;
+
+    // The control bits of VREDUCEPD, and of VGETMANTPD: a mantissa in [3/4, 3/2), and NaN for a negative number.
+    private const byte RoundDownQuietly = 0b1001, MantissaAroundOne = 0b1011;
 
     private readonly Vector512<double> v;
 
@@ -37,7 +41,7 @@ internal readonly struct Avx512Lanes : ILanes<Avx512Lanes>
     [MethodImpl(Inline)] public static Avx512Lanes Max(Avx512Lanes a, Avx512Lanes b) => new(Vector512.MaxNative(a.v, b.v));
     [MethodImpl(Inline)] public static Avx512Lanes Abs(Avx512Lanes a) => new(Vector512.Abs(a.v));
     [MethodImpl(Inline)] public static Avx512Lanes Sqrt(Avx512Lanes a) => new(Vector512.Sqrt(a.v));
-    [MethodImpl(Inline)] public static Avx512Lanes Fraction(Avx512Lanes a) => new(Avx512DQ.Reduce(a.v, 0b1001));
+    [MethodImpl(Inline)] public static Avx512Lanes Fraction(Avx512Lanes a) => new(Avx512DQ.Reduce(a.v, RoundDownQuietly));
     [MethodImpl(Inline)]
     public static Avx512Lanes Select(Avx512Lanes mask, Avx512Lanes whereTrue, Avx512Lanes whereFalse) =>
         new(Vector512.ConditionalSelect(mask.v, whereTrue.v, whereFalse.v));
@@ -50,11 +54,13 @@ internal readonly struct Avx512Lanes : ILanes<Avx512Lanes>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public static Avx512Lanes Log(Avx512Lanes a)
     {
-        // The control bits choose that interval, and NaN for a negative number.
-        Avx512Lanes m = new(Avx512F.GetMantissa(a.v, 0b1011)), e = new Avx512Lanes(Avx512F.GetExponent(a.v)) + ((m < 1) & 1);
-        Avx512Lanes z = (m - 1) / (m + 1), y = z * z, yy = y * y;
-        Avx512Lanes odd = Fma(Fma(Fma(yy, 0.15387002998272473, 0.18186527068251934), yy, 0.2857142948152904), yy, 0.6666666666667537);
-        Avx512Lanes even = Fma(Fma(Fma(yy, 0.15247352914447826, 0.22222133251303575), yy, 0.3999999999543685), yy, 2.0);
-        return Fma(Fma(odd, y, even), z, e * 0.6931471805599453);
+        Avx512Lanes m = new(Avx512F.GetMantissa(a.v, MantissaAroundOne));
+        Avx512Lanes e = new Avx512Lanes(Avx512F.GetExponent(a.v)) + ((m < 1) & 1);
+        Avx512Lanes z = (m - 1) / (m + 1);
+        Avx512Lanes y = z * z;
+        Avx512Lanes yy = y * y;
+        Avx512Lanes odd = Fma(Fma(Fma(yy, AtanhPolynomial.C7, AtanhPolynomial.C5), yy, AtanhPolynomial.C3), yy, AtanhPolynomial.C1);
+        Avx512Lanes even = Fma(Fma(Fma(yy, AtanhPolynomial.C6, AtanhPolynomial.C4), yy, AtanhPolynomial.C2), yy, AtanhPolynomial.C0);
+        return Fma(Fma(odd, y, even), z, e * Log2);
     }
 }

@@ -9,20 +9,22 @@ internal static class Lanes
 {
     public const double Log2E = 1.4426950408889634;
 
-    /// <summary>Three factors of 2 to this power still multiply to a normal number, and denormal ones are slow.</summary>
-    private const double LowestExponent = -330;
+    /// <summary>The floor under each exponential. Three such factors multiply to a normal number; denormal ones are slow.</summary>
+    public const double LowestExponent = -330;
 
     /// <summary>Whether to use <see cref="Avx512Lanes"/> rather than <see cref="PortableLanes"/>.</summary>
     public static bool AreWide => Avx512DQ.IsSupported;
 
-    /// <summary>2^x to a relative 7.5e-8, by a minimax polynomial. It never falls below 2^-330.</summary>
+    /// <summary>2^x to a relative 7.5e-8. It never falls below 2^-330.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static T Exp2<T>(T x)
         where T : unmanaged, ILanes<T>
     {
         x = T.Max(x, LowestExponent);
-        T f = T.Fraction(x), p = T.Fma(T.Fma(f, 0.0018775786826, 0.00898933579278), f, 0.0558263211241);
-        return T.Scale(T.Fma(T.Fma(T.Fma(p, f, 0.240153616274), f, 0.693153073199), f, 0.999999925075), x);
+        T f = T.Fraction(x);
+        T p = T.Fma(T.Fma(f, Exp2Polynomial.C5, Exp2Polynomial.C4), f, Exp2Polynomial.C3);
+        p = T.Fma(T.Fma(T.Fma(p, f, Exp2Polynomial.C2), f, Exp2Polynomial.C1), f, Exp2Polynomial.C0);
+        return T.Scale(p, x);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -35,10 +37,12 @@ internal static class Lanes
         where T : unmanaged, ILanes<T>
     {
         x = T.Max(x, LowestExponent);
-        T f = T.Fraction(x), p = T.Fma(T.Fma(f, 1.0002146970505927e-08, 9.436194791014732e-08), f, 1.33179289504633e-06);
-        p = T.Fma(T.Fma(T.Fma(p, f, 1.5244053443670242e-05), f, 0.00015404000064108493), f, 0.0013333541883640378);
-        p = T.Fma(T.Fma(p, f, 0.009618129457872404), f, 0.055504108620890585);
-        return T.Scale(T.Fma(T.Fma(T.Fma(p, f, 0.24022650696192302), f, 0.6931471805598747), f, 1.0000000000000002), x);
+        T f = T.Fraction(x);
+        T p = T.Fma(T.Fma(f, PreciseExp2Polynomial.C10, PreciseExp2Polynomial.C9), f, PreciseExp2Polynomial.C8);
+        p = T.Fma(T.Fma(T.Fma(p, f, PreciseExp2Polynomial.C7), f, PreciseExp2Polynomial.C6), f, PreciseExp2Polynomial.C5);
+        p = T.Fma(T.Fma(p, f, PreciseExp2Polynomial.C4), f, PreciseExp2Polynomial.C3);
+        p = T.Fma(T.Fma(T.Fma(p, f, PreciseExp2Polynomial.C2), f, PreciseExp2Polynomial.C1), f, PreciseExp2Polynomial.C0);
+        return T.Scale(p, x);
     }
 
     /// <summary>cos(2 pi u) for u in [0, 1], to 1e-13. It is sin(2 pi x) at x = |u - 1/2| - 1/4, which is odd and small.</summary>
@@ -46,9 +50,10 @@ internal static class Lanes
     public static T CosTurns<T>(T u)
         where T : unmanaged, ILanes<T>
     {
-        T x = T.Abs(u - 0.5) - 0.25, y = x * x;
-        T p = T.Fma(T.Fma(T.Fma(y, 3.6658551595639612, -15.081483206893), y, 42.058134871372054), y, -76.70584754377326);
-        return x * T.Fma(T.Fma(T.Fma(p, y, 81.60524914901583), y, -41.341702239903675), y, 6.28318530717927);
+        T x = T.Abs(u - 0.5) - 0.25;
+        T y = x * x;
+        T p = T.Fma(T.Fma(T.Fma(y, SinePolynomial.C6, SinePolynomial.C5), y, SinePolynomial.C4), y, SinePolynomial.C3);
+        return x * T.Fma(T.Fma(T.Fma(p, y, SinePolynomial.C2), y, SinePolynomial.C1), y, SinePolynomial.C0);
     }
 
     /// <summary>The whole vectors in an array.</summary>

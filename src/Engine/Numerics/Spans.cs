@@ -47,11 +47,13 @@ internal static class Spans
         where T : unmanaged, ILanes<T>
     {
         var result = new double[values.Length];
-        Span<T> from = values.As<T>(), to = result.As<T>();
+        Span<T> from = values.As<T>();
+        Span<T> to = result.As<T>();
+        Invariant.Assert(to.Length * T.Count == values.Length);
         for (int i = 0; i < to.Length; i++)
         {
             T exponent = (from[i] - shift) * Lanes.Log2E;
-            to[i] = (exponent > -330) & Lanes.PreciseExp2(exponent);
+            to[i] = (exponent > Lanes.LowestExponent) & Lanes.PreciseExp2(exponent);
         }
         return result;
     }

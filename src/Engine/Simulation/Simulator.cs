@@ -2,58 +2,95 @@ using System.Diagnostics;
 
 namespace MetaBridge.Engine;
 
-/// <summary>Draws and analyses replicates, one in each lane of the widest vector that the processor has. For one thread.</summary>
+/// <summary>Runs replicates in batches, one in each lane of the widest vector that the processor has. For one thread.</summary>
 internal abstract class Simulator : IDisposable
 {
     /// <summary>The replicates in a batch.</summary>
     public abstract int BatchSize { get; }
 
-    /// <summary>The replicates so far that failed a check of the vector path, and were fitted exactly instead.</summary>
+    /// <summary>The replicates so far that the vector path did not vouch for, and that were fitted one by one.</summary>
     public long ExactFits { get; protected set; }
 
-    public static Simulator Create(Design design, Truth truth, ulong seed) => Lanes.AreWide
-        ? new Simulator<Avx512Lanes>(design, truth, seed)
-        : new Simulator<PortableLanes>(design, truth, seed);
-
-    /// <summary>The sums over a range of replicates: a <see cref="Tally"/> for each weighting.</summary>
-    public static double[] Run(Design design, Truth truth, ulong seed, long first, int count, CancellationToken cancellation)
-    {
-        using Activity? span = EngineInfo.StartSpan("replicates", design.Source.Count, design.Target.Count);
-        using var simulator = Create(design, truth, seed);
-        for (int done = 0; done < count; done += simulator.BatchSize)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            simulator.AddBatch(first + done, Math.Min(simulator.BatchSize, count - done), cancellation);
-        }
-        span?.SetTag("metabridge.replicates", count).SetTag("metabridge.exact_fits", simulator.ExactFits);
-        if (span is not null)
-            simulator.Describe(span);
-        return simulator.Sums();
-    }
+    public static Simulator Create(Simulation simulation, Truth truth, ulong seed) => Lanes.AreWide
+        ? new Simulator<Avx512Lanes>(simulation, truth, seed)
+        : new Simulator<PortableLanes>(simulation, truth, seed);
 
     /// <summary>
-    /// Analyses up to <see cref="BatchSize"/> consecutive replicates and adds them to the sums. It allocates nothing, but for exact
-    /// fits.
+    /// Analyses up to <see cref="BatchSize"/> consecutive replicates and tallies them. It allocates nothing, but for exact fits.
     /// </summary>
     public abstract void AddBatch(long first, int count, CancellationToken cancellation);
 
-    /// <summary>The studies of one replicate of the last batch.</summary>
-    public abstract (Estimate[] Source, Estimate[] Target) Studies(int lane);
+    /// <summary>The data of one replicate of the last batch.</summary>
+    public abstract Replicate Replicate(int lane);
 
     /// <summary>What one weighting concluded from one replicate of the last batch.</summary>
     public abstract Outcome<double> Outcome(int lane, int weighting);
 
-    public abstract double[] Sums();
+    /// <summary>Each weighting's tally so far.</summary>
+    public abstract Tally[] Tallies();
+
+    /// <summary>Tags a span with the exact fits, the largest sizes and the largest error estimate so far.</summary>
+    public abstract void Describe(Activity span);
 
     public abstract void Dispose();
-
-    /// <summary>Tags a span with the largest sizes and error estimate so far.</summary>
-    protected abstract void Describe(Activity span);
 }
 
-/// <summary>What one weighting concludes from a replicate, or from each of a batch.</summary>
-internal struct Outcome<T>
+/// <summary>Draw, analyse, tally. Each of the three knows nothing of how the others are done.</summary>
+internal sealed unsafe class Simulator<T> : Simulator
+    where T : unmanaged, ILanes<T>
 {
-    public T Median, Lower, Upper, CdfAtThreshold;
-    public PerModel<T> Probabilities;
+    private readonly Workspace workspace = new();
+    private readonly Simulation simulation;
+    private readonly ReplicateBatch<T> batch;
+    private readonly VectorAnalysis<T> vectorAnalysis;
+    private readonly TallyBatch<T> tallies;
+    private readonly Outcome<T>* outcomes;
+    private readonly T indices = Lanes.Indices<T>();
+
+    public Simulator(Simulation simulation, Truth truth, ulong seed)
+    {
+        this.simulation = simulation;
+        batch = new(simulation, truth, seed, workspace);
+        vectorAnalysis = new(simulation.VectorSetup, batch, workspace);
+        tallies = new(simulation, workspace);
+        outcomes = workspace.Take<Outcome<T>>(simulation.Weightings.Length);
+    }
+
+    public override int BatchSize => T.Count;
+
+    public override void AddBatch(long first, int count, CancellationToken cancellation)
+    {
+        Invariant.Assert(count <= T.Count);
+        T wanted = indices < count;
+        batch.Draw(first);
+        T solved = vectorAnalysis.Analyse(wanted, outcomes, cancellation);
+        for (int lane = 0; lane < count; lane++)
+        {
+            if (!solved.IsSet(lane))
+                FitExactly(lane, cancellation);
+        }
+        tallies.Add(outcomes, batch.TrueEffect, wanted, count);
+    }
+
+    public override Replicate Replicate(int lane) => batch.Replicate(lane);
+
+    public override Outcome<double> Outcome(int lane, int weighting)
+    {
+        Invariant.Assert((uint)lane < T.Count && (uint)weighting < simulation.Weightings.Length);
+        return outcomes[weighting].Lane(lane);
+    }
+
+    public override Tally[] Tallies() => tallies.Totals();
+
+    public override void Describe(Activity span) => vectorAnalysis.Describe(span.SetTag("metabridge.exact_fits", ExactFits));
+
+    public override void Dispose() => workspace.Dispose();
+
+    private void FitExactly(int lane, CancellationToken cancellation)
+    {
+        ExactFits++;
+        var exact = ExactReplicate.Analyse(simulation, batch.Replicate(lane), cancellation);
+        for (int w = 0; w < exact.Length; w++)
+            outcomes[w].SetLane(lane, exact[w]);
+    }
 }

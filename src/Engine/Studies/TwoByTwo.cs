@@ -1,10 +1,15 @@
 namespace MetaBridge.Engine;
 
 /// <summary>The measures that a 2 x 2 table gives.</summary>
-internal enum BinaryMeasure
+public enum BinaryMeasure
 {
+    /// <summary>The log odds ratio.</summary>
     OddsRatio,
+
+    /// <summary>The log risk ratio.</summary>
     RiskRatio,
+
+    /// <summary>The risk difference.</summary>
     RiskDifference,
 }
 

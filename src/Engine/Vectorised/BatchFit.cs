@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using static MetaBridge.Engine.ModelIndex;
 
 namespace MetaBridge.Engine;
 
@@ -12,18 +13,22 @@ internal struct TauNode<T>
     public T SourceTerm, TargetTerm, PooledTerm, SharedTauTerm;
 }
 
-/// <summary>One normal component of the effect prior, in the design's unit.</summary>
-internal readonly record struct PriorComponent(double LogWeight, double Mean, double Variance);
-
 /// <summary>
 /// The integral over tau for a batch. It walks up the rule until a strict bound shows that the nodes left cannot matter in any
 /// lane: a likelihood without its exponent only falls as tau grows.
 /// </summary>
-internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, StudyBatch<T> target, Workspace workspace)
+internal sealed unsafe class BatchFit<T>(VectorSetup setup, StudyBatch<T> source, StudyBatch<T> target, Workspace workspace)
     where T : unmanaged, ILanes<T>
 {
-    private readonly TauNodes rule = design.Nodes;
-    private readonly double logTolerance = Math.Log(design.TailTolerance);
+    // Past this, a log likelihood has too few digits left for the probabilities.
+    private const double LargestLogLikelihood = 1e6;
+
+    // Conflict between the populations, or with the prior, adds less than this to a sum of squares before the tables' own checks fail.
+    private const double LargestConflict = 1000;
+
+    private readonly PriorComponent[] prior = setup.Prior;
+    private readonly TauNodes rule = setup.Nodes;
+    private readonly double logTolerance = Math.Log(setup.TailTolerance);
 
     // The nodes at which an observed source has been summarised. That is done once.
     private int summarised;
@@ -36,10 +41,7 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
 
     private PerModel<T> logLikelihoods, logThresholds;
 
-    public PriorComponent[] Prior { get; } = Array.ConvertAll(
-        design.Effect.Components, c => new PriorComponent(Math.Log(c.Weight), c.Mean / design.Unit, Special.Square(c.Sd / design.Unit)));
-
-    public TauNode<T>* Nodes { get; } = workspace.Take<TauNode<T>>(design.Nodes.Count);
+    public TauNode<T>* Nodes { get; } = workspace.Take<TauNode<T>>(setup.Nodes.Count);
 
     /// <summary>The nodes in use.</summary>
     public int Count { get; private set; }
@@ -82,18 +84,17 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
         if (!T.Any(done))
             return done;
         Total();
-        // Past 1e6 a log likelihood has too few digits left for the probabilities.
-        done &= T.Abs(LogSource) + T.Abs(LogTarget) < 1e6;
-        // Conflict between the populations, or with the prior, adds under 1000 before the tables' own checks fail.
+        done &= T.Abs(LogSource) + T.Abs(LogTarget) < LargestLogLikelihood;
+        var last = Nodes + Count - 1;
         if (Count == rule.Count)
-            done &= Nodes[Count - 1].Source.SumOfSquares + Nodes[Count - 1].Target.SumOfSquares + 1000 < rule.LargestSumOfSquares;
+            done &= last->Source.SumOfSquares + last->Target.SumOfSquares + LargestConflict < rule.LargestSumOfSquares;
         return wanted & done;
     }
 
     /// <summary>Sets <see cref="LogThresholds"/> anew once M2's likelihood is known.</summary>
     public void SetEffectPooling(T logLikelihood)
     {
-        logLikelihoods[(int)Model.EffectPooling] = logLikelihood;
+        logLikelihoods[M2] = logLikelihood;
         SetThresholds();
     }
 
@@ -103,7 +104,8 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddTerms(TauNode<T>* node, double logWeight)
     {
-        T precision = node->Source.Precision + node->Target.Precision, share = node->Target.Precision / precision;
+        T precision = node->Source.Precision + node->Target.Precision;
+        T share = node->Target.Precision / precision;
         T gap = node->Target.Mean - node->Source.Mean;
         node->Pooled.LogScale = node->Source.LogScale + node->Target.LogScale;
         node->Pooled.SumOfSquares = T.Fma(node->Source.Precision * share, gap * gap, node->Source.SumOfSquares + node->Target.SumOfSquares);
@@ -127,12 +129,14 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
     private T Marginal(Likelihood<T>* likelihood, out T bound)
     {
         T sum = default, heights = default;
-        for (int c = 0; c < Prior.Length; c++)
+        for (int c = 0; c < prior.Length; c++)
         {
-            T inflation = T.Fma(likelihood->Precision, Prior[c].Variance, 1), gap = likelihood->Mean - Prior[c].Mean;
-            T height = T.Fma(-0.5, T.Log(inflation), Prior[c].LogWeight);
+            T inflation = T.Fma(likelihood->Precision, prior[c].Variance, 1);
+            T gap = likelihood->Mean - prior[c].Mean;
+            T height = T.Fma(-0.5, T.Log(inflation), prior[c].LogWeight);
             T term = T.Fma(-0.5 * gap * gap, likelihood->Precision / inflation, height);
-            (sum, heights) = c == 0 ? (term, height) : (LogAdd(sum, term), LogAdd(heights, height));
+            sum = c == 0 ? term : LogAdd(sum, term);
+            heights = c == 0 ? height : LogAdd(heights, height);
         }
         bound = likelihood->LogScale + heights;
         return T.Fma(-0.5, likelihood->SumOfSquares, likelihood->LogScale) + sum;
@@ -141,12 +145,14 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T SharedTailsAreSmall(TauNode<T>* node, T tail)
     {
-        (logLikelihoods[0], logLikelihoods[1]) = (topPooled, topEqualTaus);
-        (logLikelihoods[2], logLikelihoods[3]) = (topSharedTau, topSource + topTarget);
+        logLikelihoods[M1] = topPooled;
+        logLikelihoods[M2] = topEqualTaus;
+        logLikelihoods[M3] = topSharedTau;
+        logLikelihoods[M4] = topSource + topTarget;
         SetThresholds();
         T effectPoolingBound = T.Max(node->Source.LogScale + topTarget, node->Target.LogScale + topSource);
-        return (tail + pooledBound <= logThresholds[0]) & (tail + effectPoolingBound <= logThresholds[1])
-            & (tail + sourceBound + targetBound <= logThresholds[2]);
+        return (tail + pooledBound <= logThresholds[M1]) & (tail + effectPoolingBound <= logThresholds[M2])
+            & (tail + sourceBound + targetBound <= logThresholds[M3]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -162,16 +168,16 @@ internal sealed unsafe class BatchFit<T>(Design design, StudyBatch<T> source, St
         }
         LogSource = topSource + T.Log(sourceSum);
         LogTarget = topTarget + T.Log(targetSum);
-        logLikelihoods[0] = topPooled + T.Log(pooledSum);
-        logLikelihoods[2] = topSharedTau + T.Log(sharedTauSum);
-        logLikelihoods[3] = LogSource + LogTarget;
+        logLikelihoods[M1] = topPooled + T.Log(pooledSum);
+        logLikelihoods[M3] = topSharedTau + T.Log(sharedTauSum);
+        logLikelihoods[M4] = LogSource + LogTarget;
         SetEffectPooling(topEqualTaus);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SetThresholds()
     {
-        double[] odds = design.LogOddsAgainst;
+        double[] odds = setup.LogOddsAgainst;
         for (int m = 0; m < ModelWeights.Count; m++)
         {
             T threshold = double.NegativeInfinity;

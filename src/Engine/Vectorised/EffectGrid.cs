@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using static MetaBridge.Engine.ModelIndex;
 
 namespace MetaBridge.Engine;
 
@@ -7,7 +8,7 @@ namespace MetaBridge.Engine;
 /// is, and widening in proportion to the distance from it. The points are a smooth function of their index, so integrals
 /// over mu are integrals over an even grid.
 /// </summary>
-internal sealed unsafe class EffectGrid<T>(Design design, BatchFit<T> fit, Workspace workspace)
+internal sealed unsafe class EffectGrid<T>(VectorSetup setup, BatchFit<T> fit, Workspace workspace)
     where T : unmanaged, ILanes<T>
 {
     public const int MostPoints = 1024;
@@ -18,8 +19,14 @@ internal sealed unsafe class EffectGrid<T>(Design design, BatchFit<T> fit, Works
     // The grid is even within this many SDs of a peak.
     private const double Plateau = 2.7;
 
-    private readonly Peak* peaks = workspace.Take<Peak>(3 * design.Effect.Components.Length);
-    private readonly double logTolerance = Math.Log(design.TailTolerance / 2);
+    // The rules for a cell and a window need this many.
+    private const int FewestPoints = 8;
+
+    // The target's, the pooled and the source's.
+    private const int PeaksPerComponent = 3;
+
+    private readonly Peak* peaks = workspace.Take<Peak>(PeaksPerComponent * setup.Prior.Length);
+    private readonly double logTolerance = Math.Log(setup.TailTolerance / 2);
     private int peakCount;
     private T lowest, highest;
 
@@ -32,21 +39,25 @@ internal sealed unsafe class EffectGrid<T>(Design design, BatchFit<T> fit, Works
 
     /// <summary>d mu / d index, by central differences of order 8.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static T Spacing(T* point) => T.Fma(4.0 / 5, point[1] - point[-1],
-        T.Fma(-1.0 / 5, point[2] - point[-2], T.Fma(4.0 / 105, point[3] - point[-3], -1.0 / 280 * (point[4] - point[-4]))));
+    public static T Spacing(T* point)
+    {
+        T outer = T.Fma(CentralDifference.C2, point[3] - point[-3], CentralDifference.C3 * (point[4] - point[-4]));
+        return T.Fma(CentralDifference.C0, point[1] - point[-1], T.Fma(CentralDifference.C1, point[2] - point[-2], outer));
+    }
 
     /// <summary>Finds the peaks and the range that hold the fitted batch's mass.</summary>
     public void Locate()
     {
-        (peakCount, lowest, highest) = (0, double.MaxValue, double.MinValue);
+        peakCount = 0;
+        (lowest, highest) = (double.MaxValue, double.MinValue);
         var nodes = fit.Nodes;
-        foreach (var component in fit.Prior)
+        foreach (var component in setup.Prior)
         {
             // M3 weighs the target's components anew, and M2 lies between the target's and the source's.
-            AddPeak(component, &nodes->Target, &nodes->TargetTerm, fit.LogTarget, &nodes->SharedTauTerm, fit.LogThresholds[2]);
-            if (design.Uses(Model.CompletePooling))
-                AddPeak(component, &nodes->Pooled, &nodes->PooledTerm, fit.LogThresholds[0], &nodes->PooledTerm, fit.LogThresholds[0]);
-            if (design.Uses(Model.EffectPooling))
+            AddPeak(component, &nodes->Target, &nodes->TargetTerm, fit.LogTarget, &nodes->SharedTauTerm, fit.LogThresholds[M3]);
+            if (setup.Uses(M1))
+                AddPeak(component, &nodes->Pooled, &nodes->PooledTerm, fit.LogThresholds[M1], &nodes->PooledTerm, fit.LogThresholds[M1]);
+            if (setup.Uses(M2))
                 AddPeak(component, &nodes->Source, &nodes->SourceTerm, fit.LogSource, &nodes->SourceTerm, fit.LogSource);
         }
     }
@@ -56,9 +67,10 @@ internal sealed unsafe class EffectGrid<T>(Design design, BatchFit<T> fit, Works
     public T Lay(double step, T wanted)
     {
         // The margin's points come first, so the march starts that many steps early. A step inwards shrinks by at most 1 - step.
-        T at = lowest - (Math.Pow(1 - step, -Margin) - 1) * Stride(lowest), reached = default;
+        T at = lowest - (Math.Pow(1 - step, -Margin) - 1) * Stride(lowest);
+        T reached = default;
         int count = -Margin;
-        for (; count < MostPoints && (count < 8 || T.Any(wanted & ~reached)); count++)
+        for (; count < MostPoints && (count < FewestPoints || T.Any(wanted & ~reached)); count++)
         {
             Points[count] = at;
             reached = at >= highest;
@@ -92,19 +104,27 @@ internal sealed unsafe class EffectGrid<T>(Design design, BatchFit<T> fit, Works
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddPeak(PriorComponent prior, Likelihood<T>* likelihood, T* term, T total, T* otherTerm, T otherTotal)
     {
-        T priorPrecision = 1 / prior.Variance, weightSum = 0, meanSum = 0, low = lowest, high = highest;
+        Invariant.Assert(peakCount < PeaksPerComponent * setup.Prior.Length);
+        T priorPrecision = 1 / prior.Variance;
+        T weightSum = 0, meanSum = 0;
+        var (low, high) = (lowest, highest);
         for (int node = 0; node < fit.Count; node++)
         {
-            T precision = likelihood->Precision + priorPrecision, variance = 1 / precision;
+            T precision = likelihood->Precision + priorPrecision;
+            T variance = 1 / precision;
             T mean = T.Fma(likelihood->Precision * variance, likelihood->Mean - prior.Mean, prior.Mean);
-            T logWeight = T.Max(*term - total, *otherTerm - otherTotal), excess = logWeight - logTolerance;
-            T matters = excess > 0, reach = T.Sqrt(2 * T.Abs(excess) * variance);
-            low = T.Select(matters, T.Min(low, mean - reach), low);
-            high = T.Select(matters, T.Max(high, mean + reach), high);
-            T squared = precision * precision, weight = Lanes.Exp(logWeight) * squared * squared;
+            T logWeight = T.Max(*term - total, *otherTerm - otherTotal);
+            T excess = logWeight - logTolerance;
+            T matters = excess > 0;
+            T halfWidth = T.Sqrt(2 * T.Abs(excess) * variance);
+            low = T.Select(matters, T.Min(low, mean - halfWidth), low);
+            high = T.Select(matters, T.Max(high, mean + halfWidth), high);
+            T squared = precision * precision;
+            T weight = Lanes.Exp(logWeight) * squared * squared;
             weightSum += weight;
             meanSum = T.Fma(weight, mean, meanSum);
 
+            // Each pointer is to a field of a node, and moves on to that field of the next.
             likelihood = (Likelihood<T>*)((TauNode<T>*)likelihood + 1);
             term = (T*)((TauNode<T>*)term + 1);
             otherTerm = (T*)((TauNode<T>*)otherTerm + 1);

@@ -21,13 +21,18 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, double ruleErro
 
     public void Select(int lane, int count, double error, double roughness)
     {
-        (this.lane, this.count, Error, this.roughness) = (lane, count, error, roughness);
+        Invariant.Assert((uint)lane < T.Count && count <= Capacity);
+        this.lane = lane;
+        this.count = count;
+        this.roughness = roughness;
+        Error = error;
         windows[0].Cell = windows[1].Cell = -1;
         double cdf = 0;
         for (int i = 0; i < count; i++)
         {
             columns[i] = knots[i].X.Lane(lane);
-            columns[Capacity + i] = cdf = double.MaxNative(cdf, knots[i].Cdf.Lane(lane));
+            cdf = double.MaxNative(cdf, knots[i].Cdf.Lane(lane));
+            columns[Capacity + i] = cdf;
             columns[2 * Capacity + i] = knots[i].Density.Lane(lane);
         }
     }

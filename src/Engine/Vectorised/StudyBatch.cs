@@ -33,7 +33,7 @@ internal struct Study<T>
     public T Value, Variance, Spare;
 }
 
-/// <summary>One population's studies in each replicate of a batch, measured in the design's unit.</summary>
+/// <summary>One population's studies in each replicate of a batch, measured in the kernels' unit.</summary>
 internal sealed unsafe class StudyBatch<T>
     where T : unmanaged, ILanes<T>
 {
@@ -49,9 +49,11 @@ internal sealed unsafe class StudyBatch<T>
 
     public StudyBatch(StudyDesign design, int population, double unit, Workspace workspace)
     {
-        (this.design, this.population, this.unit) = (design, population, unit);
+        this.design = design;
+        this.population = population;
+        this.unit = unit;
         studies = workspace.Take<Study<T>>(design.Count);
-        pseudoStudies = design.Terms < design.Count ? new(design, unit, workspace) : null;
+        pseudoStudies = PseudoStudies.Terms(design) < design.Count ? new(design, unit, workspace) : null;
         if (design is not ObservedStudies observed)
             return;
         for (int i = 0; i < design.Count; i++)
@@ -69,7 +71,7 @@ internal sealed unsafe class StudyBatch<T>
     {
         if (IsFixed)
             return;
-        if (design is BinaryTrials trials)
+        if (design is BinaryStudies trials)
             DrawCounts(trials, random, effect, tau);
         else
             DrawEstimates(random, effect / unit, tau / unit);
@@ -81,7 +83,8 @@ internal sealed unsafe class StudyBatch<T>
         List<Estimate> estimates = [];
         for (int i = 0; i < design.Count; i++)
         {
-            var (value, variance) = (centre.Lane(lane) + studies[i].Value.Lane(lane), studies[i].Variance.Lane(lane));
+            double value = centre.Lane(lane) + studies[i].Value.Lane(lane);
+            double variance = studies[i].Variance.Lane(lane);
             if (variance != Study<T>.Dropped)
                 estimates.Add(new(unit * value, unit * Math.Sqrt(variance)));
         }
@@ -96,13 +99,15 @@ internal sealed unsafe class StudyBatch<T>
             pseudoStudies.Summarise(tauSquared, centre, likelihood);
             return;
         }
-        T precision = 0, first = 0, second = 0, logProduct = 0, added = tauSquared;
+        T precision = 0, first = 0, second = 0, logProduct = 0;
+        T added = tauSquared;
         for (Study<T>* study = studies, end = studies + design.Count; study < end;)
         {
             T product = 1;
             for (Study<T>* stop = study + Math.Min(StudiesPerLogarithm, end - study); study < stop; study++)
             {
-                T weight = 1 / (study->Variance + added), moment = weight * study->Value;
+                T weight = 1 / (study->Variance + added);
+                T moment = weight * study->Value;
                 precision += weight;
                 first += moment;
                 second = T.Fma(moment, study->Value, second);
@@ -129,12 +134,12 @@ internal sealed unsafe class StudyBatch<T>
                 studies[i].Variance.Lane(lane) = random[lane].Uniform(slot + 2);
             }
         }
-        var uniform = design as UniformErrors;
+        var uniform = design as UniformErrorStudies;
         for (int i = 0; i < design.Count; i++)
         {
             var study = studies + i;
             T error = uniform is null
-                ? ((FixedErrors)design).StandardErrors[i] / unit
+                ? ((FixedErrorStudies)design).StandardErrors[i] / unit
                 : T.Fma(study->Variance, (uniform.LargestError - uniform.SmallestError) / unit, uniform.SmallestError / unit);
             study->Variance = error * error;
             T radius = T.Sqrt(-2 * T.Log(study->Value) * T.Fma(tau, tau, study->Variance));
@@ -142,13 +147,14 @@ internal sealed unsafe class StudyBatch<T>
         }
     }
 
-    private void DrawCounts(BinaryTrials trials, RandomNumbers[] random, T effect, T tau)
+    private void DrawCounts(BinaryStudies trials, RandomNumbers[] random, T effect, T tau)
     {
         for (int i = 0; i < design.Count; i++)
         {
             for (int lane = 0; lane < T.Count; lane++)
             {
-                var (numbers, slot) = (random[lane], Slot(i));
+                var numbers = random[lane];
+                long slot = Slot(i);
                 double ownEffect = effect.Lane(lane) + tau.Lane(lane) * numbers.Normal(slot);
                 var estimate = trials.Draw(i, ownEffect, numbers.Uniform(slot + 2), numbers.Uniform(slot + 3));
                 studies[i].Value.Lane(lane) = estimate?.Value / unit ?? 0;

@@ -36,10 +36,13 @@ internal unsafe struct Window<T>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public void Load(Knot<T>* knots, int count, T cell)
     {
+        // The six knots from Cell - 2 to Cell + 3 are read. This keeps them on the grid, also where the cell is NaN.
+        Invariant.Assert(count >= 6);
         Cell = T.Select(cell > 2, T.Min(cell, count - 4), 2);
         // Each lane's numbers are already in the right lane of some knot, so a gather is a series of blends.
         T x0 = default, x1 = default, x2 = default, x3 = default, y0 = default, y1 = default, y2 = default, y3 = default;
-        T d0 = default, d1 = default, d2 = default, d3 = default, xa = default, ya = default, xb = default, yb = default, cells = Cell;
+        T d0 = default, d1 = default, d2 = default, d3 = default, xa = default, ya = default, xb = default, yb = default;
+        T cells = Cell;
         for (int lane = 0; lane < T.Count; lane++)
         {
             double index = Cell.Lane(lane);
@@ -52,9 +55,12 @@ internal unsafe struct Window<T>
             (xa, ya) = (T.Select(here, k[-1].X, xa), T.Select(here, k[-1].Cdf, ya));
             (xb, yb) = (T.Select(here, k[4].X, xb), T.Select(here, k[4].Cdf, yb));
         }
-        (K0.X, K0.Cdf, K0.Density, K1.X, K1.Cdf, K1.Density) = (x0, y0, d0, x1, y1, d1);
-        (K2.X, K2.Cdf, K2.Density, K3.X, K3.Cdf, K3.Density) = (x2, y2, d2, x3, y3, d3);
-        (before, cdfBefore, after, cdfAfter) = (xa, ya, xb, yb);
+        (K0.X, K0.Cdf, K0.Density) = (x0, y0, d0);
+        (K1.X, K1.Cdf, K1.Density) = (x1, y1, d1);
+        (K2.X, K2.Cdf, K2.Density) = (x2, y2, d2);
+        (K3.X, K3.Cdf, K3.Density) = (x3, y3, d3);
+        (before, cdfBefore) = (xa, ya);
+        (after, cdfAfter) = (xb, yb);
         DivideDifferences();
         AddOuterKnots();
     }
@@ -64,7 +70,9 @@ internal unsafe struct Window<T>
     public void Evaluate(T x)
     {
         T u0 = x - K0.X, u1 = x - K1.X, u2 = x - K2.X, u3 = x - K3.X;
-        T value = T.Fma(c9, x - before, c8), first = c9, half = 0;
+        T value = T.Fma(c9, x - before, c8);
+        T first = c9;
+        T half = 0;
         Step(ref value, ref first, ref half, u3, c7);
         Step(ref value, ref first, ref half, u3, c6);
         Step(ref value, ref first, ref half, u2, c5);
@@ -107,7 +115,7 @@ internal unsafe struct Window<T>
         value = T.Fma(value, u, coefficient);
     }
 
-    /// <summary>The table of divided differences on the nodes x0, x0, x1, x1, x2, x2, x3, x3.</summary>
+    /// <summary>The table of divided differences on the nodes x0, x0, x1, x1, x2, x2, x3, x3, one order after another.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void DivideDifferences()
     {
@@ -132,7 +140,8 @@ internal unsafe struct Window<T>
     private void AddOuterKnots()
     {
         T left = NextCoefficient(before, cdfBefore), right = NextCoefficient(after, cdfAfter);
-        T squared = CellWidth * CellWidth, fourth = squared * squared;
+        T squared = CellWidth * CellWidth;
+        T fourth = squared * squared;
         c8 = left;
         c9 = (right - left) / (after - before);
         Error = T.Max(T.Abs(left), T.Abs(right)) * fourth * (fourth * 0.5);
@@ -142,7 +151,8 @@ internal unsafe struct Window<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly T NextCoefficient(T x, T cdf)
     {
-        T u0 = x - K0.X, u1 = x - K1.X, u2 = x - K2.X, u3 = x - K3.X, product = u0 * u1 * (u2 * u3);
+        T u0 = x - K0.X, u1 = x - K1.X, u2 = x - K2.X, u3 = x - K3.X;
+        T product = u0 * u1 * (u2 * u3);
         T value = T.Fma(T.Fma(T.Fma(T.Fma(T.Fma(c7, u3, c6), u2, c5), u2, c4), u1, c3), u1, c2);
         return (cdf - T.Fma(T.Fma(value, u0, K0.Density), u0, K0.Cdf)) * (1 / (product * product));
     }

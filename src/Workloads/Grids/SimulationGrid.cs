@@ -114,29 +114,29 @@ internal sealed class SimulationGrid
                 return Read(population.UniformErrors, $"{at}.uniform_errors");
             case Population.DesignOneofCase.FixedErrors:
                 double[] errors = [.. population.FixedErrors.StandardErrors];
-                return CheckList(errors, $"{at}.fixed_errors.standard_errors", checks.Positive) ? new Engine.FixedErrors(errors) : null;
+                return CheckList(errors, $"{at}.fixed_errors.standard_errors", checks.Positive) ? StudyDesign.FixedErrors(errors) : null;
             case Population.DesignOneofCase.BinaryTrials:
                 return Read(population.BinaryTrials, $"{at}.binary_trials", trueEffects);
             case Population.DesignOneofCase.Observed:
                 var observed = new StudySet(
                     population.Observed.Studies, Request.Measure, Request.DropDoubleZero, $"{at}.observed.studies", checks);
-                return observed.Estimates.Length > 0 ? new ObservedStudies(observed.Estimates) : null;
+                return observed.Estimates.Length > 0 ? StudyDesign.Observed(observed.Estimates) : null;
             default:
                 checks.Fail(at, "needs one of uniform_errors, fixed_errors, binary_trials or observed");
                 return null;
         }
     }
 
-    private Engine.UniformErrors? Read(V1.UniformErrors errors, string at)
+    private StudyDesign? Read(UniformErrors errors, string at)
     {
         var (studies, lower, upper) = (errors.Studies, errors.Lower, errors.Upper);
         bool hasStudies = checks.AtLeast($"{at}.studies", studies, 1);
         bool hasBounds = checks.Positive($"{at}.lower", lower) & checks.Positive($"{at}.upper", upper)
             && (upper >= lower || checks.Fail($"{at}.upper", $"must be at least the lower bound, {lower}, but is {upper}"));
-        return hasStudies && hasBounds ? new(studies, lower, upper) : null;
+        return hasStudies && hasBounds ? StudyDesign.UniformErrors(studies, lower, upper) : null;
     }
 
-    private Engine.BinaryTrials? Read(V1.BinaryTrials trials, string at, double[] trueEffects)
+    private StudyDesign? Read(BinaryTrials trials, string at, double[] trueEffects)
     {
         int[] patients = [.. trials.PatientsPerArm];
         bool good = checks.Probability($"{at}.control_risk", trials.ControlRisk)
@@ -149,11 +149,11 @@ internal sealed class SimulationGrid
         }
         foreach (double effect in trueEffects)
         {
-            if (good && Engine.BinaryTrials.TreatmentRisk(measure, trials.ControlRisk, effect) is (< 0 or > 1) and var risk)
+            if (good && StudyDesign.TreatmentRisk(measure, trials.ControlRisk, effect) is (< 0 or > 1) and var risk)
                 good = checks.Fail(
                     $"{at}.control_risk", $"with the true effect {effect} gives the treated a risk of {risk:G4}, outside 0 to 1");
         }
-        return good ? new(measure, trials.ControlRisk, patients, Request.DropDoubleZero) : null;
+        return good ? StudyDesign.BinaryTrials(measure, trials.ControlRisk, patients, Request.DropDoubleZero) : null;
     }
 
     private bool CheckList<T>(T[] items, string field, Func<string, T, bool> check)

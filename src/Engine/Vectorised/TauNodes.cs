@@ -13,8 +13,28 @@ namespace MetaBridge.Engine;
 /// <param name="LargestSumOfSquares">Data that press harder than this against a bounded prior's edge are beyond the rule.</param>
 internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[] LogTail, double LargestSumOfSquares)
 {
-    private const double LowestLogWeight = -600;
     private const int MostNodes = 8192;
+
+    // The rule ends where its weights would underflow, or this many smallest errors out. Data that need more are fitted exactly.
+    private const double LowestLogWeight = -600, LargestTau = 1e9;
+
+    // The steps shrink towards a prior's upper bound. The walk has arrived at this share of it.
+    private const double AtBound = 1 - 1e-12;
+
+    // Next to a bound, the rule serves sums of squares up to this plus three times their expectation.
+    private const double SquaresAtBound = 2000;
+
+    // Nodes this close to the bound, times the largest sum of squares, see likelihoods within 3% of each other. One does for all.
+    private const double NearBound = 0.02;
+
+    // Towards 0, the nodes end where they can hold only exp(-22) = 3e-10 of the mass.
+    private const double LogNegligible = -22;
+
+    // Below this many standard errors of the mean the likelihood is linear in tau^2. One node does for those there, up to this mass.
+    private const double FlatBelow = 0.05, LargestMergedMass = 0.05;
+
+    // Near a bound, the nodes for each unit of log((bound + tau) / (bound - tau)).
+    private const double NodesNearBound = 1.8;
 
     public int Count => TauSquared.Length;
 
@@ -29,16 +49,16 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
         if (nodes.Count >= MostNodes)
             return new([], [], [], 0);
 
-        double bound = prior.UpperBound, largestSquares = 2000 + 3.0 * studies;
-        while (nodes.Count < MostNodes && nodes[^1].Tau < Math.Min(1e9 * smallestError, bound * (1 - 1e-12))
+        double bound = prior.UpperBound;
+        double largestSquares = SquaresAtBound + 3.0 * studies;
+        while (nodes.Count < MostNodes && nodes[^1].Tau < Math.Min(LargestTau * smallestError, bound * AtBound)
             && nodes[^1].LogWeight > LowestLogWeight)
             nodes.Add(walk.At(walk.Advance(nodes[^1].Tau, 1)));
 
         double tail = 0;
-        if (nodes[^1].Tau >= bound * (1 - 1e-12))
+        if (nodes[^1].Tau >= bound * AtBound)
         {
-            // The likelihood changes by under 3% across the nodes nearest the bound, so one node does for them.
-            int near = nodes.FindIndex(node => node.Tau > bound * (1 - 0.02 / largestSquares));
+            int near = nodes.FindIndex(node => node.Tau > bound * (1 - NearBound / largestSquares));
             Merge(nodes, near, nodes.Count - near);
         }
         else
@@ -50,7 +70,10 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
         }
         var logTail = new double[nodes.Count];
         for (int j = nodes.Count - 1; j >= 0; j--)
-            (logTail[j], tail) = (Math.Log(tail), tail + Math.Exp(nodes[j].LogWeight));
+        {
+            logTail[j] = Math.Log(tail);
+            tail += Math.Exp(nodes[j].LogWeight);
+        }
         double[] tauSquared = [.. nodes.Select(node => Square(node.Tau / smallestError))];
         return new(tauSquared, [.. nodes.Select(node => node.LogWeight)], logTail, largestSquares);
     }
@@ -59,7 +82,8 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
     private static void Merge(List<Node> nodes, int first, int count)
     {
         var merged = nodes.GetRange(first, count);
-        double largest = merged.Max(node => node.LogWeight), weight = merged.Sum(node => Math.Exp(node.LogWeight - largest));
+        double largest = merged.Max(node => node.LogWeight);
+        double weight = merged.Sum(node => Math.Exp(node.LogWeight - largest));
         double meanSquare = merged.Sum(node => Math.Exp(node.LogWeight - largest) * Square(node.Tau)) / weight;
         nodes.RemoveRange(first, count - 1);
         nodes[first] = new(Math.Sqrt(meanSquare), largest + Math.Log(weight));
@@ -79,7 +103,10 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
             double h = steps / parts;
             for (int i = 0; i < parts; i++)
             {
-                double k1 = Step(tau), k2 = Step(tau + h / 2 * k1), k3 = Step(tau + h / 2 * k2), k4 = Step(tau + h * k3);
+                double k1 = Step(tau);
+                double k2 = Step(tau + h / 2 * k1);
+                double k3 = Step(tau + h / 2 * k2);
+                double k4 = Step(tau + h * k3);
                 tau += h / 6 * (k1 + 2 * k2 + 2 * k3 + k4);
             }
             return tau;
@@ -96,12 +123,19 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
             {
                 double envelope = nodes[^1].LogWeight - studies / 2.0 * Log1p(Square(nodes[^1].Tau / smallestError));
                 highest = Math.Max(highest, envelope);
-                if (envelope < highest - 22)
+                if (envelope < highest + LogNegligible)
                     break;
             }
             nodes.Reverse();
-            double mass = 0, flatBelow = 0.05 * smallestError / Math.Sqrt(studies);
-            int flat = nodes.SkipLast(1).TakeWhile(node => node.Tau < flatBelow && (mass += Math.Exp(node.LogWeight)) < 0.05).Count();
+            double mass = 0;
+            double flatBelow = FlatBelow * smallestError / Math.Sqrt(studies);
+            int flat = 0;
+            for (; flat < nodes.Count - 1 && nodes[flat].Tau < flatBelow; flat++)
+            {
+                mass += Math.Exp(nodes[flat].LogWeight);
+                if (mass >= LargestMergedMass)
+                    break;
+            }
             if (flat > 1 && nodes.Count < MostNodes)
                 Merge(nodes, 0, flat);
             return nodes;
@@ -113,12 +147,13 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
         /// </summary>
         private double Step(double tau)
         {
-            double c = Math.Min(smallestError, prior.SmoothBelow), bound = prior.UpperBound;
+            double c = Math.Min(smallestError, prior.SmoothBelow);
+            double bound = prior.UpperBound;
             double sharpness = prior.Sharpness(tau) + (prior.IsEven ? studies : studies / (1 + Square(smallestError / tau)));
             double squaredFrequency = 2 * digits * digits + 4 * digits * sharpness;
             double squaredDensity = squaredFrequency / Square(2 * Math.PI) / (Square(tau) + (prior.IsEven ? c * c : 0));
             if (double.IsFinite(bound))
-                squaredDensity += Square(2 * 1.8 * bound / ((bound - tau) * (bound + tau)));
+                squaredDensity += Square(2 * NodesNearBound * bound / ((bound - tau) * (bound + tau)));
             return 1 / Math.Sqrt(squaredDensity);
         }
     }

@@ -1,0 +1,39 @@
+namespace MetaBridge.Engine;
+
+/// <summary>Gives one replicate the exact analysis, as real data would get it.</summary>
+internal static class ExactReplicate
+{
+    /// <summary>Each weighting's outcome.</summary>
+    /// <exception cref="ArithmeticException">The replicate cannot be analysed to the promised accuracy.</exception>
+    public static Outcome<double>[] Analyse(Simulation simulation, Replicate replicate, CancellationToken cancellation)
+    {
+        try
+        {
+            var evidence = new Evidence(replicate.Source, replicate.Target, simulation.Prior.Effect, simulation.Prior.Heterogeneity);
+            var average = ModelAverage.Fit(evidence, simulation.Weightings, cancellation);
+            return Array.ConvertAll(simulation.Weightings, weights => Weigh(simulation, average, weights));
+        }
+        catch (Exception error) when (error is ArithmeticException or ArgumentOutOfRangeException)
+        {
+            string reason = error is ArithmeticException
+                ? error.Message
+                : "A simulated estimate is beyond 1e50: the truth's tails are too heavy.";
+            throw new ArithmeticException($"Replicate {replicate.Number + 1} cannot be analysed. {reason}", error);
+        }
+    }
+
+    private static Outcome<double> Weigh(Simulation simulation, ModelAverage average, ModelWeights weights)
+    {
+        var (probabilities, effect, beyond, _) = average.WeighForGrid(weights, simulation.Interval, simulation.Success);
+        var outcome = new Outcome<double>
+        {
+            Median = effect.Median,
+            Lower = effect.Lower,
+            Upper = effect.Upper,
+            CdfAtThreshold = simulation.Success?.Beyond(beyond) ?? 0,
+        };
+        for (int m = 0; m < ModelWeights.Count; m++)
+            outcome.Probabilities[m] = probabilities[m];
+        return outcome;
+    }
+}

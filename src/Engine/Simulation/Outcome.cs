@@ -1,0 +1,36 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace MetaBridge.Engine;
+
+/// <summary>What one weighting concludes from a replicate, or from each of a batch. It holds nothing but Ts.</summary>
+internal struct Outcome<T>
+{
+    public T Median, Lower, Upper, CdfAtThreshold;
+    public PerModel<T> Probabilities;
+}
+
+/// <summary>Moves one replicate's outcome out of and into a batch's.</summary>
+internal static class Outcomes
+{
+    public static Outcome<double> Lane<T>(ref this Outcome<T> batch, int lane)
+        where T : unmanaged, ILanes<T>
+    {
+        Outcome<double> outcome = default;
+        var numbers = Numbers(ref outcome);
+        for (int i = 0; i < numbers.Length; i++)
+            numbers[i] = Numbers(ref batch)[i].Lane(lane);
+        return outcome;
+    }
+
+    public static void SetLane<T>(ref this Outcome<T> batch, int lane, Outcome<double> outcome)
+        where T : unmanaged, ILanes<T>
+    {
+        var numbers = Numbers(ref outcome);
+        for (int i = 0; i < numbers.Length; i++)
+            Numbers(ref batch)[i].Lane(lane) = numbers[i];
+    }
+
+    private static Span<T> Numbers<T>(ref Outcome<T> outcome) =>
+        MemoryMarshal.CreateSpan(ref Unsafe.As<Outcome<T>, T>(ref outcome), Unsafe.SizeOf<Outcome<T>>() / Unsafe.SizeOf<T>());
+}
