@@ -29,8 +29,8 @@ public sealed record MeasureDescription
 
     public required AnalysisScale Scale { get; init; }
 
-    /// <summary>Whether it describes one arm, and so has no value that means "no effect".</summary>
-    public bool IsSingleArm { get; init; }
+    /// <summary>For a measure of one arm: what the difference of two arms on the analysis scale is.</summary>
+    public Measure? Contrast { get; init; }
 
     /// <summary>The form of raw data that gives it, if any. An estimate or a reported interval gives every measure.</summary>
     public required Study.DataOneofCase RawForm { get; init; }
@@ -40,6 +40,9 @@ public sealed record MeasureDescription
 
     /// <summary>The scale of the default half-normal prior of τ. Null where τ is in the outcome's own unit.</summary>
     public required double? DefaultHeterogeneityScale { get; init; }
+
+    /// <summary>Whether it describes one arm, and so has no value that means "no effect".</summary>
+    public bool IsSingleArm => Contrast is not null;
 
     /// <summary>Whether it compares two arms by division: analysed as a logarithm, with 1 for no effect.</summary>
     public bool IsRatio => Scale == AnalysisScale.Log && !IsSingleArm;

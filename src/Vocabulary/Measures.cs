@@ -108,6 +108,45 @@ public static class Measures
             DefaultEffectSd = null,
             DefaultHeterogeneityScale = null,
         },
+        new()
+        {
+            Measure = Measure.Proportion,
+            FullName = "proportion",
+            Phrase = "a proportion",
+            ShortName = "proportion",
+            Spellings = ["proportion", "prop", "plo"],
+            Scale = AnalysisScale.Logit,
+            Contrast = Measure.OddsRatio,
+            RawForm = Form.Proportion,
+            DefaultEffectSd = UnitlessEffectSd,
+            DefaultHeterogeneityScale = UnitlessHeterogeneityScale,
+        },
+        new()
+        {
+            Measure = Measure.Mean,
+            FullName = "mean",
+            Phrase = "a mean",
+            ShortName = "mean",
+            Spellings = ["mean", "mn"],
+            Scale = AnalysisScale.Identity,
+            Contrast = Measure.MeanDifference,
+            RawForm = Form.Mean,
+            DefaultEffectSd = null,
+            DefaultHeterogeneityScale = null,
+        },
+        new()
+        {
+            Measure = Measure.Rate,
+            FullName = "rate",
+            Phrase = "a rate",
+            ShortName = "rate",
+            Spellings = ["rate", "incidencerate", "irln"],
+            Scale = AnalysisScale.Log,
+            Contrast = Measure.RateRatio,
+            RawForm = Form.Rate,
+            DefaultEffectSd = null,
+            DefaultHeterogeneityScale = UnitlessHeterogeneityScale,
+        },
     ];
 
     /// <summary>
@@ -140,6 +179,10 @@ public static class Measures
         string spelling = Words.Letters(name);
         return All.FirstOrDefault(measure => measure.Spellings.Contains(spelling))?.Measure ?? Measure.Unspecified;
     }
+
+    /// <summary>The measure that an estimand's effects are in: a contrast of two proportions is an odds ratio.</summary>
+    public static Measure Under(this Measure measure, Estimand estimand) =>
+        estimand == Estimand.Contrast ? measure.Describe().Contrast ?? measure : measure;
 
     public static bool IsRatio(this Measure measure) => measure.Describe().IsRatio;
 

@@ -135,7 +135,7 @@ internal static class ColumnNames
     /// <summary>OR, log(HR), SMD, SE(log OR) and their like.</summary>
     private static Meaning? OfMeasure(string key)
     {
-        if (Measures.Parse(key) is not (Measure.Unspecified or Measure.Generic) and var measure)
+        if (Measures.Parse(key) is not (Measure.Unspecified or Measure.Generic) and var measure && !measure.IsSingleArm())
             return new(measure.IsRatio() ? Role.Ratio : Role.LinearEstimate, 1, measure);
         if (LoggedRatio(key) is { } logged)
             return new(Role.LinearEstimate, 0, logged);
