@@ -1,3 +1,4 @@
+using MetaBridge.App;
 using MetaBridge.Tables;
 
 namespace MetaBridge.Cli;

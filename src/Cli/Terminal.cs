@@ -1,11 +1,13 @@
 using System.Text;
-using MetaBridge.Cli.Output;
+using MetaBridge.App;
+using MetaBridge.Cli.Options;
 using MetaBridge.Tables;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Cli;
 
 /// <summary>The standard streams and the environment. Results go to <see cref="Output"/>, and all else to standard error.</summary>
-internal sealed class Terminal(Stream output, TextWriter error) : IReadingLog
+internal sealed class Terminal(Stream output, TextWriter error) : IFrontEnd
 {
     public Utf8Output Output { get; } = new(output);
 
@@ -19,28 +21,23 @@ internal sealed class Terminal(Stream output, TextWriter error) : IReadingLog
     public Func<bool> IsInteractive { get; init; } = () =>
         !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
 
+    /// <summary>Whether the reader of standard output has gone, so that further results would be lost.</summary>
+    public Func<bool> IsOutputClosed { get; init; } = () => false;
+
     public static Terminal OfProcess()
     {
         var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
         if (OperatingSystem.IsWindows() && !(Console.IsOutputRedirected && Console.IsErrorRedirected))
             Console.OutputEncoding = utf8;
-        return new Terminal(Console.OpenStandardOutput(), new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true });
-    }
-
-    /// <summary>The text with a visible stand-in for each character that could move the cursor or reorder the line.</summary>
-    public static string Printable(string text)
-    {
-        char[]? shown = null;
-        for (int i = 0; i < text.Length; i++)
+        return new Terminal(Console.OpenStandardOutput(), new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true })
         {
-            if (char.IsControl(text[i]) || text[i] is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069'))
-                (shown ??= text.ToCharArray())[i] = char.IsWhiteSpace(text[i]) ? ' ' : '\uFFFD';
-        }
-
-        return shown is null ? text : new string(shown);
+            IsOutputClosed = StandardOutput.IsClosed,
+        };
     }
 
-    public void Note(string message) => Error.WriteLine(Printable(message));
+    public string NameOf(Setting setting) => OptionNames.Of(setting);
+
+    public void Note(string message) => Error.WriteLine(UserText.Printable(message));
 
     public void Warn(string message) => Note($"warning: {message}");
 

@@ -160,6 +160,9 @@ public static class Measures
         DefaultHeterogeneityScale = UnitlessHeterogeneityScale,
     };
 
+    /// <summary>Each measure's first spelling, between bars.</summary>
+    public static string Choices { get; } = string.Join('|', All.Select(measure => measure.Spellings[0]));
+
     /// <summary>Requests are checked with this, so a measure that has no description is refused.</summary>
     public static bool IsKnown(this Measure measure) => measure.Describe().Measure != Measure.Unspecified;
 

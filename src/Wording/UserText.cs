@@ -13,6 +13,19 @@ public static class UserText
     public static string Clean(string text) => string.Concat(text.EnumerateRunes().Select(
         rune => !IsUnprintable(rune.Value) ? rune : Rune.IsWhiteSpace(rune) ? new Rune(' ') : Rune.ReplacementChar));
 
+    /// <summary>For a terminal or a CSV: a stand-in for each character that could move the cursor or reorder the line.</summary>
+    public static string Printable(string text)
+    {
+        char[]? shown = null;
+        for (int i = 0; i < text.Length; i++)
+        {
+            if (char.IsControl(text[i]) || text[i] is (>= '\u2028' and <= '\u202E') or (>= '\u2066' and <= '\u2069'))
+                (shown ??= text.ToCharArray())[i] = char.IsWhiteSpace(text[i]) ? ' ' : '\uFFFD';
+        }
+
+        return shown is null ? text : new string(shown);
+    }
+
     /// <summary>For use in a sentence. Right-to-left text is isolated, or it would carry off the numbers next to it.</summary>
     public static string Quoted(string text) => text.Any(c => c is (>= '\u0590' and <= '\u08FF') or (>= '\uFB1D' and <= '\uFEFC'))
         ? $"“\u2068{Clean(text)}\u2069”"

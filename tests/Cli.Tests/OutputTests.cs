@@ -2,6 +2,7 @@ using System.Text;
 using System.Text.Json.Nodes;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
+using MetaBridge.App;
 using MetaBridge.Cli.Output;
 using MetaBridge.V1;
 
@@ -62,24 +63,30 @@ public class OutputTests
     [InlineData("log-normal:-1.5,0.8")]
     [InlineData("uniform:4")]
     public void A_prior_is_printed_as_its_option_takes_it(string text) =>
-        Assert.Equal(text, PriorText.Of(Options.Syntax.HeterogeneityPrior(text), exact: true));
+        Assert.Equal(text, PriorText.Of(ShortForms.HeterogeneityPrior(text), exact: true));
 
     [Theory]
     [InlineData(0.338, 0.003, 0.875, "0.338 [0.003, 0.875]")]
-    [InlineData(-1523.44, -2101.2, -988.6, "-1523 [-2101, -989]")]
-    [InlineData(2.5e-5, 1.1e-5, 4.2e-5, "0.000025 [0.000011, 0.000042]")]
-    [InlineData(2.5e-12, 1.1e-12, 4.2e-12, "2.5E-12 [1.1E-12, 4.2E-12]")]
+    [InlineData(-1523.44, -2101.2, -988.6, "-1520 [-2100, -990]")]
+    [InlineData(2.5e-5, 1.1e-5, 4.2e-5, "25.0e-6 [11.0e-6, 42.0e-6]")]
+    [InlineData(2.5e-12, 1.1e-12, 4.2e-12, "2.50e-12 [1.10e-12, 4.20e-12]")]
+    [InlineData(0.338, 0.0002, 0.875, "0.338 [0.0002, 0.875]")]
     public void Rounding_suits_the_unit(double median, double lower, double upper, string text) =>
         Assert.Equal(text, Figures.Estimate(new Summary { Median = median, Lower = lower, Upper = upper }));
 
     [Fact]
+    public void An_interval_that_excludes_one_is_not_rounded_to_one() => Assert.Equal(
+        "1.402 [1.0002, 2.399]",
+        Figures.Estimate(new Summary { Median = Math.Log(1.402), Lower = Math.Log(1.0002), Upper = Math.Log(2.399) }, Measure.OddsRatio));
+
+    [Fact]
     public void Extremes_are_not_rounded_to_certainty() => Assert.Equal(
-        ["0.000", "<0.001", ">0.999", "1/10^434.3"],
-        [Figures.Probability(0), Figures.Probability(1e-9), Figures.Probability(1 - 1e-9), Figures.BayesFactor(-1000)]);
+        ["<0.001", ">0.999", "0.9749", "1/1.97e434"],
+        [Figures.Probability(1e-9), Figures.Probability(1 - 1e-9), Figures.Probability(0.9749, 0.975), Figures.BayesFactor(-1000)]);
 
     [Fact]
     public void Wide_letters_keep_columns_aligned() =>
-        Assert.Equal("山田  1\nHo    2", new TextTable("lr").Add("山田", "1").Add("Ho", "2").ToString());
+        Assert.Equal("山田  1\ne\u0301😀   2", new TextTable("lr").Add("山田", "1").Add("e\u0301😀", "2").ToString());
 
     private static IMessage Filled(MessageDescriptor type, Random random)
     {
@@ -97,7 +104,7 @@ public class OutputTests
                 _ => Labels[random.Next(Labels.Length)],
             };
 
-            bool optional = field.ContainingOneof?.IsSynthetic == true || field.Name is "success" or "ratio";
+            bool optional = field.ContainingOneof?.IsSynthetic == true || field.Name is "success" or "ratio" or "natural" or "also";
             for (int i = 0; field.IsRepeated && i < 4; i++)
                 ((System.Collections.IList)field.Accessor.GetValue(message)).Add(Value());
             if (!field.IsRepeated && !(optional && random.Next(2) == 0))

@@ -31,6 +31,29 @@ public class ProcessTests : CommandTest
     }
 
     [Fact]
+    public async Task A_job_stops_when_its_reader_has_gone()
+    {
+        Assert.SkipWhen(OperatingSystem.IsWindows(), "Windows cannot be asked whether a pipe has closed.");
+
+        // Its nine million cells, each with a fit of its own, would take far longer than the limit.
+        using var process = Start(
+            "sensitivity", Migraine, "--target=children", "--effect-sds=0.1:10:3000", "--heterogeneity-scales=0.1:1:3000", "--json");
+        try
+        {
+            using var limit = new CancellationTokenSource(Limit);
+            Assert.StartsWith("{\"index\":0,", await process.StandardOutput.ReadLineAsync(limit.Token));
+            process.StandardOutput.Close();
+            await process.WaitForExitAsync(limit.Token);
+            Assert.Equal(0, process.ExitCode);
+            Assert.Empty(Directory.GetDirectories(Folder));
+        }
+        finally
+        {
+            process.Kill();
+        }
+    }
+
+    [Fact]
     public async Task Analysing_a_table_loads_no_heavy_library()
     {
         Assert.SkipUnless(OperatingSystem.IsLinux(), "Reads the process's memory map.");

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MetaBridge.App;
 using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Output;
 using MetaBridge.Cli.Running;
@@ -20,7 +21,7 @@ internal sealed class AnalyzeCommand : FileCommand
     private readonly Option<bool> poolingCurve;
     private readonly OutputOptions outputOptions;
     private readonly Option<bool> printRequest;
-    private readonly VenueOptions venueOptions;
+    private readonly ComputeOptions computeOptions;
 
     public AnalyzeCommand(Terminal terminal)
         : base("analyze", "Estimate the target effect from a table of studies or a request.",
@@ -34,94 +35,69 @@ internal sealed class AnalyzeCommand : FileCommand
         poolingCurve = this.Flag("--pooling-curve", "Add the estimate at each p(M1) from 0 to 1 to --json.");
         outputOptions = new OutputOptions(this);
         printRequest = DeclarePrintRequest();
-        venueOptions = new VenueOptions(this, readsFile: true, hasJobs: false);
+        computeOptions = new ComputeOptions(this, readsFile: true, hasJobs: false);
     }
 
     protected override Task<int> RunAsync(Given given, CancellationToken cancellation)
     {
         var table = studyOptions.Read(given);
-        var settings = settingOptions.Read(given);
-        double? unit = given.Number(unitSd);
+        var settings = settingOptions.Read(given) with
+        {
+            UnitSd = given.Number(unitSd),
+            IncludeDensities = given.Flag(densities),
+            IncludePoolingCurve = given.Flag(poolingCurve),
+        };
         var output = outputOptions.Read(given);
         outputOptions.RefuseWith(given, printRequest);
-        var venue = venueOptions.Read(given, Terminal);
+        var compute = computeOptions.Read(given, Terminal);
         given.ThrowIfBad();
         if (output.Format != OutputFormat.Json && !given.Flag(printRequest))
             given.WarnIfAny(Terminal, "curves are written with --json only.", densities, poolingCurve);
 
-        Analysis Complete(AnalyzeRequest request, IRequestSource source)
-        {
-            var origin = new Origin(source, holdsAnalysis: true);
-            settings.ApplyTo(request, origin);
-            if (unit is not null)
-                request.UnitSd = origin.From(unitSd.Name, "unit_sd", unit.Value);
-            request.IncludeDensities |= given.Flag(densities);
-            request.IncludePoolingCurve |= given.Flag(poolingCurve);
-            return new Analysis(request, origin);
-        }
-
-        var file = Open(given, venue, cancellation);
-        if (file.Kind is InputKind.Json or InputKind.JsonLines)
-        {
-            studyOptions.WarnThatNoneApply(given, Terminal, file);
-            return RunJsonAsync(file, json => Complete(json.ParseFor<AnalyzeRequest>(Name), json), given, output, venue, cancellation);
-        }
-
-        var studies = StudyTable.Read(file, table, Terminal);
-        return Task.FromResult(RunOne(Complete(studies.Request, studies), given, output, venue, cancellation));
+        var file = Open(given, compute, cancellation);
+        studyOptions.WarnIfNoneApply(given, Terminal, file);
+        return file.Kind == InputKind.JsonLines
+            ? RunLinesAsync(file, settings, given, output, compute, cancellation)
+            : Task.FromResult(RunOne(Analysis.Read(file, table, settings, Terminal), given, output, compute, cancellation));
     }
 
-    private async Task<int> RunJsonAsync(
-        InputFile file, Func<JsonRequest, Analysis> read, Given given, OutputChoices output, Venue venue, CancellationToken cancellation)
+    private async Task<int> RunLinesAsync(
+        InputFile file, SettingChoices settings, Given given, OutputChoices output, ComputeChoices compute, CancellationToken cancellation)
     {
-        if (file.Kind == InputKind.Json)
-            return RunOne(read(JsonRequest.Whole(file)), given, output, venue, cancellation);
         if (output.Draws)
             throw new InputException(file.Name, "--report and --plots show one analysis, and this file holds one a line.");
+        Analysis Read(JsonRequest line) => Analysis.Read(line, settings, Terminal);
         if (!given.Flag(printRequest))
-            return await new AnalysisBatch(Terminal, output.Format, venue).RunAsync(file, read, cancellation);
+            return await new AnalysisBatch(Terminal, output.Format, compute).RunAsync(file, Read, cancellation);
         foreach (var line in JsonRequest.Lines(file))
-            Print(read(line).Checked(venue.Limits), oneLine: true);
+            Print(Read(line).Checked(compute.Limits), oneLine: true);
         return ExitStatus.Done;
     }
 
-    private int RunOne(Analysis analysis, Given given, OutputChoices output, Venue venue, CancellationToken cancellation)
+    private int RunOne(Analysis asked, Given given, OutputChoices output, ComputeChoices compute, CancellationToken cancellation)
     {
         if (given.Flag(printRequest))
         {
-            Print(analysis.Checked(venue.Limits), oneLine: output.Format == OutputFormat.Json);
+            Print(asked.Checked(compute.Limits), oneLine: output.Format == OutputFormat.Json);
             return ExitStatus.Done;
         }
 
-        // A report needs the curves, but standard output gets them only if they were asked for.
-        var request = analysis.Request;
-        var (keepDensities, keepCurve) = (request.IncludeDensities, request.IncludePoolingCurve);
-        request.IncludeDensities |= output.Draws;
-        request.IncludePoolingCurve |= output.Draws;
-        var response = venue.Server is null ? analysis.Run(venue.Limits, cancellation) : RunOnServer(analysis, venue.Server, cancellation);
-        var shown = output.Draws ? Without(response, keepDensities, keepCurve) : response;
-        AnalysisWriter.For(output.Format, Terminal.Output).Write(shown, line: null);
+        var analysis = output.Draws ? asked.ForReport() : asked;
+        var response = compute.Server is null
+            ? analysis.Run(compute.Limits, cancellation)
+            : RunOnServer(analysis, compute.Server, cancellation);
+        Writers.OfAnalyses(output.Format, Terminal.Output).Write(output.Draws ? asked.AsAsked(response) : response, line: null);
         Terminal.Output.Flush();
         foreach (var warning in response.Warnings)
             Terminal.Warn(warning.Message);
         if (output.Draws)
-            ReportFiles.Write(request, response, output, Terminal);
+            ReportFiles.Write(analysis, response, output, Terminal);
         return ExitStatus.Done;
     }
 
     private AnalyzeResponse RunOnServer(Analysis analysis, Uri address, CancellationToken cancellation)
     {
         using var server = new Server(address, Terminal);
-        return analysis.RunAsync(server, cancellation).GetAwaiter().GetResult();
-    }
-
-    private static AnalyzeResponse Without(AnalyzeResponse response, bool keepDensities, bool keepCurve)
-    {
-        var shown = response.Clone();
-        if (!keepDensities)
-            shown.Densities = null;
-        if (!keepCurve)
-            shown.PoolingCurve.Clear();
-        return shown;
+        return analysis.RunAsync(server.AnalyzeAsync, cancellation).GetAwaiter().GetResult();
     }
 }

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Google.Protobuf;
+using MetaBridge.App;
 using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Output;
 using MetaBridge.Tables;
@@ -26,10 +27,10 @@ internal abstract class FileCommand : Command
     protected Option<bool> DeclarePrintRequest() =>
         this.Flag("--print-request", "Print the JSON request that the file and options amount to, and stop.");
 
-    protected InputFile Open(Given given, Venue venue, CancellationToken cancellation)
+    protected InputFile Open(Given given, ComputeChoices compute, CancellationToken cancellation)
     {
         string path = given.Text(file);
-        var opened = path == "-" ? ReadStandardInput(venue, cancellation) : InputFile.Open(path, venue.FileLimits);
+        var opened = path == "-" ? ReadStandardInput(compute, cancellation) : InputFile.Open(path, compute.FileLimits);
         opened.WarnOfEncoding(Terminal);
         return opened;
     }
@@ -38,7 +39,7 @@ internal abstract class FileCommand : Command
     protected void Print(IMessage request, bool oneLine) => Terminal.Output.WriteLine(JsonText.OfRequest(request, indented: !oneLine));
 
     /// <summary>Reads on another thread, because a read that waits for input cannot be cancelled.</summary>
-    private InputFile ReadStandardInput(Venue venue, CancellationToken cancellation) =>
-        Task.Run(() => InputFile.Read("standard input", Terminal.OpenInput(), venue.FileLimits), cancellation)
+    private InputFile ReadStandardInput(ComputeChoices compute, CancellationToken cancellation) =>
+        Task.Run(() => InputFile.Read("standard input", Terminal.OpenInput(), compute.FileLimits), cancellation)
             .WaitAsync(cancellation).GetAwaiter().GetResult();
 }

@@ -1,9 +1,8 @@
 using System.CommandLine;
+using MetaBridge.App;
 using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Running;
 using MetaBridge.Tables;
-using MetaBridge.V1;
-using MetaBridge.Workloads;
 
 namespace MetaBridge.Cli.Commands;
 
@@ -14,7 +13,7 @@ internal abstract class GridCommand(string name, string description, string file
     private RunOptions? run;
 
     /// <summary>Reads the command's own options, and returns the way to make its jobs from a file.</summary>
-    protected abstract Func<InputFile, (List<Job> Jobs, Origin Origin)> ReadOptions(Given given);
+    protected abstract Func<InputFile, JobRequests> ReadOptions(Given given);
 
     /// <summary>Called after a command has declared its own options, which come first in its help.</summary>
     protected void DeclareRunOptions() => run = new RunOptions(
@@ -22,39 +21,31 @@ internal abstract class GridCommand(string name, string description, string file
         DeclarePrintRequest(),
         this.Flag("--detach", "With --server: print the job's id and return, while the job runs on."),
         this.Value("--request-id", "ID", "Makes resubmission safe: the same id and request give the same job."),
-        new VenueOptions(this, readsFile: true, hasJobs: true));
+        new ComputeOptions(this, readsFile: true, hasJobs: true));
 
     protected sealed override Task<int> RunAsync(Given given, CancellationToken cancellation)
     {
         var makeJobs = ReadOptions(given);
         var output = run!.Output.Read(given);
-        var venue = run.Venue.Read(given, Terminal);
+        var compute = run.Compute.Read(given, Terminal);
         run.Output.RefuseWith(given, run.PrintRequest);
         run.Output.RefuseWith(given, run.Detach);
         given.RefuseTogether(run.Detach, run.PrintRequest);
-        if (given.Flag(run.Detach) && venue.Server is null)
+        if (given.Flag(run.Detach) && compute.Server is null)
             given.Refuse(run.Detach.Name, "needs --server: without one, a job runs only as long as the command does.");
         given.ThrowIfBad();
 
-        var file = Open(given, venue, cancellation);
-        if (file.Kind == InputKind.JsonLines && JsonRequest.Lines(file).Skip(1).Any())
-            throw new InputException(file.Name, $"{Name} takes one request, and this file holds one a line.");
-        var (jobs, origin) = makeJobs(file);
+        var requests = makeJobs(Open(given, compute, cancellation));
         if (given.Text(run.RequestId) is { } id)
-        {
-            origin.From(run.RequestId.Name, "request_id", id);
-            jobs = jobs is [var only] ? [only.WithRequestId(id)] : [.. jobs.Select((job, i) => job.WithRequestId($"{id}-{i + 1}"))];
-        }
-
-        foreach (var job in jobs)
-            origin.Check(() => JobPlan.Create(job.Clone(), venue.Limits));
+            requests = requests.WithRequestId(id);
+        requests = requests.Checked(compute.Limits);
         if (!given.Flag(run.PrintRequest))
-            return new Submission(Terminal, venue, output, origin).RunAsync(jobs, given.Flag(run.Detach), cancellation);
-        foreach (var job in jobs)
-            Print(job.Request(), oneLine: jobs.Count > 1 || output.Format == OutputFormat.Json);
+            return new Submission(Terminal, compute, output).RunAsync(requests, given.Flag(run.Detach), cancellation);
+        foreach (var job in requests.Jobs)
+            Print(job.Request(), oneLine: requests.Jobs.Count > 1 || output.Format == OutputFormat.Json);
         return Task.FromResult(ExitStatus.Done);
     }
 
     private sealed record RunOptions(OutputOptions Output, Option<bool> PrintRequest, Option<bool> Detach, Option<string> RequestId,
-        VenueOptions Venue);
+        ComputeOptions Compute);
 }

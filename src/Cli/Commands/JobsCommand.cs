@@ -1,8 +1,8 @@
 using System.CommandLine;
+using MetaBridge.App;
 using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Output;
 using MetaBridge.Cli.Running;
-using MetaBridge.Gateway;
 using MetaBridge.Tables;
 using MetaBridge.V1;
 
@@ -25,13 +25,13 @@ internal sealed class JobsCommand : Command
     /// <summary>A subcommand, which works on the jobs of a server or a data directory.</summary>
     private abstract class Subcommand : Command
     {
-        private readonly VenueOptions venueOptions;
+        private readonly ComputeOptions computeOptions;
 
         protected Subcommand(string name, string description, Terminal terminal)
             : base(name, description)
         {
             Terminal = terminal;
-            venueOptions = new VenueOptions(this, readsFile: false, hasJobs: true);
+            computeOptions = new ComputeOptions(this, readsFile: false, hasJobs: true);
             SetAction((parsed, cancellation) => RunAsync(new Given(parsed), cancellation));
         }
 
@@ -58,13 +58,13 @@ internal sealed class JobsCommand : Command
         private Task<int> RunAsync(Given given, CancellationToken cancellation)
         {
             var work = ReadOptions(given, cancellation);
-            var venue = venueOptions.Read(given, Terminal);
+            var compute = computeOptions.Read(given, Terminal);
             given.ThrowIfBad();
-            if (venue.Server is null && venue.DataDirectory is null)
+            if (compute.Server is null && compute.DataDirectory is null)
                 throw new InputException($"jobs {Name}", "say where the jobs are, with --server URL or --data-dir DIR.");
-            if (venue.DataDirectory is not null && !Directory.Exists(venue.DataDirectory))
-                throw new InputException($"--data-dir {venue.DataDirectory}", "no such folder.");
-            return JobHost.UseAsync(venue, Terminal, work, cancellation);
+            if (compute.DataDirectory is not null && !Directory.Exists(compute.DataDirectory))
+                throw new InputException($"--data-dir {compute.DataDirectory}", "no such folder.");
+            return JobHost.UseAsync(compute, Terminal, work, cancellation);
         }
     }
 
@@ -74,8 +74,11 @@ internal sealed class JobsCommand : Command
         private readonly Option<bool> json;
 
         public ListCommand(Terminal terminal)
-            : base("list", "List jobs, newest first.", terminal) =>
-            (limit, json) = (this.Value("--limit", "N", "The most jobs to list. Default: all."), DeclareJson());
+            : base("list", "List jobs, newest first.", terminal)
+        {
+            limit = this.Value("--limit", "N", "The most jobs to list. Default: all.");
+            json = DeclareJson();
+        }
 
         protected override Func<IJobs, Task<int>> ReadOptions(Given given, CancellationToken cancellation)
         {
@@ -110,7 +113,8 @@ internal sealed class JobsCommand : Command
         public ShowCommand(Terminal terminal)
             : base("show", "Show a job's state and settings.", terminal)
         {
-            (id, json) = (this.Argument("ID", "The job."), DeclareJson());
+            id = this.Argument("ID", "The job.");
+            json = DeclareJson();
             printRequest = this.Flag("--print-request", "Print its request alone, with defaults and seed filled in.");
         }
 
@@ -131,8 +135,11 @@ internal sealed class JobsCommand : Command
         private readonly Option<bool> json;
 
         public WatchCommand(Terminal terminal)
-            : base("watch", "Follow a job until it ends. Exits with 1 if it fails or is cancelled.", terminal) =>
-            (id, json) = (this.Argument("ID", "The job."), DeclareJson());
+            : base("watch", "Follow a job until it ends. Exits with 1 if it fails or is cancelled.", terminal)
+        {
+            id = this.Argument("ID", "The job.");
+            json = DeclareJson();
+        }
 
         protected override Func<IJobs, Task<int>> ReadOptions(Given given, CancellationToken cancellation) => async jobs =>
         {
@@ -177,9 +184,9 @@ internal sealed class JobsCommand : Command
                 foreach (string id in given.Texts(ids))
                     all.Add(await jobs.GetAsync(id, cancellation));
                 if (all.Exists(job => job.Kind != all[0].Kind))
-                    throw new InputException("jobs results", "sensitivity grids and simulations cannot be written together.");
-                if (output.Draws && all.Skip(1).Any(job => job.Sensitivity?.Analysis.Equals(all[0].Sensitivity.Analysis) != true))
-                    throw new InputException("jobs results", "a report shows one simulation, or sensitivity grids of one analysis.");
+                    throw new InputException("jobs results", "jobs of different kinds cannot be written together.");
+                if (output.Draws && !JobReports.GoTogether(all))
+                    throw new InputException("jobs results", "a report shows one job, or sensitivity grids of one analysis.");
                 await new JobResultsWriter(Terminal, jobs, output).WriteAsync(all, start, cancellation);
                 return ExitStatus.Done;
             };
@@ -192,8 +199,11 @@ internal sealed class JobsCommand : Command
         private readonly Option<bool> json;
 
         public CancelCommand(Terminal terminal)
-            : base("cancel", "Stop jobs, and keep the cells that they have.", terminal) =>
-                (ids, json) = (DeclareIds("The jobs."), DeclareJson());
+            : base("cancel", "Stop jobs, and keep the cells that they have.", terminal)
+        {
+            ids = DeclareIds("The jobs.");
+            json = DeclareJson();
+        }
 
         protected override Func<IJobs, Task<int>> ReadOptions(Given given, CancellationToken cancellation) => async jobs =>
         {

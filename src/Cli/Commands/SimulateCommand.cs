@@ -1,7 +1,7 @@
 using System.CommandLine;
+using MetaBridge.App;
 using MetaBridge.Cli.Options;
 using MetaBridge.Tables;
-using MetaBridge.V1;
 
 namespace MetaBridge.Cli.Commands;
 
@@ -24,27 +24,15 @@ internal sealed class SimulateCommand : GridCommand
         DeclareRunOptions();
     }
 
-    protected override Func<InputFile, (List<Job> Jobs, Origin Origin)> ReadOptions(Given given)
+    protected override Func<InputFile, JobRequests> ReadOptions(Given given)
     {
-        decimal? replicates = given.Whole(replicatesOption, 2, long.MaxValue);
-        decimal? seed = given.Whole(seedOption, 0, ulong.MaxValue);
-        var effects = given.Value(effectsOption, Syntax.Range);
-        var settings = settingOptions.Read(given);
-        return file =>
+        var choices = new SimulationChoices
         {
-            if (file.Kind is not (InputKind.Json or InputKind.JsonLines))
-                throw new InputException(file.Name, "simulate takes a JSON request that describes scenarios, not a table.");
-            var json = JsonRequest.Whole(file);
-            var request = json.ParseFor<SimulationRequest>(Name);
-            var origin = new Origin(json, holdsAnalysis: false);
-            settings.ApplyTo(request, origin);
-            if (replicates is not null)
-                request.Replicates = origin.From(replicatesOption.Name, "replicates", (long)replicates);
-            if (seed is not null)
-                request.Seed = (ulong)seed;
-            if (effects is not null)
-                request.TargetEffects = origin.From(effectsOption.Name, "target_effects", effects);
-            return ([new Job { Simulation = request }], origin);
+            Replicates = (long?)given.Whole(replicatesOption, 2, long.MaxValue),
+            Seed = (ulong?)given.Whole(seedOption, 0, ulong.MaxValue),
+            TargetEffects = given.Value(effectsOption, ShortForms.Range),
+            Settings = settingOptions.Read(given),
         };
+        return file => choices.Read(file, Terminal);
     }
 }

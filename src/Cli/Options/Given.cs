@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using MetaBridge.App;
 using MetaBridge.Tables;
 
 namespace MetaBridge.Cli.Options;
@@ -25,7 +26,7 @@ internal sealed class Given(ParseResult parsed)
     {
         if (Text(option) is not { } text)
             return null;
-        if (Syntax.NumbersIn(text) is [var number])
+        if (ShortForms.NumbersIn(text) is [var number])
             return number;
         Refuse($"{option.Name} {text}", "must be a number, with a decimal point.");
         return null;

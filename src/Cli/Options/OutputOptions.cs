@@ -27,7 +27,8 @@ internal sealed class OutputOptions(Command command)
     public OutputChoices Read(Given given)
     {
         given.RefuseTogether(json, csv);
-        var (page, folder) = (given.Text(report), given.Text(plots));
+        string? page = given.Text(report);
+        string? folder = given.Text(plots);
         if (page is not null && CannotHoldReport(page) is { } reason)
             given.Refuse($"--report {page}", reason);
         if (folder is not null && (folder.Length == 0 || File.Exists(folder)))

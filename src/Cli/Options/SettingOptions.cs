@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MetaBridge.App;
 using MetaBridge.V1;
 
 namespace MetaBridge.Cli.Options;
@@ -11,9 +12,9 @@ internal sealed class SettingOptions(Command command, string? repeatedWeights = 
     private readonly Option<string[]> weights = command.Values("--weights", "W1,W2,W3,W4",
         $"Prior odds of complete, effect and heterogeneity pooling, and of standalone. Default: 1,0,0,1. {repeatedWeights}");
     private readonly Option<string[]> effect = command.Values("--effect-prior", "PRIOR",
-        $"The vague prior, on the log scale for ratios: {Syntax.EffectPriors} Default: normal:0,2. {repeatedPriors}");
+        $"The vague prior, on the log scale for ratios: {ShortForms.EffectPriors} Default: normal:0,2. {repeatedPriors}");
     private readonly Option<string[]> heterogeneity = command.Values("--heterogeneity-prior", "PRIOR",
-        $"The prior of tau: {Syntax.HeterogeneityPriors}. Default: half-normal:0.5. {repeatedPriors}");
+        $"The prior of tau: {ShortForms.HeterogeneityPriors}. Default: half-normal:0.5. {repeatedPriors}");
     private readonly Option<string> level = command.Value("--level", "P", "The probability inside each interval. Default: 0.95.");
     private readonly Option<string> interval = command.Value("--interval", "shortest|central", "The kind of interval. Default: shortest.");
     private readonly Option<string> benefit = command.Value("--benefit", "higher|lower", "Which effects are better. Adds a success rule.");
@@ -31,9 +32,9 @@ internal sealed class SettingOptions(Command command, string? repeatedWeights = 
         RefuseRepeats(given, heterogeneity, repeatedPriors);
         return new SettingChoices
         {
-            Weights = given.Values(weights, Syntax.Weights),
-            EffectPriors = given.Values(effect, Syntax.EffectPrior),
-            HeterogeneityPriors = given.Values(heterogeneity, Syntax.HeterogeneityPrior),
+            Weights = given.Values(weights, ShortForms.Weights),
+            EffectPriors = given.Values(effect, ShortForms.EffectPrior),
+            HeterogeneityPriors = given.Values(heterogeneity, ShortForms.HeterogeneityPrior),
             Level = given.Number(level),
             Kind = given.Choice(interval) switch { "shortest" => IntervalKind.Shortest, "central" => IntervalKind.Central, _ => default },
             Direction = given.Choice(benefit) switch { "higher" => Direction.Above, "lower" => Direction.Below, _ => default },

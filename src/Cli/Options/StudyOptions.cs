@@ -1,4 +1,5 @@
 using System.CommandLine;
+using MetaBridge.App;
 using MetaBridge.Tables;
 
 namespace MetaBridge.Cli.Options;
@@ -11,7 +12,7 @@ internal sealed class StudyOptions(Command command)
     private readonly Option<string[]> source =
         command.Values("--source", "POPULATION", "A population to borrow from; may be repeated. Default: all others.");
     private readonly Option<string> measure =
-        command.Value("--measure", "or|rr|hr|irr|rd|md|smd|generic", "What the studies estimate. Default for counts: or.");
+        command.Value("--measure", Measures.Choices, "What the studies estimate. Default for counts: or.");
     private readonly Option<string> analysis =
         command.Value("--analysis", "N.N", "The analysis to take from a RevMan export, such as 1.7.");
     private readonly Option<string> sheet = command.Value("--sheet", "NAME", "The worksheet to read, by name or position.");
@@ -31,7 +32,12 @@ internal sealed class StudyOptions(Command command)
         DecimalMark = given.Choice(decimalMark) switch { "point" => '.', "comma" => ',', _ => null },
     };
 
-    public void WarnThatNoneApply(Given given, Terminal terminal, InputFile file) =>
-        given.WarnIfAny(terminal, $"{file.Name} is a JSON request, not a table.", target, source, measure, analysis, sheet, column,
-            decimalMark);
+    public void WarnIfNoneApply(Given given, Terminal terminal, InputFile file)
+    {
+        if (file.IsJson())
+        {
+            given.WarnIfAny(
+                terminal, $"{file.Name} is a JSON request, not a table.", target, source, measure, analysis, sheet, column, decimalMark);
+        }
+    }
 }

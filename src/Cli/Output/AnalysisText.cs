@@ -1,13 +1,12 @@
-using MetaBridge.Tables;
+using MetaBridge.App;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Cli.Output;
 
 /// <summary>An analysis for a reader, with the most important first.</summary>
 internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
 {
-    private static readonly string[] ModelNames = ["M1 complete pooling", "M2 effect pooling", "M3 heterogeneity pooling", "M4 standalone"];
-
     private bool started;
 
     public override void Write(AnalyzeResponse response, int? line)
@@ -16,14 +15,14 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
             Paragraph($"== Line {line} ==");
         var measure = response.Settings.Measure;
         Paragraph(Headline(response, measure));
-        Paragraph(Models(response, measure));
+        Paragraph(ModelTable(response, measure));
         Paragraph(Priors(response.Settings.Prior, measure));
         Paragraph(Summaries(response, measure));
         Paragraph(Conclusions(response, measure));
     }
 
-    public override void WriteError(Google.Rpc.Status error, int line) =>
-        Paragraph($"== Line {line} ==\n\nNo result: {Terminal.Printable(error.Message)}");
+    public override void WriteError(Exception failure, int line) =>
+        Paragraph($"== Line {line} ==\n\nNo result: {UserText.Printable(Refusals.StatusOf(failure).Message)}");
 
     private void Paragraph(string text)
     {
@@ -37,15 +36,16 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
         + $"{Used(response.SourceStudies)} source studies. {Figures.Event(measure, Direction.Above, 0)}: "
         + $"{Figures.Probability(response.Effect.ProbabilityAboveNull)}.";
 
-    private static string Models(AnalyzeResponse response, Measure measure)
+    private static string ModelTable(AnalyzeResponse response, Measure measure)
     {
         var table = new TextTable("lrrrl")
             .Add("Model", "Prior", "Posterior", "Bayes factor vs M4", $"{measure.ShortName()} under this model");
-        for (int i = 0; i < ModelNames.Length; i++)
+        foreach (int i in Models.All)
         {
             var model = response.Models[i];
-            table.Add(ModelNames[i], Figures.Probability(model.PriorProbability), Figures.Probability(model.PosteriorProbability),
-                Figures.BayesFactor(model.LogBayesFactor), Figures.Estimate(model.Effect));
+            string Probability(double p) => Numbers.ModelProbability(p, model.PriorProbability);
+            table.Add(Models.Name(i), Probability(model.PriorProbability), Probability(model.PosteriorProbability),
+                Figures.BayesFactor(model.LogBayesFactor), Figures.Estimate(model.Effect, measure));
         }
 
         double log = response.Models[0].LogBayesFactor;
@@ -72,7 +72,7 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
             if (study.Dropped)
                 studies.Add(study.Label, "left out");
             else
-                studies.Add(study.Label, Figures.Like(study.Shrinkage, study.Value), Named(study.Shrinkage, measure));
+                studies.Add(study.Label, Figures.Like(study.Shrinkage, measure, study.Value), Named(study.Shrinkage, measure));
         }
 
         return $"{table}\n\n{studies}";
@@ -84,7 +84,7 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
         if (response.Success is { } success)
         {
             table.Add("Success", $"{(success.Met ? "met" : "not met")}: the rule is {Figures.Of(response.Settings.Success, measure)}, "
-                + $"and the probability is {Figures.Format(success.Probability, "F4")}");
+                + $"and the probability is {Figures.Probability(success.Probability, response.Settings.Success.Probability)}");
         }
 
         string heading = "Tipping points";
@@ -100,26 +100,20 @@ internal sealed class AnalysisText(Utf8Output output) : AnalysisWriter
         if (response.TippingPoints.Count == 0)
             table.Add(heading, "none: no p(M1) from 0 to 1 changes the conclusion");
         return table.Add("Effective sample size", response.EffectiveSampleSize is { } size
-            ? $"the prior is worth {Figures.Format(size.Elir, "F1")} target patients by ELIR, "
-                + $"{Figures.Format(size.Moment, "F1")} by moments (unit SD {Figures.Brief(size.UnitSd)})"
+            ? $"the prior is worth {Numbers.Fixed(size.Elir, 1)} target patients by ELIR, "
+                + $"{Numbers.Fixed(size.Moment, 1)} by moments (unit SD {Figures.Brief(size.UnitSd)})"
             : "unknown without the target studies' sizes; give --unit-sd").ToString();
     }
 
     /// <summary>With three decimals, or as many as tell a tipping point from 0, from 1 and from its conclusion's other ones.</summary>
     private static string Distinctly(TippingPoint point, AnalyzeResponse response)
     {
-        double p = point.PoolingProbability, gap = Math.Min(p, 1 - p);
-        foreach (var other in response.TippingPoints)
-        {
-            if (other.Criterion == point.Criterion && other.PoolingProbability != p)
-                gap = Math.Min(gap, Math.Abs(other.PoolingProbability - p));
-        }
-
-        return Figures.Format(p, $"F{(int)Math.Clamp(Math.Ceiling(-Math.Log10(gap)), 3, 12)}");
+        var others = response.TippingPoints.Where(other => other.Criterion == point.Criterion).Select(other => other.PoolingProbability);
+        return Figures.Plain(Numbers.Apart(point.PoolingProbability, 3, [0, 1, .. others]));
     }
 
     private static string Named(Summary summary, Measure measure) =>
-        measure == Measure.Generic ? Figures.Estimate(summary) : $"{measure.ShortName()} {Figures.Estimate(summary)}";
+        measure == Measure.Generic ? Figures.Estimate(summary) : $"{measure.ShortName()} {Figures.Estimate(summary, measure)}";
 
     private static int Used(IEnumerable<StudyResult> studies)
     {

@@ -1,41 +1,41 @@
 using System.Globalization;
-using MetaBridge.Tables;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Cli.Output;
 
-/// <summary>Numbers, rounded for a reader.</summary>
+/// <summary>Numbers for a terminal: rounded as reports round them, but with a plain minus sign, so that they can be pasted.</summary>
 internal static class Figures
 {
-    /// <summary>"1.402 [1.003, 2.399]", on the ratio scale if there is one.</summary>
-    public static string Estimate(Summary summary) =>
-        $"{Like(summary, summary.Median)} [{Like(summary, summary.Lower)}, {Like(summary, summary.Upper)}]";
+    /// <summary>The scale on which a summary is shown, with the digits that suit its interval.</summary>
+    public static EffectScale ScaleOf(Summary summary, Measure measure) => new(measure, summary.Upper - summary.Lower);
+
+    /// <summary>"1.402 [1.003, 2.399]", as a ratio for a ratio. Without a measure, the numbers are shown as they are.</summary>
+    public static string Estimate(Summary summary, Measure measure = Measure.Generic) => Plain(ScaleOf(summary, measure).Estimate(summary));
 
     /// <summary>A value on the analysis scale, shown on the same scale and to the same decimals as a summary.</summary>
-    public static string Like(Summary summary, double value) => summary.Ratio is { } ratio
-        ? Ratio(Math.Exp(value), ratio.Upper - ratio.Lower)
-        : Within(value, summary.Upper - summary.Lower);
+    public static string Like(Summary summary, Measure measure, double value) => Plain(ScaleOf(summary, measure).Value(value));
 
-    /// <summary>A value on the analysis scale as the reader thinks of it: as a ratio, for ratios.</summary>
-    public static string Effect(double value, Measure measure) => Brief(measure.IsRatio() ? Math.Exp(value) : value);
+    /// <summary>An effect that the user chose, given on the analysis scale, as the reader thinks of it: as a ratio, for ratios.</summary>
+    public static string Effect(double value, Measure measure) => Plain(new EffectScale(measure, Math.Abs(value)).Setting(value));
 
-    /// <summary>Three decimals. Only a probability of exactly 0 or 1 is shown as certain.</summary>
-    public static string Probability(double p) => p is > 0 and < 0.0005 ? "<0.001" : p is >= 0.9995 and < 1 ? ">0.999" : Format(p, "F3");
+    /// <summary>Never rounded to certainty, nor across one of the marks.</summary>
+    public static string Probability(double p, params double[] marks) => Plain(Numbers.Probability(p, marks));
 
     /// <summary>A Bayes factor from its logarithm: "5.1", or "1/30.9" below 1.</summary>
     public static string BayesFactor(double log)
     {
-        double size = Math.Abs(log), power = size / Math.Log(10);
-        string factor = power < 5 ? Format(Math.Exp(size), power < 3 ? "F1" : "F0") : $"10^{Format(power, "F1")}";
+        double size = Math.Abs(log);
+        string factor = size < Math.Log(100) ? Numbers.Fixed(Math.Exp(size), 1) : Numbers.Exp(size);
         return log < 0 && factor != "1.0" ? $"1/{factor}" : factor;
     }
 
     /// <summary>Up to four significant digits.</summary>
-    public static string Brief(double value) => Format(value, Math.Abs(value) is >= 1e4 and < 1e9 ? "F0" : "G4");
+    public static string Brief(double value) => Plain(Numbers.Brief(value, 4));
 
     /// <summary>"shortest 95% interval".</summary>
     public static string Of(Interval interval) =>
-        $"{(interval.Kind == IntervalKind.Central ? "central" : "shortest")} {Format(100 * interval.Level, "0.####")}% interval";
+        $"{(interval.Kind == IntervalKind.Central ? "central" : "shortest")} {Prose.Level(interval)} interval";
 
     /// <summary>"P(OR &gt; 1)".</summary>
     public static string Event(Measure measure, Direction direction, double threshold) =>
@@ -43,23 +43,13 @@ internal static class Figures
 
     /// <summary>"P(OR &gt; 1) &gt;= 0.975".</summary>
     public static string Of(SuccessRule rule, Measure measure) =>
-        $"{Event(measure, rule.Direction, rule.Threshold)} >= {Format(rule.Probability, "G10")}";
+        $"{Event(measure, rule.Direction, rule.Threshold)} >= {rule.Probability.ToString(CultureInfo.InvariantCulture)}";
 
     /// <summary>"log OR" for a ratio, and otherwise the measure itself.</summary>
-    public static string AnalysisScale(Measure measure) => measure.IsRatio() ? $"log {measure.ShortName()}" : measure.ShortName();
+    public static string AnalysisScale(Measure measure) => measure.Describe().OnAnalysisScale(measure.ShortName());
 
-    public static string Count(long count, string one, string many) => $"{Format(count, "N0")} {(count == 1 ? one : many)}";
+    /// <summary>With the decimals that suit a quantity of this size, whatever the unit.</summary>
+    public static string Within(double value, double size) => Plain(Numbers.Fixed(value, Numbers.Decimals(size, size < 0.1 ? 2 : 3)));
 
-    /// <summary>With the decimals that suit an interval of this width, whatever the unit.</summary>
-    public static string Within(double value, double width)
-    {
-        double digits = Math.Floor(Math.Log10(width));
-        int decimals = !double.IsFinite(digits) ? 3 : (int)Math.Max(0, digits >= 0 ? 3 - digits : Math.Max(3, 1 - digits));
-        return decimals > 9 || Math.Abs(value) >= 1e12 ? Format(value, "G6") : Format(value, $"F{decimals}");
-    }
-
-    public static string Format(double value, string format) => value.ToString(format, CultureInfo.InvariantCulture);
-
-    private static string Ratio(double value, double width) =>
-        value is < 0.01 or >= 1e5 ? Format(value, "G3") : value >= 100 ? Format(value, "F1") : Within(value, Math.Min(width, 1));
+    public static string Plain(string typeset) => typeset.Replace('−', '-');
 }

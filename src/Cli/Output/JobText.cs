@@ -1,5 +1,7 @@
 using Google.Protobuf.WellKnownTypes;
+using MetaBridge.App;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Cli.Output;
 
@@ -15,11 +17,12 @@ internal static class JobText
     }
 
     public static string Line(Job job) =>
-        Terminal.Printable($"{job.Id} {Lower(job.State)}, {Percent(job)}, {Cells(job)}{(job.Error.Length > 0 ? $": {job.Error}" : "")}");
+        UserText.Printable($"{job.Id} {Lower(job.State)}, {Percent(job)}, {Cells(job)}{(job.Error.Length > 0 ? $": {job.Error}" : "")}");
 
     public static string Details(Job job)
     {
-        var (analysis, simulation) = (job.Sensitivity?.Analysis, job.Simulation);
+        var analysis = job.Describe().Analysis(job);
+        var simulation = job.Simulation;
         var prior = analysis?.Prior ?? simulation.Prior;
         (string Name, string? Value)[] lines =
         [

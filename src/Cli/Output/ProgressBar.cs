@@ -18,9 +18,12 @@ internal static class ProgressBar
         {
             await foreach (var job in changes)
             {
-                (first, last) = (first ?? job, job);
-                var (done, total) = (job.Progress.CompletedUnits, Math.Max(1, job.Progress.TotalUnits));
-                int filled = (int)((long)Cells * done / total), doneHere = done - first.Progress.CompletedUnits;
+                first ??= job;
+                last = job;
+                int done = job.Progress.CompletedUnits;
+                int total = Math.Max(1, job.Progress.TotalUnits);
+                int filled = (int)((long)Cells * done / total);
+                int doneHere = done - first.Progress.CompletedUnits;
                 string outlook = job.State == JobState.Queued ? "queued"
                     : doneHere > 0 && clock.Elapsed.TotalSeconds > 1
                         ? $"{Duration(clock.Elapsed.TotalSeconds * (total - done) / doneHere)} left"

@@ -1,14 +1,16 @@
+using MetaBridge.App;
 using MetaBridge.Cli.Options;
 using MetaBridge.Reports;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Cli.Output;
 
 /// <summary>Saves what --report and --plots ask for.</summary>
 internal static class ReportFiles
 {
-    public static void Write(AnalyzeRequest request, AnalyzeResponse response, OutputChoices output, Terminal terminal) =>
-        Write(Report.OfAnalysis(request, response), output, terminal);
+    public static void Write(Analysis analysis, AnalyzeResponse response, OutputChoices output, Terminal terminal) =>
+        Write(analysis.ReportOf(response), output, terminal);
 
     public static void Write(Report report, OutputChoices output, Terminal terminal)
     {
@@ -23,7 +25,7 @@ internal static class ReportFiles
             Directory.CreateDirectory(folder);
             foreach (var figure in report.Figures)
                 File.WriteAllText(Path.Combine(folder, $"{figure.Name}.svg"), figure.Svg);
-            terminal.Note($"Wrote {Figures.Count(report.Figures.Count, "figure", "figures")} to {folder}.");
+            terminal.Note($"Wrote {Numbers.Count(report.Figures.Count, "figure")} to {folder}.");
         }
     }
 }

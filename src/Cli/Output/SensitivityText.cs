@@ -1,5 +1,6 @@
-using MetaBridge.Tables;
+using MetaBridge.App;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Cli.Output;
 
@@ -31,7 +32,9 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
 
     public override void Begin(Job job)
     {
-        (request, lowest, highest, cells, excluding, succeeding) = (job.Sensitivity, null, null, 0, 0, 0);
+        request = job.Sensitivity;
+        lowest = highest = null;
+        cells = excluding = succeeding = 0;
         shown.Clear();
 
         // One range is a smooth curve, which a few points show as well.
@@ -41,7 +44,7 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
         sample = total > (curve ? MostShownOfCurve : MostShownWhole) ? CoarseGrid(total) : null;
     }
 
-    public override void End()
+    public override void Finish()
     {
         if (lowest is null || highest is null)
             return;
@@ -72,13 +75,8 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
     /// <summary>The indices of evenly spaced values along every axis. A fixed stride could meet only one value of an inner axis.</summary>
     private HashSet<int> CoarseGrid(int total)
     {
-        int[] priors =
-        [
-            request.EffectSds?.Count ?? Math.Max(1, request.EffectPriors.Count),
-            request.HeterogeneityScales?.Count ?? Math.Max(1, request.HeterogeneityPriors.Count),
-            request.PoolingProbabilities?.Count ?? Math.Max(1, request.ModelWeights.Count),
-        ];
-        var sizes = priors.Prepend(total / (priors[0] * priors[1] * priors[2])).Where(size => size > 1).ToList();
+        var order = CellOrder.Of(request);
+        var sizes = order.Lengths.Prepend(order.Repetition(total)).Where(size => size > 1).ToList();
         int steps = CoarseSteps[sizes.Count - 1];
         HashSet<int> indices = [0];
         foreach (int size in sizes)
@@ -130,19 +128,22 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
 
     private IEnumerable<Column> Results()
     {
-        yield return new(Measure.ShortName(), cell => Figures.Estimate(cell.Effect));
+        yield return new(Measure.ShortName(), cell => Figures.Estimate(cell.Effect, Measure));
         yield return new(Figures.Event(Measure, Direction.Above, 0), cell => Figures.Probability(cell.Effect.ProbabilityAboveNull));
         foreach (int model in Enumerable.Range(0, 4).Where(model => shown.Exists(cell => cell.PosteriorProbabilities[model] > 0)))
-            yield return new($"p(M{model + 1}|data)", cell => Figures.Probability(cell.PosteriorProbabilities[model]));
+            yield return new($"p(M{model + 1}|data)", cell => Probability(cell, model));
         if (request.Analysis.Success is not null)
             yield return new("Success", cell => cell.Success.Met ? "met" : "not met");
     }
+
+    private static string Probability(SensitivityCell cell, int model) =>
+        Numbers.ModelProbability(cell.PosteriorProbabilities[model], Models.Probabilities(cell.Prior.ModelWeights)[model]);
 
     private string Tally(Summary low, Summary high) =>
         (shown.Count < cells
             ? $"These are {shown.Count} of {cells:N0} cells, with the lowest and the highest estimate. --csv or --json gives all.\n"
             : "")
-        + $"Over {Figures.Count(cells, "cell", "cells")}, the {Measure.ShortName()} runs from {Figures.Like(low, low.Median)} to "
-        + $"{Figures.Like(high, high.Median)}, and the interval excludes {Figures.Effect(0, Measure)} in {excluding:N0}."
+        + $"Over {Numbers.Count(cells, "cell")}, the {Measure.ShortName()} runs from {Figures.Like(low, Measure, low.Median)} to "
+        + $"{Figures.Like(high, Measure, high.Median)}, and the interval excludes {Figures.Effect(0, Measure)} in {excluding:N0}."
         + (request.Analysis.Success is null ? "" : $" Success is met in {succeeding:N0}.");
 }

@@ -1,4 +1,4 @@
-using MetaBridge.Tables;
+using MetaBridge.App;
 using MetaBridge.V1;
 
 namespace MetaBridge.Cli.Output;
@@ -15,11 +15,12 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
 
     public override void Begin(Job job)
     {
-        (request, cells) = (job.Simulation, 0);
+        request = job.Simulation;
+        cells = 0;
         shown.Clear();
     }
 
-    public override void End()
+    public override void Finish()
     {
         if (cells == 0)
             return;
@@ -65,13 +66,14 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
     private TextTable Table(string[] headings, Func<SimulationCell, string[]> values)
     {
         var table = new TextTable("l").Add(["  Prior of M1 to M4", .. headings]);
+        var order = CellOrder.Of(request);
         string? previous = null;
         foreach (var cell in shown)
         {
             string scenario = cell.HasTargetEffect
                 ? $"{cell.Scenario}, true {request.Measure.ShortName()} {Figures.Effect(cell.TargetEffect, request.Measure)}"
                 : cell.Scenario;
-            if (scenario != previous || cell.Index % Math.Max(1, request.ModelWeights.Count) == 0)
+            if (scenario != previous || order.Position(cell.Index, CellOrder.Weighting) == 0)
                 table.Add(previous = scenario);
             table.Add([$"  {PriorText.Of(cell.ModelWeights)}", .. values(cell)]);
         }

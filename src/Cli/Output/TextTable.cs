@@ -1,5 +1,6 @@
-using System.Globalization;
 using System.Text;
+using MetaBridge.Wording;
+using Wcwidth;
 
 namespace MetaBridge.Cli.Output;
 
@@ -12,7 +13,7 @@ internal sealed class TextTable(string alignment)
     /// <summary>Adds a row. A row of one cell is a heading, which may run across the columns.</summary>
     public TextTable Add(params string[] cells)
     {
-        rows.Add(Array.ConvertAll(cells, Terminal.Printable));
+        rows.Add(Array.ConvertAll(cells, UserText.Printable));
         return this;
     }
 
@@ -49,21 +50,8 @@ internal sealed class TextTable(string alignment)
         return line.ToString().TrimEnd();
     }
 
-    /// <summary>Terminal columns: two for an East Asian character or an emoji (a pair of surrogates), none for an accent.</summary>
-    private static int Width(string text)
-    {
-        int width = 0;
-        foreach (char c in text)
-        {
-            width += c switch
-            {
-                < '\u0300' => 1,
-                (>= '\u1100' and <= '\u115F') or (>= '\u2E80' and <= '\uD7A3') or (>= '\uF900' and <= '\uFAFF')
-                    or (>= '\uFF01' and <= '\uFF60') => 2,
-                _ => char.GetUnicodeCategory(c) is UnicodeCategory.NonSpacingMark or UnicodeCategory.Format ? 0 : 1,
-            };
-        }
+    /// <summary>Terminal columns. Latin text, which ends where the combining accents begin, needs no tables loaded.</summary>
+    private static int Width(string text) => text.AsSpan().ContainsAnyExceptInRange('\0', '\u02FF') ? WidthByTable(text) : text.Length;
 
-        return width;
-    }
+    private static int WidthByTable(string text) => Math.Max(0, UnicodeCalculator.GetWidth(text));
 }

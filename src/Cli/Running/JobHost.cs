@@ -8,17 +8,17 @@ namespace MetaBridge.Cli.Running;
 /// </summary>
 internal static class JobHost
 {
-    public static async Task<int> UseAsync(Venue venue, Terminal terminal, Func<IJobs, Task<int>> work, CancellationToken cancellation)
+    public static async Task<int> UseAsync(ComputeChoices compute, Terminal terminal, Func<IJobs, Task<int>> work, CancellationToken cancellation)
     {
-        if (venue.Server is not null)
+        if (compute.Server is not null)
         {
-            using var server = new Server(venue.Server, terminal);
+            using var server = new Server(compute.Server, terminal);
             return await work(server);
         }
 
         try
         {
-            await using var node = await EmbeddedNode.StartAsync(venue.DataDirectory, venue.Threads, venue.Limits, cancellation);
+            await using var node = await EmbeddedNode.StartAsync(compute.DataDirectory, compute.Threads, compute.Limits, cancellation);
             return await work(node.Jobs);
         }
         catch (NodeStartException refusal)

@@ -1,7 +1,7 @@
 using Grpc.Core;
+using MetaBridge.App;
 using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Output;
-using MetaBridge.Gateway;
 using MetaBridge.Reports;
 using MetaBridge.V1;
 
@@ -23,7 +23,7 @@ internal sealed class JobResultsWriter(Terminal terminal, IJobs jobs, OutputChoi
     public async Task WriteAsync(List<Job> all, int startIndex, CancellationToken cancellation)
     {
         Introduce(all);
-        var writer = CellWriter.For(output.Format, all[0].Kind, terminal.Output);
+        var writer = Writers.OfCells(output.Format, all[0].Kind, terminal.Output);
         foreach (var job in all)
         {
             // Cells would break into the bar, so on a terminal they follow it.
@@ -37,6 +37,10 @@ internal sealed class JobResultsWriter(Terminal terminal, IJobs jobs, OutputChoi
                     writer.Write(batch);
                     terminal.Output.Flush();
                     cancellation.ThrowIfCancellationRequested();
+
+                    // As after "| head": nobody waits for the rest, unless it goes into a report.
+                    if (!output.Draws && terminal.IsOutputClosed())
+                        return;
                 }
             }
             catch (RpcException stopped) when (stopped.StatusCode == StatusCode.Aborted && output.Draws)
@@ -47,7 +51,7 @@ internal sealed class JobResultsWriter(Terminal terminal, IJobs jobs, OutputChoi
             }
             finally
             {
-                writer.End();
+                writer.Finish();
                 terminal.Output.Flush();
             }
         }
@@ -56,12 +60,6 @@ internal sealed class JobResultsWriter(Terminal terminal, IJobs jobs, OutputChoi
             ReportFiles.Write(await ReportAsync(all, cancellation), output, terminal);
     }
 
-    /// <summary>Reads the cells from the store once more, and so never holds a large grid.</summary>
-    private async Task<Report> ReportAsync(List<Job> all, CancellationToken cancellation)
-    {
-        var results = new List<JobResults>();
-        foreach (var job in all)
-            results.Add(new JobResults(await jobs.GetAsync(job.Id, cancellation), jobs.StreamResultsAsync(job.Id, 0, cancellation)));
-        return await Report.OfJobsAsync(results, cancellation);
-    }
+    private Task<Report> ReportAsync(List<Job> all, CancellationToken cancellation) =>
+        jobs.ReportAsync(all.Select(job => job.Id), cancellation);
 }

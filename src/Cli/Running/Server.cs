@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using Grpc.Core;
 using Grpc.Net.Client;
-using MetaBridge.Gateway;
 using MetaBridge.Tables;
 using MetaBridge.V1;
 
@@ -56,9 +55,8 @@ internal sealed class Server : IJobs, IDisposable
     public async Task<AnalyzeResponse> AnalyzeAsync(AnalyzeRequest request, CancellationToken cancellation) =>
         await new AnalysisService.AnalysisServiceClient(channel).AnalyzeAsync(request, Unhurried(cancellation));
 
-    public async Task<Job> SubmitAsync(Job job, CancellationToken cancellation) => job.Sensitivity is not null
-        ? await jobs.SubmitSensitivityAsync(job.Sensitivity, Quick(cancellation))
-        : await jobs.SubmitSimulationAsync(job.Simulation, Quick(cancellation));
+    public async Task<Job> SubmitAsync(Job job, CancellationToken cancellation) =>
+        await job.Describe().Submit(jobs, job, Quick(cancellation));
 
     public async Task<Job> GetAsync(string id, CancellationToken cancellation) =>
         await jobs.GetJobAsync(new GetJobRequest { Id = id }, Quick(cancellation));
@@ -75,7 +73,7 @@ internal sealed class Server : IJobs, IDisposable
         var request = new StreamResultsRequest { Id = id, StartIndex = startIndex };
         await foreach (var batch in ResumingAsync(id, () => jobs.StreamResults(request.Clone(), Unhurried(cancellation)), cancellation))
         {
-            request.StartIndex += batch.SensitivityCells.Count + batch.SimulationCells.Count;
+            request.StartIndex += batch.CellCount();
             yield return batch;
         }
     }

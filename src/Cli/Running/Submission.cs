@@ -1,24 +1,25 @@
 using System.Security.Cryptography;
 using Google.Protobuf;
+using MetaBridge.App;
 using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Output;
 using MetaBridge.Engine;
-using MetaBridge.Gateway;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Cli.Running;
 
 /// <summary>Submits a command's checked grids, and then waits for their results or leaves them to the server.</summary>
-internal sealed class Submission(Terminal terminal, Venue venue, OutputChoices output, Origin origin)
+internal sealed class Submission(Terminal terminal, ComputeChoices compute, OutputChoices output)
 {
-    public Task<int> RunAsync(List<Job> requests, bool detach, CancellationToken cancellation) =>
-        JobHost.UseAsync(venue, terminal, async jobs =>
+    public Task<int> RunAsync(JobRequests requests, bool detach, CancellationToken cancellation) =>
+        JobHost.UseAsync(compute, terminal, async jobs =>
         {
             var submitted = new List<Job>();
-            foreach (var request in requests)
+            await foreach (var job in requests.SubmitAsync((request, token) => SubmitAsync(jobs, request, token), cancellation))
             {
-                submitted.Add(await Refusals.ExplainedAsync(SubmitAsync(jobs, request, cancellation), origin));
-                Announce(submitted[^1], detach);
+                submitted.Add(job);
+                Announce(job, detach);
             }
 
             var results = new JobResultsWriter(terminal, jobs, output);
@@ -35,7 +36,7 @@ internal sealed class Submission(Terminal terminal, Venue venue, OutputChoices o
     /// </summary>
     private async Task<Job> SubmitAsync(IJobs jobs, Job request, CancellationToken cancellation)
     {
-        if (venue.DataDirectory is null || (request.Sensitivity?.RequestId ?? request.Simulation.RequestId).Length > 0)
+        if (compute.DataDirectory is null || request.IdOfRequest().Length > 0)
             return await jobs.SubmitAsync(request, cancellation);
         string content = Convert.ToHexStringLower(SHA256.HashData(request.ToByteArray()), 0, 16);
         var start = DateTime.UtcNow;
@@ -46,7 +47,7 @@ internal sealed class Submission(Terminal terminal, Venue venue, OutputChoices o
             if (earlier && job.State is JobState.Failed or JobState.Cancelled)
                 continue;
             if (earlier)
-                terminal.Note($"Found the same request in {venue.DataDirectory}, with {job.Progress.CompletedUnits} of "
+                terminal.Note($"Found the same request in {compute.DataDirectory}, with {job.Progress.CompletedUnits} of "
                     + $"{job.Progress.TotalUnits} units done.");
             return job;
         }
@@ -56,10 +57,10 @@ internal sealed class Submission(Terminal terminal, Venue venue, OutputChoices o
     {
         if (detach)
         {
-            terminal.Output.WriteLine(output.Format == OutputFormat.Json ? JsonText.Of(job) : Terminal.Printable(job.Id));
+            terminal.Output.WriteLine(output.Format == OutputFormat.Json ? JsonText.Of(job) : UserText.Printable(job.Id));
             terminal.Output.Flush();
         }
-        else if (venue.Server is not null || venue.DataDirectory is not null)
+        else if (compute.Server is not null || compute.DataDirectory is not null)
         {
             terminal.Note($"Job {job.Id}");
         }
@@ -75,11 +76,11 @@ internal sealed class Submission(Terminal terminal, Venue venue, OutputChoices o
             || e is Grpc.Core.RpcException { StatusCode: not Grpc.Core.StatusCode.Aborted })
         {
             string ids = string.Join(' ', submitted.Select(job => job.Id));
-            if (venue.Server is not null)
+            if (compute.Server is not null)
                 terminal.Note(
-                    $"The server keeps the work. Collect it with: metabridge jobs results {ids} --server {venue.Server.OriginalString}");
-            else if (venue.DataDirectory is not null)
-                terminal.Note($"The work so far is kept in {venue.DataDirectory}. The same command resumes it.");
+                    $"The server keeps the work. Collect it with: metabridge jobs results {ids} --server {compute.Server.OriginalString}");
+            else if (compute.DataDirectory is not null)
+                terminal.Note($"The work so far is kept in {compute.DataDirectory}. The same command resumes it.");
             throw;
         }
     }

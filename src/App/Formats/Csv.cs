@@ -1,10 +1,11 @@
 using System.Globalization;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
-namespace MetaBridge.Cli.Output;
+namespace MetaBridge.App;
 
-/// <summary>The fields of --csv. Each method writes a comma and then its field, which is empty where there is no value.</summary>
-internal static class Csv
+/// <summary>The fields of a CSV. Each method writes a comma and then its field, which is empty where there is no value.</summary>
+public static class Csv
 {
     public const string SummaryHeader = "median,mean,sd,lower,upper,probability_above_null,ratio_median,ratio_lower,ratio_upper";
 
@@ -31,7 +32,7 @@ internal static class Csv
     /// </summary>
     public static string Text(string text)
     {
-        text = Terminal.Printable(text);
+        text = UserText.Printable(text);
         string field = string.Join(';', text.Split(';').Select(part => LooksLikeFormula(part) ? $"'{part}" : part));
         field = LooksLikeValue(field) && field[0] != '\'' ? $"'{field}" : field;
         return field.AsSpan().ContainsAny(",;\"") ? $"\"{field.Replace("\"", "\"\"")}\"" : field;

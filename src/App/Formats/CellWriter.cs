@@ -1,24 +1,27 @@
-using MetaBridge.Cli.Options;
 using MetaBridge.V1;
 
-namespace MetaBridge.Cli.Output;
+namespace MetaBridge.App;
 
 /// <summary>Writes the cells of one job after another, in memory that does not grow with them.</summary>
-internal abstract class CellWriter
+public abstract class CellWriter
 {
-    public static CellWriter For(OutputFormat format, JobKind kind, Utf8Output output) => (format, kind) switch
+    public static CellWriter AsJson(JobKind kind, Utf8Output output) => kind switch
     {
-        (OutputFormat.Json, _) => new CellJson(output),
-        (OutputFormat.Csv, _) => new CellCsv(output),
-        (_, JobKind.Sensitivity) => new SensitivityText(output),
-        _ => new SimulationText(output),
+        JobKind.Sensitivity or JobKind.Simulation => new CellJson(output),
+        _ => throw JobKinds.Unknown(kind),
+    };
+
+    public static CellWriter AsCsv(JobKind kind, Utf8Output output) => kind switch
+    {
+        JobKind.Sensitivity or JobKind.Simulation => new CellCsv(output),
+        _ => throw JobKinds.Unknown(kind),
     };
 
     public virtual void Begin(Job job)
     {
     }
 
-    public void Write(CellBatch batch)
+    public virtual void Write(CellBatch batch)
     {
         for (int i = 0; i < batch.SensitivityCells.Count; i++)
             Write(batch.SensitivityCells[i]);
@@ -27,7 +30,7 @@ internal abstract class CellWriter
     }
 
     /// <summary>Follows the job's last cell, also if the job stopped short.</summary>
-    public virtual void End()
+    public virtual void Finish()
     {
     }
 

@@ -1,10 +1,11 @@
 using MetaBridge.V1;
+using MetaBridge.Wording;
 using Family = MetaBridge.V1.HeterogeneityPrior.FamilyOneofCase;
 
-namespace MetaBridge.Cli.Output;
+namespace MetaBridge.App;
 
-/// <summary>Priors in the form that their options take, rounded for reading unless they must be exact.</summary>
-internal static class PriorText
+/// <summary>Priors in the form that <see cref="ShortForms"/> reads, rounded for reading unless they must be exact.</summary>
+public static class PriorText
 {
     public static string Of(EffectPrior prior, bool exact = false) =>
         prior.Normal is { } normal ? $"normal:{List(exact, normal.Mean, normal.Sd)}" : Of(prior.NormalMixture, exact);
@@ -21,17 +22,8 @@ internal static class PriorText
         _ => $"uniform:{List(exact, prior.Uniform.Upper)}",
     };
 
-    /// <summary>The four prior probabilities, each of the same width.</summary>
-    public static string Of(ModelWeights weights)
-    {
-        double[] odds = [weights.CompletePooling, weights.EffectPooling, weights.HeterogeneityPooling, weights.Standalone];
-        return string.Join(' ', odds.Select(weight => Figures.Format(weight / odds.Sum(), "F3")));
-    }
-
-    /// <summary>The number that an axis of heterogeneity scales varies.</summary>
-    public static double ScaleOf(HeterogeneityPrior prior) =>
-        (prior.HalfNormal ?? prior.HalfCauchy ?? prior.HalfLogistic ?? prior.Exponential)?.Scale
-        ?? prior.HalfStudentT?.Scale ?? prior.Lomax?.Scale ?? prior.Uniform?.Upper ?? Math.Exp(prior.LogNormal.LogMean);
+    /// <summary>The four prior probabilities.</summary>
+    public static string Of(ModelWeights weights) => string.Join(' ', Models.Probabilities(weights).Select(p => Numbers.Apart(p, 3, 0, 1)));
 
     /// <summary>What the numbers after the family's name are.</summary>
     public static string ParametersOf(EffectPrior prior) => prior.Normal is null ? "weight, mean, SD" : "mean, SD";
@@ -52,7 +44,7 @@ internal static class PriorText
     {
         var texts = new string[numbers.Length];
         for (int i = 0; i < numbers.Length; i++)
-            texts[i] = exact ? numbers[i].ToString(provider: null) : Figures.Brief(numbers[i]);
+            texts[i] = exact ? numbers[i].ToString(provider: null) : Numbers.Brief(numbers[i], 4).Replace('−', '-');
         return string.Join(',', texts);
     }
 }

@@ -1,9 +1,9 @@
 using MetaBridge.V1;
 
-namespace MetaBridge.Cli.Output;
+namespace MetaBridge.App;
 
 /// <summary>Analyses as CSV, with a row for each quantity.</summary>
-internal sealed class AnalysisCsv(Utf8Output output) : AnalysisWriter
+public sealed class AnalysisCsv(Utf8Output output) : AnalysisWriter
 {
     private const string Header =
         $"request,quantity,label,{Csv.SummaryHeader},prior_probability,posterior_probability,log_bayes_factor,value,standard_error";
@@ -40,10 +40,10 @@ internal sealed class AnalysisCsv(Utf8Output output) : AnalysisWriter
         }
     }
 
-    public override void WriteError(Google.Rpc.Status error, int line)
+    public override void WriteError(Exception failure, int line)
     {
         Begin(line);
-        Row("error", error.Message);
+        Row("error", Refusals.StatusOf(failure).Message);
     }
 
     private void Begin(int line)

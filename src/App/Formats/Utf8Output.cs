@@ -1,14 +1,15 @@
+using System.Buffers;
 using System.Buffers.Text;
 using System.Text;
 
-namespace MetaBridge.Cli.Output;
+namespace MetaBridge.App;
 
 /// <summary>Buffered UTF-8 that takes numbers without making strings of them. Lines end in \n everywhere.</summary>
-internal sealed class Utf8Output(Stream stream)
+public sealed class Utf8Output(Stream stream) : IBufferWriter<byte>
 {
     private const int LongestNumber = 32;
 
-    private readonly byte[] buffer = new byte[1 << 16];
+    private byte[] buffer = new byte[1 << 16];
     private int length;
 
     public Utf8Output Write(ReadOnlySpan<byte> text)
@@ -32,7 +33,7 @@ internal sealed class Utf8Output(Stream stream)
 
     public Utf8Output Write(long number)
     {
-        Utf8Formatter.TryFormat(number, Room(), out int written);
+        Utf8Formatter.TryFormat(number, GetSpan(LongestNumber), out int written);
         length += written;
         return this;
     }
@@ -40,7 +41,7 @@ internal sealed class Utf8Output(Stream stream)
     /// <summary>The shortest digits that read back as the same finite number.</summary>
     public Utf8Output Write(double number)
     {
-        Utf8Formatter.TryFormat(number, Room(), out int written);
+        Utf8Formatter.TryFormat(number, GetSpan(LongestNumber), out int written);
         length += written;
         return this;
     }
@@ -52,10 +53,16 @@ internal sealed class Utf8Output(Stream stream)
         stream.Flush();
     }
 
-    private Span<byte> Room()
+    public Span<byte> GetSpan(int sizeHint = 0) => GetMemory(sizeHint).Span;
+
+    public Memory<byte> GetMemory(int sizeHint = 0)
     {
-        if (buffer.Length - length < LongestNumber)
+        if (buffer.Length - length < Math.Max(1, sizeHint))
             Flush();
-        return buffer.AsSpan(length);
+        if (buffer.Length < sizeHint)
+            buffer = new byte[sizeHint];
+        return buffer.AsMemory(length);
     }
+
+    public void Advance(int count) => length += count;
 }

@@ -2,10 +2,10 @@ using System.Text;
 using Google.Protobuf;
 using Google.Protobuf.Reflection;
 
-namespace MetaBridge.Cli.Output;
+namespace MetaBridge.App;
 
 /// <summary>Messages as proto3 JSON.</summary>
-internal static class JsonText
+public static class JsonText
 {
     private static readonly JsonFormatter WithZeros = new(
         JsonFormatter.Settings.Default.WithFormatDefaultValues(true)

@@ -3,10 +3,10 @@ using MetaBridge.V1;
 using static MetaBridge.V1.HeterogeneityPrior.Types;
 using Range = MetaBridge.V1.Range;
 
-namespace MetaBridge.Cli.Options;
+namespace MetaBridge.App;
 
 /// <summary>The short forms of priors, weights and ranges. Each throws a <see cref="FormatException"/> that shows the right form.</summary>
-internal static class Syntax
+public static class ShortForms
 {
     public const string EffectPriors = "normal:MEAN,SD or mixture:WEIGHT,MEAN,SD/WEIGHT,MEAN,SD/...";
 

@@ -1,12 +1,11 @@
-using MetaBridge.Cli.Options;
 using MetaBridge.V1;
 using MetaBridge.Workloads;
 using Range = MetaBridge.V1.Range;
 
-namespace MetaBridge.Cli.Running;
+namespace MetaBridge.App;
 
 /// <summary>The three sensitivity analyses of Röver, Wandel and Friede, for a request that names no axis.</summary>
-internal static class StandardGrids
+public static class StandardGrids
 {
     /// <summary>Each model alone, then rows V to XIII of the paper's simulation table.</summary>
     private static readonly double[][] Weightings =
@@ -23,11 +22,11 @@ internal static class StandardGrids
         ModelWeights.Count: 0, EffectPriors.Count: 0, HeterogeneityPriors.Count: 0,
     };
 
-    public static List<SensitivityRequest> For(SensitivityRequest request, Origin origin, Terminal terminal)
+    public static List<SensitivityRequest> For(SensitivityRequest request, Origin origin)
     {
         var (pooling, vagueSd, weightings) = (request.Clone(), request.Clone(), request.Clone());
         pooling.PoolingProbabilities = new Range { From = 0, To = 1, Count = 101 };
-        weightings.ModelWeights.Add(Weightings.Select(w => Syntax.Weights(w[0], w[1], w[2], w[3])));
+        weightings.ModelWeights.Add(Weightings.Select(w => ShortForms.Weights(w[0], w[1], w[2], w[3])));
         List<SensitivityRequest> grids = [pooling, vagueSd, weightings];
 
         var planned = origin.Check(() => JobPlan.Create(new Job { Sensitivity = request.Clone() }, Limits.None)).Definition.Sensitivity;
@@ -37,7 +36,8 @@ internal static class StandardGrids
         }
         else
         {
-            terminal.Warn("the vague SD is not varied: the effect prior is a mixture. Repeat --effect-prior to compare several.");
+            origin.FrontEnd.Warn("the vague SD is not varied: the effect prior is a mixture. "
+                + $"Repeat {origin.FrontEnd.NameOf(Setting.EffectPrior)} to compare several.");
             grids.RemoveAt(1);
         }
 

@@ -1,14 +1,13 @@
 using Google.Protobuf.WellKnownTypes;
 using Google.Rpc;
 using Grpc.Core;
-using MetaBridge.Cli.Options;
 using MetaBridge.Tables;
 using MetaBridge.Workloads;
 
-namespace MetaBridge.Cli.Running;
+namespace MetaBridge.App;
 
-/// <summary>Translates between the service's refusals and the command line's.</summary>
-internal static class Refusals
+/// <summary>Translates between the service's refusals and a front end's.</summary>
+public static class Refusals
 {
     /// <summary>The call's result; or, if the service refuses the request itself, an <see cref="InputException"/>.</summary>
     public static async Task<T> ExplainedAsync<T>(Task<T> call, Origin origin)

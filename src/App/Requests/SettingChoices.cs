@@ -1,15 +1,15 @@
 using MetaBridge.V1;
 
-namespace MetaBridge.Cli.Options;
+namespace MetaBridge.App;
 
-/// <summary>The settings given as options. Each takes the place of the request's own, and the others stay as they are.</summary>
-internal sealed class SettingChoices
+/// <summary>The settings that the user chose. Each takes the place of the request's own, and the others stay as they are.</summary>
+public sealed record SettingChoices
 {
-    public required List<ModelWeights> Weights { get; init; }
+    public IReadOnlyList<ModelWeights> Weights { get; init; } = [];
 
-    public required List<EffectPrior> EffectPriors { get; init; }
+    public IReadOnlyList<EffectPrior> EffectPriors { get; init; } = [];
 
-    public required List<HeterogeneityPrior> HeterogeneityPriors { get; init; }
+    public IReadOnlyList<HeterogeneityPrior> HeterogeneityPriors { get; init; } = [];
 
     public double? Level { get; init; }
 
@@ -23,14 +23,24 @@ internal sealed class SettingChoices
 
     public bool DropDoubleZero { get; init; }
 
+    public double? UnitSd { get; init; }
+
+    public bool IncludeDensities { get; init; }
+
+    public bool IncludePoolingCurve { get; init; }
+
     public void ApplyTo(AnalyzeRequest request, Origin origin)
     {
         if (Weights.Count > 0)
-            (request.Prior ??= new()).ModelWeights = origin.From("--weights", "prior.model_weights", Weights[0]);
+            (request.Prior ??= new()).ModelWeights = origin.From(Setting.Weights, "prior.model_weights", Weights[0]);
         request.Prior = Applied(request.Prior, origin);
         request.Interval = Applied(request.Interval, origin);
         request.Success = Applied(request.Success, origin);
         request.DropDoubleZero |= DropDoubleZero;
+        if (UnitSd is { } unitSd)
+            request.UnitSd = origin.From(Setting.UnitSd, "unit_sd", unitSd);
+        request.IncludeDensities |= IncludeDensities;
+        request.IncludePoolingCurve |= IncludePoolingCurve;
     }
 
     public void ApplyTo(SimulationRequest request, Origin origin)
@@ -38,7 +48,7 @@ internal sealed class SettingChoices
         if (Weights.Count > 0)
         {
             request.ModelWeights.Clear();
-            request.ModelWeights.Add(origin.From("--weights", "model_weights", Weights));
+            request.ModelWeights.Add(origin.From(Setting.Weights, "model_weights", Weights));
         }
 
         request.Prior = Applied(request.Prior, origin);
@@ -50,16 +60,16 @@ internal sealed class SettingChoices
     private Prior? Applied(Prior? prior, Origin origin)
     {
         if (EffectPriors.Count > 0)
-            (prior ??= new()).Effect = origin.From("--effect-prior", "prior.effect", EffectPriors[0]);
+            (prior ??= new()).Effect = origin.From(Setting.EffectPrior, "prior.effect", EffectPriors[0]);
         if (HeterogeneityPriors.Count > 0)
-            (prior ??= new()).Heterogeneity = origin.From("--heterogeneity-prior", "prior.heterogeneity", HeterogeneityPriors[0]);
+            (prior ??= new()).Heterogeneity = origin.From(Setting.HeterogeneityPrior, "prior.heterogeneity", HeterogeneityPriors[0]);
         return prior;
     }
 
     private Interval? Applied(Interval? interval, Origin origin)
     {
         if (Level is { } level)
-            (interval ??= new()).Level = origin.From("--level", "interval.level", level);
+            (interval ??= new()).Level = origin.From(Setting.Level, "interval.level", level);
         if (Kind != IntervalKind.Unspecified)
             (interval ??= new()).Kind = Kind;
         return interval;
@@ -68,11 +78,11 @@ internal sealed class SettingChoices
     private SuccessRule? Applied(SuccessRule? rule, Origin origin)
     {
         if (Direction != Direction.Unspecified || (rule is null && (Threshold ?? Probability) is not null))
-            (rule ??= new()).Direction = origin.From("--benefit", "success.direction", Direction);
+            (rule ??= new()).Direction = origin.From(Setting.Benefit, "success.direction", Direction);
         if (Threshold is { } threshold)
-            rule!.Threshold = origin.From("--success-threshold", "success.threshold", threshold);
+            rule!.Threshold = origin.From(Setting.SuccessThreshold, "success.threshold", threshold);
         if (Probability is { } probability)
-            rule!.Probability = origin.From("--success-probability", "success.probability", probability);
+            rule!.Probability = origin.From(Setting.SuccessProbability, "success.probability", probability);
         return rule;
     }
 }

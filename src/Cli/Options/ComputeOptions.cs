@@ -6,10 +6,10 @@ namespace MetaBridge.Cli.Options;
 
 /// <summary>Where a command's work is done: on a server or, if there is none, in this process.</summary>
 /// <param name="Limits">None with a server, which has its own.</param>
-internal sealed record Venue(Uri? Server, string? DataDirectory, int? Threads, Limits Limits, FileLimits FileLimits);
+internal sealed record ComputeChoices(Uri? Server, string? DataDirectory, int? Threads, Limits Limits, FileLimits FileLimits);
 
 /// <summary>The options that say where work is done, and how much of it.</summary>
-internal sealed class VenueOptions
+internal sealed class ComputeOptions
 {
     private readonly Option<string> server;
     private readonly Option<string>? dataDirectory;
@@ -19,7 +19,7 @@ internal sealed class VenueOptions
     private readonly Option<string>? maxReplicates;
     private readonly Option<string>? maxFile;
 
-    public VenueOptions(Command command, bool readsFile, bool hasJobs)
+    public ComputeOptions(Command command, bool readsFile, bool hasJobs)
     {
         server = command.Value("--server", "URL",
             "Use a server, by its gRPC address, such as http://localhost:5080. A key goes in METABRIDGE_API_KEY.");
@@ -42,7 +42,7 @@ internal sealed class VenueOptions
         maxFile = command.Value("--max-file-mb", "N", "The largest file, unpacked, in MB. Default: 64.");
     }
 
-    public Venue Read(Given given, Terminal terminal)
+    public ComputeChoices Read(Given given, Terminal terminal)
     {
         long? Count(Option<string>? option, long most) =>
             option is not null && given.Has(option) ? (long?)given.Whole(option, 1, most) : null;
@@ -66,7 +66,7 @@ internal sealed class VenueOptions
             Replicates = Count(maxReplicates, long.MaxValue) ?? Limits.Default.Replicates,
         };
         var fileLimits = new FileLimits((Count(maxFile, 1000) << 20) ?? FileLimits.Default.Bytes, limits.Studies);
-        return new Venue(address, directory, (int?)Count(threads, 4096), limits, fileLimits);
+        return new ComputeChoices(address, directory, (int?)Count(threads, 4096), limits, fileLimits);
     }
 
     private static Uri Address(string text) =>

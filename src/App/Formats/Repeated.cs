@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace MetaBridge.Cli.Output;
+namespace MetaBridge.App;
 
 /// <summary>The text of values that come again and again in a grid, such as priors and labels. Its memory is bounded.</summary>
 internal sealed class Repeated<T>(Func<T, string> format)

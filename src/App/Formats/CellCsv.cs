@@ -1,9 +1,9 @@
 using MetaBridge.V1;
 
-namespace MetaBridge.Cli.Output;
+namespace MetaBridge.App;
 
 /// <summary>Cells as CSV under one header. The first column counts the grids, from 1.</summary>
-internal sealed class CellCsv(Utf8Output output) : CellWriter
+public sealed class CellCsv(Utf8Output output) : CellWriter
 {
     private const string WeightsHeader = "prior_m1,prior_m2,prior_m3,prior_m4";
 
@@ -18,7 +18,7 @@ internal sealed class CellCsv(Utf8Output output) : CellWriter
     private readonly Repeated<string> labels = new(Csv.Text);
     private readonly Repeated<EffectPrior> effectPriors = new(prior => $"\"{PriorText.Of(prior, exact: true)}\",{prior.Normal?.Sd}");
     private readonly Repeated<HeterogeneityPrior> heterogeneityPriors =
-        new(prior => $"\"{PriorText.Of(prior, exact: true)}\",{PriorText.ScaleOf(prior)}");
+        new(prior => $"\"{PriorText.Of(prior, exact: true)}\",{prior.Scale()}");
     private int grid;
 
     public override void Begin(Job job)

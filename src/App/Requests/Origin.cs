@@ -1,0 +1,73 @@
+using MetaBridge.Tables;
+using MetaBridge.Workloads;
+
+namespace MetaBridge.App;
+
+/// <summary>Knows which file, row or setting each field of a request came from, so that errors point at what the user wrote.</summary>
+/// <param name="holdsAnalysis">Whether the source holds an analysis alone, which a sensitivity request then wraps.</param>
+public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd frontEnd)
+{
+    private const string Wrapper = "analysis.";
+
+    /// <summary>By field, with a sensitivity request's analysis unwrapped.</summary>
+    private readonly Dictionary<string, Setting> settings = [];
+
+    public IFrontEnd FrontEnd => frontEnd;
+
+    /// <summary>Records that a setting fills a field, and passes its value on.</summary>
+    public T From<T>(Setting setting, string field, T value)
+    {
+        settings[field] = setting;
+        return value;
+    }
+
+    public void WarnThatUnused(Setting setting, string reason) => frontEnd.Warn($"{frontEnd.NameOf(setting)} does not apply: {reason}");
+
+    /// <summary>Makes a plan, unless anything is wrong.</summary>
+    /// <exception cref="InputException">With what could not be read and what the plan refused, together.</exception>
+    public T Check<T>(Func<T> plan)
+    {
+        try
+        {
+            var planned = plan();
+            return source.Problems.Count == 0 ? planned : throw Explain([]);
+        }
+        catch (InvalidRequestException refusal)
+        {
+            throw Explain(refusal.Errors);
+        }
+    }
+
+    public InputException Explain(IReadOnlyList<FieldError> errors) =>
+        new([.. source.Problems.Concat(errors.Select(Locate).OfType<Problem>()).DistinctBy(p => p.ToString()).OrderBy(p => p.Row)]);
+
+    private Problem? Locate(FieldError error)
+    {
+        string field = error.Field.StartsWith(Wrapper, StringComparison.Ordinal) ? error.Field[Wrapper.Length..] : error.Field;
+        if (settings.Keys.Where(key => IsWithin(field, key)).MaxBy(key => key.Length) is { } filled)
+        {
+            string name = frontEnd.NameOf(settings[filled]);
+            if (filled == "success.direction")
+                return new Problem(name, "a success rule needs this option: higher or lower.", 0, error.Field);
+            string part = field[filled.Length..].Split('.')[^1].Replace('_', ' ');
+            return new Problem(part is "" or ['[', ..] ? name : $"{name} ({part})", error.Description, 0, error.Field);
+        }
+
+        return source is StudyTable && SettingsFor(field) is [_, ..] lacking
+            ? new Problem(string.Join(" and ", lacking.Select(frontEnd.NameOf)), error.Description, 0, error.Field)
+            : source.Locate(holdsAnalysis ? field : error.Field, error.Description);
+    }
+
+    /// <summary>The settings for fields that a table may need and cannot hold.</summary>
+    private static Setting[] SettingsFor(string field) => field switch
+    {
+        "prior" => [Setting.EffectPrior, Setting.HeterogeneityPrior],
+        "prior.effect" => [Setting.EffectPrior],
+        "prior.heterogeneity" => [Setting.HeterogeneityPrior],
+        "measure" => [Setting.Measure],
+        _ => [],
+    };
+
+    private static bool IsWithin(string field, string parent) =>
+        field.StartsWith(parent, StringComparison.Ordinal) && (field.Length == parent.Length || field[parent.Length] is '.' or '[');
+}

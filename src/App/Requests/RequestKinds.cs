@@ -1,0 +1,34 @@
+using Google.Protobuf;
+using MetaBridge.Tables;
+
+namespace MetaBridge.App;
+
+/// <summary>Tells the kinds of JSON request apart, so that one given to the wrong command gets one error and not dozens.</summary>
+public static class RequestKinds
+{
+    /// <summary>The fields that give a kind away, and the commands that take it.</summary>
+    private static readonly (string[] Fields, string Name, string[] Commands)[] Kinds =
+    [
+        (["sourceStudies", "source_studies"], "an analysis", ["analyze", "sensitivity"]),
+        (["analysis"], "a sensitivity grid", ["sensitivity"]),
+        (["scenarios"], "a simulation", ["simulate"]),
+    ];
+
+    public static bool IsJson(this InputFile file) => file.Kind is InputKind.Json or InputKind.JsonLines;
+
+    /// <summary>The file's request, for a command that takes only one.</summary>
+    public static JsonRequest OneRequest(this InputFile file, string command) =>
+        file.Kind == InputKind.JsonLines && JsonRequest.Lines(file).Skip(1).Any()
+            ? throw new InputException(file.Name, $"{command} takes one request, and this file holds one a line.")
+            : JsonRequest.Whole(file);
+
+    /// <exception cref="InputException">The request is plainly one for another command.</exception>
+    public static T ParseFor<T>(this JsonRequest json, string command)
+        where T : IMessage, new()
+    {
+        var request = json.Parse<T>();
+        return Array.FindAll(Kinds, kind => Array.Exists(kind.Fields, json.Has)) is [var only] && !only.Commands.Contains(command)
+            ? throw new InputException(json.Place, $"this request is for {only.Name}. Run it with: metabridge {only.Commands[0]}")
+            : request;
+    }
+}

@@ -1,0 +1,25 @@
+using MetaBridge.App;
+using MetaBridge.Cli.Options;
+using MetaBridge.V1;
+
+namespace MetaBridge.Cli.Output;
+
+/// <summary>The writer for each format and each kind of result.</summary>
+internal static class Writers
+{
+    public static AnalysisWriter OfAnalyses(OutputFormat format, Utf8Output output) => format switch
+    {
+        OutputFormat.Json => new AnalysisJson(output),
+        OutputFormat.Csv => new AnalysisCsv(output),
+        _ => new AnalysisText(output),
+    };
+
+    public static CellWriter OfCells(OutputFormat format, JobKind kind, Utf8Output output) => (format, kind) switch
+    {
+        (OutputFormat.Json, _) => CellWriter.AsJson(kind, output),
+        (OutputFormat.Csv, _) => CellWriter.AsCsv(kind, output),
+        (_, JobKind.Sensitivity) => new SensitivityText(output),
+        (_, JobKind.Simulation) => new SimulationText(output),
+        _ => throw JobKinds.Unknown(kind),
+    };
+}
