@@ -13,6 +13,9 @@ public sealed record Figure(string Name, string Svg);
 /// <summary>A job with its request, and the cells that it has, from index 0 in grid order.</summary>
 public sealed record JobResults(Job Job, IAsyncEnumerable<CellBatch> Cells)
 {
+    /// <summary>For a sensitivity grid: its analysis under its own settings, if that can be computed.</summary>
+    public AnalyzeResponse? Own { get; init; }
+
     internal async Task ForEachCellAsync<T>(Func<CellBatch, IEnumerable<T>> cellsOf, Action<T> add, CancellationToken cancellation)
     {
         try
@@ -59,7 +62,7 @@ public sealed class Report
         if (jobs is [{ Job.Simulation: not null } simulation])
             return new(new SimulationPage(await SimulationDigest.ReadAsync(simulation, cancellation)).Write());
 
-        if (jobs is not [{ Job.Sensitivity.Analysis: { } analysis }, ..] || jobs.Any(j => !analysis.Equals(j.Job.Sensitivity?.Analysis)))
+        if (jobs is not [{ Job.Sensitivity.Analysis: { } analysis }, ..] || !jobs.All(j => j.Job.Varies(analysis)))
             throw new ArgumentException("A report takes one simulation, or grids of one analysis, with their requests.", nameof(jobs));
 
         var grids = new List<SensitivityDigest>();

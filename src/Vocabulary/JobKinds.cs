@@ -88,6 +88,10 @@ public static class JobKinds
         return copy;
     }
 
+    /// <summary>Whether the job is a sensitivity grid of this analysis, under either likelihood.</summary>
+    public static bool Varies(this Job job, AnalyzeRequest analysis) =>
+        job.Sensitivity?.Analysis is { } own && analysis.Equals(new AnalyzeRequest(own) { Likelihood = analysis.Likelihood });
+
     public static bool HasEnded(this Job job) => job.State is JobState.Succeeded or JobState.Failed or JobState.Cancelled;
 
     public static int CellCount(this CellBatch batch) => All.Sum(kind => kind.CellsOfBatch(batch).Count);

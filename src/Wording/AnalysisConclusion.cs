@@ -63,11 +63,24 @@ public sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale scale
     public IEnumerable<string?> Robustness()
     {
         yield return $"The prior probability of complete pooling, p(M1), was set at {Prose.Weight(result.Models[0].PriorProbability)}.";
-        var excludes = Prose.SideOf(result.Effect) != Side.Across;
-        yield return $"With the other priors unchanged, the {Level} interval "
-            + $"{Stretches(Criterion.IntervalExcludesNull, excludes, IntervalIn)}.";
+        foreach (var (subject, stretches) in TippingPoints())
+            yield return $"With the other priors unchanged, {subject} {stretches}.";
+    }
+
+    /// <summary>What holds at which p(M1). A success rule comes first, since it decides.</summary>
+    public IEnumerable<(string Subject, string Stretches)> TippingPoints()
+    {
         if (result.Success is { } success)
-            yield return $"The success rule {Stretches(Criterion.Success, success.Met, (met, _, _) => met ? "is met" : "is not met")}.";
+        {
+            yield return ("the success rule", success.Met || result.TippingPoints.Any(tip => tip.Criterion == Criterion.Success)
+                ? Stretches(Criterion.Success, success.Met, (met, _, _) => met ? "is met" : "is not met")
+                : "is met at no p(M1) from 0 to 1");
+        }
+        if (scale.HasNull)
+        {
+            var excludes = Prose.SideOf(result.Effect) != Side.Across;
+            yield return ($"the {Level} interval", Stretches(Criterion.IntervalExcludesNull, excludes, IntervalIn));
+        }
     }
 
     public string BayesFactor()

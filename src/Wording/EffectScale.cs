@@ -2,12 +2,15 @@ using MetaBridge.V1;
 
 namespace MetaBridge.Wording;
 
-/// <summary>Shows effects, given on the analysis scale, as readers know them: ratios as ratios.</summary>
+/// <summary>Shows effects, given on the analysis scale, as readers know them: as ratios, proportions or rates.</summary>
 /// <param name="measure">What the studies estimate.</param>
 /// <param name="typicalWidth">The width of the main interval, which sets how many digits are worth printing.</param>
 public sealed class EffectScale(Measure measure, double typicalWidth)
 {
     public bool IsRatio { get; } = measure.IsRatio();
+
+    /// <summary>Whether some value means "no effect". None does for one arm.</summary>
+    public bool HasNull { get; } = !measure.IsSingleArm();
 
     public string Name { get; } = measure.FullName();
 
@@ -22,7 +25,7 @@ public sealed class EffectScale(Measure measure, double typicalWidth)
     /// <summary>An effect that the user chose, such as a threshold.</summary>
     public string Setting(double effect) =>
         IsRatio && Math.Abs(effect) >= 700 ? Numbers.Exp(effect)
-        : IsRatio ? Numbers.Brief(Math.Exp(effect), Math.Clamp(Numbers.Decimals(Math.Abs(effect), 3), 4, 12))
+        : IsConverted ? Numbers.Brief(measure.Describe().ToNatural(effect), Digits(effect))
         : Numbers.Brief(Math.Abs(effect) < 1e-12 * typicalWidth ? 0 : effect, Math.Abs(effect) > 1e3 * typicalWidth ? 12 : 6);
 
     public string Value(double effect) => Show(effect, typicalWidth, isEnd: false);
@@ -34,21 +37,33 @@ public sealed class EffectScale(Measure measure, double typicalWidth)
 
     public string Estimate(double value, double lower, double upper)
     {
-        var width = IsRatio ? upper - lower : Math.Min(typicalWidth, 10 * (upper - lower));
+        var width = IsConverted ? upper - lower : Math.Min(typicalWidth, 10 * (upper - lower));
         return $"{Show(value, width, isEnd: false)} [{Show(lower, width, isEnd: true)}, {Show(upper, width, isEnd: true)}]";
     }
 
     /// <summary>A quantity that stays on the analysis scale, such as a mean, an SD or tau.</summary>
-    public string Unconverted(double x) => Numbers.Fixed(x, Math.Max(Numbers.Decimals(typicalWidth, 3), IsRatio ? 3 : int.MinValue));
+    public string Unconverted(double x) =>
+        Numbers.Fixed(x, Math.Max(Numbers.Decimals(typicalWidth, 3), IsConverted ? 3 : int.MinValue));
+
+    private bool IsConverted => measure.Describe().Scale != AnalysisScale.Identity;
+
+    private static int Digits(double effect) => Math.Clamp(Numbers.Decimals(Math.Abs(effect), 3), 4, 12);
 
     private string Show(double effect, double width, bool isEnd)
     {
-        if (!IsRatio)
-            return Numbers.Apart(effect, Numbers.Decimals(width, 3), isEnd ? [0] : []);
+        double[] marks = isEnd && HasNull ? [IsRatio ? 1 : 0] : [];
+        if (!IsConverted)
+            return Numbers.Apart(effect, Numbers.Decimals(width, 3), marks);
+        if (measure.Describe().Scale == AnalysisScale.Logit)
+        {
+            // To first order, a width on the logit scale is p (1 - p) times as much in p.
+            var p = measure.Describe().ToNatural(effect);
+            return Numbers.Apart(p, Math.Max(3, Numbers.Decimals(Math.Min(width, 1) * p * (1 - p), 2)), 0, 1);
+        }
         var ratio = Math.Exp(effect);
         if (ratio is < 0.01 or >= 1000)
             return Numbers.Exp(effect);
         var decimals = Math.Max(Math.Min(3, Numbers.Decimals(ratio, 4)), Numbers.Decimals(width * ratio, 2));
-        return Numbers.Apart(ratio, decimals, isEnd ? [1] : []);
+        return Numbers.Apart(ratio, decimals, marks);
     }
 }

@@ -38,13 +38,18 @@ public static class Prose
     public static string Event(SuccessRule rule, EffectScale scale) =>
         $"{scale.Name} is {(rule.Direction == Direction.Below ? "below" : "above")} {scale.Setting(rule.Threshold)}";
 
-    public static string Of(SuccessRule rule, EffectScale scale) =>
-        $"a posterior probability of at least {Numbers.Brief(rule.Probability, 12)} that the {Event(rule, scale)}";
+    public static string Of(SuccessRule rule, EffectScale scale) => "a posterior probability " + List([.. rule.Also.Prepend(rule).Select(
+        part => $"of at least {Numbers.Brief(part.Probability, 12)} that the {Event(part, scale)}")]);
 
-    public static string Of(EffectPrior prior) => prior.NormalMixture is { } mixture
-        ? string.Join(" + ", mixture.Components.Select(
-            part => $"{Numbers.Brief(part.Weight / mixture.Components.Sum(c => c.Weight), 4)} × {Normal(part.Mean, part.Sd)}"))
-        : Normal(prior.Normal.Mean, prior.Normal.Sd);
+    public static string Of(EffectPrior prior) => prior switch
+    {
+        { NormalMixture: { } p } => Mixture([.. p.Components.Select(c => (c.Weight, Normal(c.Mean, c.Sd)))]),
+        { BetaMixture: { } p } =>
+            Mixture([.. p.Components.Select(c => (c.Weight, $"beta (a {Numbers.Brief(c.A)}, b {Numbers.Brief(c.B)})"))]),
+        { GammaMixture: { } p } =>
+            Mixture([.. p.Components.Select(c => (c.Weight, $"gamma (shape {Numbers.Brief(c.Shape)}, rate {Numbers.Brief(c.Rate)})"))]),
+        _ => Normal(prior.Normal.Mean, prior.Normal.Sd),
+    };
 
     public static string Of(HeterogeneityPrior prior) => prior switch
     {
@@ -56,6 +61,7 @@ public static class Prose
         { Lomax: { } p } => $"Lomax (scale {Numbers.Brief(p.Scale)}, shape {Numbers.Brief(p.Shape)})",
         { LogNormal: { } p } => $"log-normal (log τ has mean {Numbers.Brief(p.LogMean)}, SD {Numbers.Brief(p.LogSd)})",
         { Uniform: { } p } => $"uniform (0 to {Numbers.Brief(p.Upper)})",
+        { Fixed: { } p } => $"fixed at {Numbers.Brief(p.Value)}",
         _ => prior.ToString(),
     };
 
@@ -70,6 +76,9 @@ public static class Prose
 
     /// <summary>A prior probability in brief, never rounded up to certainty.</summary>
     public static string Weight(double p, double outOf = 1) => Numbers.Brief(outOf * p, p is > 0.999 and < 1 ? 12 : 3);
+
+    private static string Mixture(List<(double Weight, string Density)> parts) =>
+        string.Join(" + ", parts.Select(part => $"{Numbers.Brief(part.Weight / parts.Sum(p => p.Weight), 4)} × {part.Density}"));
 
     private static string Normal(double mean, double sd) => $"normal (mean {Numbers.Brief(mean, 10)}, SD {Numbers.Brief(sd)})";
 }
