@@ -61,6 +61,18 @@ public static class JobKinds
             Submit = (client, job, options) => client.SubmitSimulationAsync(job.Simulation, options),
             RequestId = (job => job.Simulation.RequestId, (job, id) => job.Simulation.RequestId = id),
         },
+        new()
+        {
+            Kind = JobKind.Design,
+            Phrase = "a design",
+            Request = job => job.Design,
+            RequestAlone = job => new() { Design = job.Design },
+            Analysis = job => job.Design.Analysis,
+            CellsOfBatch = batch => batch.DesignCells,
+            CellsOfPage = page => page.DesignCells,
+            Submit = (client, job, options) => client.SubmitDesignAsync(job.Design, options),
+            RequestId = (job => job.Design.RequestId, (job, id) => job.Design.RequestId = id),
+        },
     ];
 
     /// <summary>Completes "must be ...".</summary>
