@@ -100,6 +100,16 @@ public static class JobKinds
         return copy;
     }
 
+    /// <summary>A copy whose words for reports, in its analysis or its simulation, are changed.</summary>
+    public static Job WithDescription(this Job job, Func<Description?, Description> change)
+    {
+        var copy = job.Clone();
+        if (copy.Describe().Analysis(copy) is { } analysis)
+            analysis.Description = change(analysis.Description);
+        copy.Simulation?.Description = change(copy.Simulation.Description);
+        return copy;
+    }
+
     /// <summary>Whether the job is a sensitivity grid of this analysis, under either likelihood.</summary>
     public static bool Varies(this Job job, AnalyzeRequest analysis) =>
         job.Sensitivity?.Analysis is { } own && analysis.Equals(new AnalyzeRequest(own) { Likelihood = analysis.Likelihood });

@@ -20,7 +20,7 @@ public class AnalyzeTests : CommandTest
         Assert.Matches($@"M1 complete pooling +0\.500 +{Regex.Escape(pooling)} ", outcome.Output);
         Assert.All(
             [$"Bayes factor {factor}", "normal:0,2", "half-normal:0.5", "Source studies alone", "Prediction", "tau ", "Shrinkage",
-                "Tipping points", "by ELIR"],
+                "Tipping points", "Worth of the prior to one new trial"],
             part => Assert.Contains(part, outcome.Output));
         Assert.Contains("UTF-8, separated by commas", outcome.Error);
     }
@@ -29,9 +29,9 @@ public class AnalyzeTests : CommandTest
     public async Task The_success_rule_and_both_tipping_points_are_shown()
     {
         string output = (await Run("analyze", Migraine, "--target children --benefit higher")).Succeeded().Output;
-        Assert.Contains("met: the rule is P(OR > 1) >= 0.975", output);
-        Assert.Contains("success is met above p(M1) = 0.275", output);
-        Assert.Contains("the interval excludes 1 above p(M1) = 0.470", output);
+        Assert.Matches(@"Success +met\n +P\(OR > 1\) is 0\.987, and must be at least 0\.975", output);
+        Assert.Matches(@"Tipping points +the success rule .* is met for p\(M1\) above 0\.275\n +the 95% interval", output);
+        Assert.Contains("excludes 1 for p(M1) above 0.470", output);
     }
 
     [Fact]

@@ -27,8 +27,11 @@ public class GridTests : CommandTest
     public async Task The_readable_grids_hold_the_papers_estimate_and_share_one_report()
     {
         var outcome = (await Run("sensitivity", Migraine, "--target children --report", PathOf("r.html"), "--plots", Folder)).Succeeded();
-        Assert.Equal(3, outcome.Lines.Count(line => line.Contains("1.402 [1.003, 2.399]")));
-        Assert.Contains("These are 21 of 101 cells", outcome.Output);
+        Assert.EndsWith("OR 1.402 [1.003, 2.399]", outcome.Lines[0]);
+        Assert.Contains("the 95% interval lies wholly above 1. That changes with p(M1), the vague prior's SD", outcome.Lines[1]);
+        Assert.Matches(@"The heterogeneity prior +changes at a scale from 0\.625 to 1", outcome.Output);
+        Assert.Equal(4, outcome.Lines.Count(line => line.Contains("  1.402 [1.003, 2.399]")));
+        Assert.DoesNotContain("These are", outcome.Output);
 
         // The interval's lower end passes 1 at p(M1) = 0.4704, so at 0.48, 0.49, ..., 1.
         Assert.Contains("the interval excludes 1 in 53.", outcome.Output);

@@ -17,6 +17,12 @@ public abstract class CellWriter
         _ => throw JobKinds.Unknown(kind),
     };
 
+    /// <summary>Comes before the first of several jobs, whose cells may need more columns than its own.</summary>
+    /// <param name="own">See <see cref="JobReports.OwnAnalysis"/>.</param>
+    public virtual void Expect(IReadOnlyList<Job> jobs, AnalyzeResponse? own)
+    {
+    }
+
     public virtual void Begin(Job job)
     {
     }
@@ -31,6 +37,11 @@ public abstract class CellWriter
 
     /// <summary>Follows the job's last cell, also if the job stopped short.</summary>
     public virtual void Finish()
+    {
+    }
+
+    /// <summary>Follows the last job.</summary>
+    public virtual void Conclude()
     {
     }
 

@@ -9,6 +9,8 @@ public static class Csv
 {
     public const string SummaryHeader = "median,mean,sd,lower,upper,probability_above_null,ratio_median,ratio_lower,ratio_upper";
 
+    public const string NaturalHeader = "natural_median,natural_lower,natural_upper";
+
     public static Utf8Output Field(this Utf8Output output, double? number)
     {
         output.Write(","u8);
@@ -25,6 +27,14 @@ public static class Csv
         .Field(summary is { HasSd: true } ? summary.Sd : (double?)null)
         .Field(summary?.Lower).Field(summary?.Upper).Field(summary?.ProbabilityAboveNull)
         .Field(summary?.Ratio?.Median).Field(summary?.Ratio?.Lower).Field(summary?.Ratio?.Upper);
+
+    public static Utf8Output Fields(this Utf8Output output, Natural? natural) =>
+        output.Field(natural?.Median).Field(natural?.Lower).Field(natural?.Upper);
+
+    public static string Word(Estimand estimand) =>
+        estimand switch { Estimand.Trial => "trial", Estimand.Contrast => "contrast", _ => "population" };
+
+    public static string Word(Likelihood likelihood) => likelihood == Likelihood.Exact ? "exact" : "normal";
 
     /// <summary>
     /// Text that a spreadsheet keeps as text. An apostrophe goes before what it would take for a formula, a date or a number that

@@ -7,8 +7,14 @@ namespace MetaBridge.App;
 /// <summary>Priors in the form that <see cref="ShortForms"/> reads, rounded for reading unless they must be exact.</summary>
 public static class PriorText
 {
-    public static string Of(EffectPrior prior, bool exact = false) =>
-        prior.Normal is { } normal ? $"normal:{List(exact, normal.Mean, normal.Sd)}" : Of(prior.NormalMixture, exact);
+    public static string Of(EffectPrior prior, bool exact = false)
+    {
+        if (prior.Normal is { } normal)
+            return $"normal:{List(exact, normal.Mean, normal.Sd)}";
+        var (family, components) = prior.AsMixture();
+        string name = family switch { MixtureFamily.Beta => "beta-mixture", MixtureFamily.Gamma => "gamma-mixture", _ => "mixture" };
+        return $"{name}:{string.Join('/', components.Select(part => List(exact, part.Weight, part.First, part.Second)))}";
+    }
 
     public static string Of(HeterogeneityPrior prior, bool exact = false) => prior.FamilyCase switch
     {
@@ -19,6 +25,7 @@ public static class PriorText
         Family.HalfStudentT => $"half-student-t:{List(exact, prior.HalfStudentT.Scale, prior.HalfStudentT.DegreesOfFreedom)}",
         Family.Lomax => $"lomax:{List(exact, prior.Lomax.Scale, prior.Lomax.Shape)}",
         Family.LogNormal => $"log-normal:{List(exact, prior.LogNormal.LogMean, prior.LogNormal.LogSd)}",
+        Family.Fixed => $"fixed:{List(exact, prior.Fixed.Value)}",
         _ => $"uniform:{List(exact, prior.Uniform.Upper)}",
     };
 
@@ -26,7 +33,13 @@ public static class PriorText
     public static string Of(ModelWeights weights) => string.Join(' ', Models.Probabilities(weights).Select(p => Numbers.Apart(p, 3, 0, 1)));
 
     /// <summary>What the numbers after the family's name are.</summary>
-    public static string ParametersOf(EffectPrior prior) => prior.Normal is null ? "weight, mean, SD" : "mean, SD";
+    public static string ParametersOf(EffectPrior prior) => prior switch
+    {
+        { Normal: not null } => "mean, SD",
+        { BetaMixture: not null } => "weight, a, b, of the proportion itself",
+        { GammaMixture: not null } => "weight, shape, rate, of the rate itself",
+        _ => "weight, mean, SD",
+    };
 
     public static string ParametersOf(HeterogeneityPrior prior) => prior.FamilyCase switch
     {
@@ -34,11 +47,9 @@ public static class PriorText
         Family.Lomax => "scale, shape",
         Family.LogNormal => "mean and SD of log tau",
         Family.Uniform => "upper bound",
+        Family.Fixed => "tau",
         _ => "scale",
     };
-
-    private static string Of(EffectPrior.Types.NormalMixture mixture, bool exact) =>
-        $"mixture:{string.Join('/', mixture.Components.Select(part => List(exact, part.Weight, part.Mean, part.Sd)))}";
 
     private static string List(bool exact, params double[] numbers)
     {

@@ -12,7 +12,14 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
     /// <summary>By field, with a sensitivity request's analysis unwrapped.</summary>
     private readonly Dictionary<string, Setting> settings = [];
 
+    private readonly List<Problem> refusals = [];
+
+    /// <summary>Each target study's position in the source, if they are no longer in its order.</summary>
+    private int[]? targetPositions;
+
     public IFrontEnd FrontEnd => frontEnd;
+
+    public bool IsTable => source is StudyTable;
 
     /// <summary>Records that a setting fills a field, and passes its value on.</summary>
     public T From<T>(Setting setting, string field, T value)
@@ -20,6 +27,12 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
         settings[field] = setting;
         return value;
     }
+
+    /// <summary>Records a choice that cannot be applied. It is reported with the request's other faults.</summary>
+    public void Refuse(Setting setting, string description) => refusals.Add(new(frontEnd.NameOf(setting), description));
+
+    /// <summary>Records that one of so many target studies was moved to the end.</summary>
+    public void MovedLast(int position, int count) => targetPositions = [.. Enumerable.Range(0, count).Except([position]), position];
 
     public void WarnThatUnused(Setting setting, string reason) => frontEnd.Warn($"{frontEnd.NameOf(setting)} does not apply: {reason}");
 
@@ -30,7 +43,7 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
         try
         {
             var planned = plan();
-            return source.Problems.Count == 0 ? planned : throw Explain([]);
+            return source.Problems.Count + refusals.Count == 0 ? planned : throw Explain([]);
         }
         catch (InvalidRequestException refusal)
         {
@@ -38,8 +51,17 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
         }
     }
 
-    public InputException Explain(IReadOnlyList<FieldError> errors) =>
-        new([.. source.Problems.Concat(errors.Select(Locate).OfType<Problem>()).DistinctBy(p => p.ToString()).OrderBy(p => p.Row)]);
+    public InputException Explain(IReadOnlyList<FieldError> errors)
+    {
+        var problems = refusals.Concat(source.Problems).Concat(errors.Select(InSourceOrder).Select(Locate).OfType<Problem>());
+        return new([.. problems.DistinctBy(problem => problem.ToString()).OrderBy(problem => problem.Row)]);
+    }
+
+    private FieldError InSourceOrder(FieldError error) =>
+        targetPositions is not null && error.Field.Split(['[', ']'], 3) is [var list, var index, var rest]
+        && list.EndsWith("target_studies", StringComparison.Ordinal)
+            ? error with { Field = $"{list}[{targetPositions[int.Parse(index, provider: null)]}]{rest}" }
+            : error;
 
     private Problem? Locate(FieldError error)
     {
@@ -53,7 +75,7 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
             return new Problem(part is "" or ['[', ..] ? name : $"{name} ({part})", error.Description, 0, error.Field);
         }
 
-        return source is StudyTable && SettingsFor(field) is [_, ..] lacking
+        return IsTable && SettingsFor(field) is [_, ..] lacking
             ? new Problem(string.Join(" and ", lacking.Select(frontEnd.NameOf)), error.Description, 0, error.Field)
             : source.Locate(holdsAnalysis ? field : error.Field, error.Description);
     }
@@ -64,6 +86,8 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
         "prior" => [Setting.EffectPrior, Setting.HeterogeneityPrior],
         "prior.effect" => [Setting.EffectPrior],
         "prior.heterogeneity" => [Setting.HeterogeneityPrior],
+        "estimand" => [Setting.Estimand],
+        "likelihood" => [Setting.Likelihood],
         "measure" => [Setting.Measure],
         _ => [],
     };

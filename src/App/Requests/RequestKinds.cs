@@ -9,7 +9,7 @@ public static class RequestKinds
     /// <summary>The fields that give a kind away, and the commands that take it.</summary>
     private static readonly (string[] Fields, string Name, string[] Commands)[] Kinds =
     [
-        (["sourceStudies", "source_studies"], "an analysis", ["analyze", "sensitivity"]),
+        (["sourceStudies", "source_studies"], "an analysis", ["analyze", "sensitivity", "prior", "dossier"]),
         (["analysis"], "a sensitivity grid", ["sensitivity"]),
         (["scenarios"], "a simulation", ["simulate"]),
     ];

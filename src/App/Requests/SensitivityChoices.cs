@@ -20,6 +20,9 @@ public sealed record SensitivityChoices
 
     public bool LeaveOneOut { get; init; }
 
+    /// <summary>With no axis: whether the heterogeneity prior and the likelihood are varied too, after the paper's grids.</summary>
+    public bool AllAssumptions { get; init; } = true;
+
     /// <summary>One grid over the axes of the file and of these choices; with no axis, the <see cref="StandardGrids"/>.</summary>
     public JobRequests Read(InputFile file, TableOptions table, IFrontEnd frontEnd)
     {
@@ -36,8 +39,9 @@ public sealed record SensitivityChoices
         request.HeterogeneityScales = Axis(origin,
             (Setting.HeterogeneityScales, "heterogeneity_scales", HeterogeneityScales, request.HeterogeneityScales),
             (Setting.HeterogeneityPrior, "heterogeneity_priors", Settings.HeterogeneityPriors, request.HeterogeneityPriors));
-        var grids = StandardGrids.AreWanted(request) ? StandardGrids.For(request, origin) : [request];
-        return new(grids.ConvertAll(grid => new Job { Sensitivity = grid }), origin);
+        return StandardGrids.AreWanted(request)
+            ? StandardGrids.For(request, origin, AllAssumptions)
+            : new([new Job { Sensitivity = request }], origin);
     }
 
     private static (SensitivityRequest, Origin) ReadTable(InputFile file, TableOptions table, IFrontEnd frontEnd)
@@ -50,7 +54,7 @@ public sealed record SensitivityChoices
     {
         var json = file.OneRequest(Command);
         var analysis = json.ParseFor<AnalyzeRequest>(Command);
-        return json.Has("source_studies") || json.Has("target_studies")
+        return json.Has("source_studies") || json.Has("source_prior") || json.Has("target_studies")
             ? (new SensitivityRequest { Analysis = analysis }, new Origin(json, holdsAnalysis: true, frontEnd))
             : (json.Parse<SensitivityRequest>(), new Origin(json, holdsAnalysis: false, frontEnd));
     }

@@ -5,13 +5,16 @@ using Range = MetaBridge.V1.Range;
 
 namespace MetaBridge.App;
 
-/// <summary>The short forms of priors, weights and ranges. Each throws a <see cref="FormatException"/> that shows the right form.</summary>
+/// <summary>The short forms of priors, rules and ranges. Each throws a <see cref="FormatException"/> that shows the right form.</summary>
 public static class ShortForms
 {
-    public const string EffectPriors = "normal:MEAN,SD or mixture:WEIGHT,MEAN,SD/WEIGHT,MEAN,SD/...";
+    public const string EffectPriors = "normal:MEAN,SD or mixture:WEIGHT,MEAN,SD/WEIGHT,MEAN,SD/...; for an exact proportion or rate also "
+        + "beta:A,B, gamma:SHAPE,RATE, beta-mixture:WEIGHT,A,B/... or gamma-mixture:WEIGHT,SHAPE,RATE/...";
+
+    public const string FurtherRules = "ratio:R,P, natural:X,P or threshold:X,P, each with the probability P of beating it";
 
     public const string HeterogeneityPriors = "half-normal:SCALE, half-cauchy:SCALE, half-logistic:SCALE, exponential:SCALE, "
-        + "half-student-t:SCALE,DF, lomax:SCALE,SHAPE, log-normal:LOG_MEAN,LOG_SD or uniform:UPPER";
+        + "half-student-t:SCALE,DF, lomax:SCALE,SHAPE, log-normal:LOG_MEAN,LOG_SD, uniform:UPPER or fixed:TAU";
 
     public static ModelWeights Weights(string text) => NumbersIn(text) is [var m1, var m2, var m3, var m4]
         ? Weights(m1, m2, m3, m4)
@@ -26,13 +29,30 @@ public static class ShortForms
         return Family(text) switch
         {
             ("normal", var rest) when NumbersIn(rest) is [var mean, var sd] => new() { Normal = new() { Mean = mean, Sd = sd } },
-            ("mixture" or "normalmixture", var rest) =>
-                new() { NormalMixture = new() { Components = { rest.Split('/').Select(Component) } } },
+            ("mixture" or "normalmixture", var rest) => Mixture(MixtureFamily.Normal, rest),
+            ("beta", var rest) when !rest.Contains('/') => Mixture(MixtureFamily.Beta, $"1,{rest}"),
+            ("betamixture", var rest) => Mixture(MixtureFamily.Beta, rest),
+            ("gamma", var rest) when !rest.Contains('/') => Mixture(MixtureFamily.Gamma, $"1,{rest}"),
+            ("gammamixture", var rest) => Mixture(MixtureFamily.Gamma, rest),
             _ => throw wrong,
         };
 
-        EffectPrior.Types.Component Component(string part) =>
-            NumbersIn(part) is [var weight, var mean, var sd] ? new() { Weight = weight, Mean = mean, Sd = sd } : throw wrong;
+        EffectPrior Mixture(MixtureFamily family, string parts) => PriorParameters.Mixture(family, parts.Split('/').Select(Component));
+
+        MixtureComponent Component(string part) =>
+            NumbersIn(part) is [var weight, var first, var second] ? new(weight, first, second) : throw wrong;
+    }
+
+    public static FurtherRule FurtherRule(string text)
+    {
+        var (scale, rest) = Family(text);
+        return (scale, NumbersIn(rest)) switch
+        {
+            ("threshold", [var value, var probability]) => new(new(value), probability),
+            ("ratio", [var value, var probability]) => new(new(value, ThresholdScale.Ratio), probability),
+            ("natural", [var value, var probability]) => new(new(value, ThresholdScale.Natural), probability),
+            _ => throw new FormatException($"write {FurtherRules}."),
+        };
     }
 
     public static HeterogeneityPrior HeterogeneityPrior(string text)
@@ -49,6 +69,7 @@ public static class ShortForms
             ("lomax", [var scale, var shape]) => new() { Lomax = new Lomax { Scale = scale, Shape = shape } },
             ("lognormal", [var mean, var sd]) => new() { LogNormal = new LogNormal { LogMean = mean, LogSd = sd } },
             ("uniform", [var upper]) => new() { Uniform = new Uniform { Upper = upper } },
+            ("fixed", [var tau]) => new() { Fixed = new Fixed { Value = tau } },
             _ => throw new FormatException($"write {HeterogeneityPriors}."),
         };
     }

@@ -4,7 +4,10 @@ using Range = MetaBridge.V1.Range;
 
 namespace MetaBridge.App;
 
-/// <summary>The three sensitivity analyses of Röver, Wandel and Friede, for a request that names no axis.</summary>
+/// <summary>
+/// The sensitivity analysis of a request that names no axis: the three grids of Röver, Wandel and Friede, and then the
+/// heterogeneity prior and the likelihood.
+/// </summary>
 public static class StandardGrids
 {
     /// <summary>Each model alone, then rows V to XIII of the paper's simulation table.</summary>
@@ -22,27 +25,69 @@ public static class StandardGrids
         ModelWeights.Count: 0, EffectPriors.Count: 0, HeterogeneityPriors.Count: 0,
     };
 
-    public static List<SensitivityRequest> For(SensitivityRequest request, Origin origin)
+    public static JobRequests For(SensitivityRequest request, Origin origin, bool allAssumptions)
     {
-        var (pooling, vagueSd, weightings) = (request.Clone(), request.Clone(), request.Clone());
-        pooling.PoolingProbabilities = new Range { From = 0, To = 1, Count = 101 };
-        weightings.ModelWeights.Add(Weightings.Select(w => ShortForms.Weights(w[0], w[1], w[2], w[3])));
-        List<SensitivityRequest> grids = [pooling, vagueSd, weightings];
+        var own = origin.Check(() => Plan(request)).Definition.Sensitivity.Analysis;
+        List<SensitivityRequest?> papers =
+        [
+            new(request) { PoolingProbabilities = new Range { From = 0, To = 1, Count = 101 } },
+            OfVagueSd(request, own, origin.FrontEnd),
+            new(request) { ModelWeights = { Weightings.Select(w => ShortForms.Weights(w[0], w[1], w[2], w[3])) } },
+        ];
+        List<SensitivityRequest?> further =
+            allAssumptions ? [OfHeterogeneity(request, own, origin.FrontEnd)] : [];
+        List<Job> jobs = [.. papers.Concat(further).Where(grid => grid is not null).Select(grid => new Job { Sensitivity = grid })];
+        for (int i = 0; i < jobs.Count && request.RequestId.Length > 0; i++)
+            jobs[i].Sensitivity.RequestId = $"{request.RequestId}-{i + 1}";
+        return new(jobs, origin) { Further = further.Count(grid => grid is not null) };
+    }
 
-        var planned = origin.Check(() => JobPlan.Create(new Job { Sensitivity = request.Clone() }, Limits.None)).Definition.Sensitivity;
-        if (planned.Analysis.Prior.Effect.Normal is { Sd: var sd })
+    private static JobPlan Plan(SensitivityRequest request) => JobPlan.Create(new Job { Sensitivity = request.Clone() }, Limits.None);
+
+    private static SensitivityRequest? OfVagueSd(SensitivityRequest request, AnalyzeRequest own, IFrontEnd frontEnd)
+    {
+        if (own.Prior.Effect.Normal is { Sd: var sd })
+            return new(request) { EffectSds = new Range { From = sd / 100, To = sd * 100, Count = 41, Logarithmic = true } };
+        frontEnd.Warn("the vague SD is not varied: the effect prior is a mixture. "
+            + $"Repeat {frontEnd.NameOf(Setting.EffectPrior)} to compare several.");
+        return null;
+    }
+
+    /// <summary>From a quarter of the prior's own scale to twice it: for the default, the usual range of τ from 0.125 to 1.</summary>
+    private static SensitivityRequest? OfHeterogeneity(SensitivityRequest request, AnalyzeRequest own, IFrontEnd frontEnd)
+    {
+        const string name = "the heterogeneity prior";
+        double scale = own.Prior.Heterogeneity.Scale();
+        if (scale > 0)
+            return IfPossible(new(request) { HeterogeneityScales = Around(scale) }, name, frontEnd);
+
+        // τ is fixed at 0. A source prior already holds the heterogeneity, and a unit of the outcome's own suggests no scale.
+        if (own.SourcePrior is null && own.Measure.Describe().DefaultHeterogeneityScale is { } usual)
         {
-            vagueSd.EffectSds = new Range { From = sd / 100, To = sd * 100, Count = 41, Logarithmic = true };
-        }
-        else
-        {
-            origin.FrontEnd.Warn("the vague SD is not varied: the effect prior is a mixture. "
-                + $"Repeat {origin.FrontEnd.NameOf(Setting.EffectPrior)} to compare several.");
-            grids.RemoveAt(1);
+            var scales = Around(usual);
+            var priors = Enumerable.Range(0, scales.Count)
+                .Select(i => new HeterogeneityPrior { HalfNormal = new() { Scale = scales.At(i) } });
+            return IfPossible(new(request) { HeterogeneityPriors = { own.Prior.Heterogeneity, priors } }, name, frontEnd);
         }
 
-        for (int i = 0; i < grids.Count && request.RequestId.Length > 0; i++)
-            grids[i].RequestId = $"{request.RequestId}-{i + 1}";
-        return grids;
+        frontEnd.Warn($"{name} is not varied: tau is fixed at 0. Repeat {frontEnd.NameOf(Setting.HeterogeneityPrior)} to compare others.");
+        return null;
+
+        static Range Around(double scale) => new() { From = scale / 4, To = 2 * scale, Count = 8 };
+    }
+
+    /// <summary>A grid that the user did not ask for by name must not make a good request fail.</summary>
+    private static SensitivityRequest? IfPossible(SensitivityRequest grid, string name, IFrontEnd frontEnd)
+    {
+        try
+        {
+            Plan(grid);
+            return grid;
+        }
+        catch (InvalidRequestException refusal)
+        {
+            frontEnd.Warn($"{name} is not varied: {refusal.Errors[0]}");
+            return null;
+        }
     }
 }

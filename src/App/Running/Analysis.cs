@@ -11,26 +11,41 @@ namespace MetaBridge.App;
 /// </summary>
 public sealed record Analysis(AnalyzeRequest Request, Origin Origin)
 {
+    /// <summary>The file that a report names.</summary>
+    public InputFile? File { get; init; }
+
+    /// <summary>How the table was read. Null for a JSON request.</summary>
+    public StudyTable? Table { get; init; }
+
     /// <summary>Reads a table or a JSON request, and applies the user's settings.</summary>
     public static Analysis Read(InputFile file, TableOptions table, SettingChoices settings, IFrontEnd frontEnd)
     {
         if (file.IsJson())
-            return ReadJson(file, settings, frontEnd);
+            return ReadJson(file, settings, frontEnd) with { File = file };
         var studies = StudyTable.Read(file, table, frontEnd);
-        return Of(studies.Request, studies, settings, frontEnd);
+        return Of(studies.Request, studies, settings, frontEnd) with { File = file, Table = studies };
     }
 
     /// <summary>Reads one request, such as a line of a file that has one a line.</summary>
     public static Analysis Read(JsonRequest json, SettingChoices settings, IFrontEnd frontEnd) =>
         Of(json.ParseFor<AnalyzeRequest>("analyze"), json, settings, frontEnd);
 
-    /// <summary>The same analysis, with the curves that a report needs.</summary>
-    public Analysis ForReport() => this with { Request = new(Request) { IncludeDensities = true, IncludePoolingCurve = true } };
+    /// <summary>The same analysis, with the curves that a report needs, and the name and checksum of its file.</summary>
+    public Analysis ForReport() => this with
+    {
+        Request = new(Request)
+        {
+            IncludeDensities = true,
+            IncludePoolingCurve = true,
+            Description = File is null ? Request.Description : Provenance.Add(Request.Description, File),
+        },
+    };
 
-    /// <summary>A result of <see cref="ForReport"/>, with only the curves that this request asks for.</summary>
+    /// <summary>A result of <see cref="ForReport"/>, as this request itself would have had it.</summary>
     public AnalyzeResponse AsAsked(AnalyzeResponse response)
     {
         var asked = response.Clone();
+        asked.Settings.Description = Request.Description;
         if (!Request.IncludeDensities)
             asked.Densities = null;
         if (!Request.IncludePoolingCurve)

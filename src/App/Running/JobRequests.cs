@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using MetaBridge.Reports;
 using MetaBridge.Tables;
 using MetaBridge.V1;
 using MetaBridge.Workloads;
@@ -10,6 +9,18 @@ namespace MetaBridge.App;
 /// <param name="Jobs">Of one kind, each with its request alone.</param>
 public sealed record JobRequests(IReadOnlyList<Job> Jobs, Origin Origin)
 {
+    /// <summary>How many of the last jobs are the further grids of a default sensitivity analysis.</summary>
+    public int Further { get; init; }
+
+    /// <summary>
+    /// Names the file in each request, for its report. A request with an id is left alone: it must stay the same request when it
+    /// is sent again from another copy of the file.
+    /// </summary>
+    public JobRequests From(InputFile file) => this with
+    {
+        Jobs = [.. Jobs.Select(job => job.IdOfRequest().Length > 0 ? job : job.WithDescription(own => Provenance.Add(own, file)))],
+    };
+
     /// <summary>Gives one job this id, and several the ids ID-1, ID-2 and so on.</summary>
     public JobRequests WithRequestId(string id)
     {
@@ -34,26 +45,5 @@ public sealed record JobRequests(IReadOnlyList<Job> Jobs, Origin Origin)
     {
         foreach (var job in Jobs)
             yield return await Refusals.ExplainedAsync(submit(job, cancellation), Origin);
-    }
-}
-
-/// <summary>From stored jobs to their report.</summary>
-public static class JobReports
-{
-    /// <summary>Whether one report can show these jobs: any one job, or sensitivity grids of one analysis.</summary>
-    public static bool GoTogether(IReadOnlyList<Job> all) =>
-        all.Skip(1).All(job => job.Sensitivity is { } grid && grid.Analysis.Equals(all[0].Sensitivity?.Analysis));
-
-    /// <summary>It streams the cells of ended jobs from the store, and so never holds a large grid.</summary>
-    public static async Task<Report> ReportAsync(this IJobs jobs, IEnumerable<string> ids, CancellationToken cancellation) =>
-        await Report.OfJobsAsync(await jobs.ResultsAsync(ids, cancellation), cancellation);
-
-    /// <summary>Each job as it is now, with its cells still to be read.</summary>
-    public static async Task<List<JobResults>> ResultsAsync(this IJobs jobs, IEnumerable<string> ids, CancellationToken cancellation)
-    {
-        var results = new List<JobResults>();
-        foreach (string id in ids)
-            results.Add(new JobResults(await jobs.GetAsync(id, cancellation), jobs.StreamResultsAsync(id, 0, cancellation)));
-        return results;
     }
 }

@@ -90,6 +90,8 @@ internal sealed class AnalyzeCommand : FileCommand
         Terminal.Output.Flush();
         foreach (var warning in response.Warnings)
             Terminal.Warn(warning.Message);
+        if (output.Format != OutputFormat.Text && SettingsText.Rule(response.Settings) is { } rule)
+            Terminal.Note(rule);
         if (output.Draws)
             ReportFiles.Write(analysis, response, output, Terminal);
         return ExitStatus.Done;

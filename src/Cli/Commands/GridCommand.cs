@@ -23,6 +23,9 @@ internal abstract class GridCommand(string name, string description, string file
         this.Value("--request-id", "ID", "Makes resubmission safe: the same id and request give the same job."),
         new ComputeOptions(this, readsFile: true, hasJobs: true));
 
+    /// <summary>Whether a person will read the results, as text or in a report. Programs get no more than they ask for.</summary>
+    protected bool IsForReader(Given given) => !given.Flag(run!.Detach) && !given.Flag(run.PrintRequest) && run.Output.IsForReader(given);
+
     protected sealed override Task<int> RunAsync(Given given, CancellationToken cancellation)
     {
         var makeJobs = ReadOptions(given);
@@ -35,12 +38,13 @@ internal abstract class GridCommand(string name, string description, string file
             given.Refuse(run.Detach.Name, "needs --server: without one, a job runs only as long as the command does.");
         given.ThrowIfBad();
 
-        var requests = makeJobs(Open(given, compute, cancellation));
+        var file = Open(given, compute, cancellation);
+        var requests = makeJobs(file);
         if (given.Text(run.RequestId) is { } id)
             requests = requests.WithRequestId(id);
         requests = requests.Checked(compute.Limits);
         if (!given.Flag(run.PrintRequest))
-            return new Submission(Terminal, compute, output).RunAsync(requests, given.Flag(run.Detach), cancellation);
+            return new Submission(Terminal, compute, output).RunAsync(requests.From(file), given.Flag(run.Detach), cancellation);
         foreach (var job in requests.Jobs)
             Print(job.Request(), oneLine: requests.Jobs.Count > 1 || output.Format == OutputFormat.Json);
         return Task.FromResult(ExitStatus.Done);

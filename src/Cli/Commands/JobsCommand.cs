@@ -169,7 +169,7 @@ internal sealed class JobsCommand : Command
         public ResultsCommand(Terminal terminal)
             : base("results", "Write a job's cells, waiting for those that are not ready.", terminal)
         {
-            ids = DeclareIds("The job, or several of one kind, such as the three of a default sensitivity analysis.");
+            ids = DeclareIds("The job, or several of one kind, such as those of a default sensitivity analysis.");
             startIndex = this.Value("--start-index", "N", "The first cell to write. Default: 0.");
             outputOptions = new OutputOptions(this);
         }
@@ -187,7 +187,7 @@ internal sealed class JobsCommand : Command
                     throw new InputException("jobs results", "jobs of different kinds cannot be written together.");
                 if (output.Draws && !JobReports.GoTogether(all))
                     throw new InputException("jobs results", "a report shows one job, or sensitivity grids of one analysis.");
-                await new JobResultsWriter(Terminal, jobs, output).WriteAsync(all, start, cancellation);
+                await new JobResultsWriter(Terminal, jobs, output).WriteAsync(all, start, reportOnly: 0, cancellation);
                 return ExitStatus.Done;
             };
         }

@@ -16,11 +16,12 @@ internal sealed class SensitivityCommand : GridCommand
     private readonly Option<string> sdsOption;
     private readonly Option<string> scalesOption;
     private readonly Option<bool> leaveOneOut;
+    private readonly Option<bool> allAssumptions;
     private readonly SettingOptions settingOptions;
 
     public SensitivityCommand(Terminal terminal)
         : base("sensitivity",
-            "Repeat an analysis under many priors. With no axis given, vary p(M1), the vague SD and the weighting in turn.",
+            "Repeat an analysis under many priors. With no axis given, vary each assumption in turn.",
             "A table of studies, or a JSON request for a sensitivity grid or an analysis.", terminal)
     {
         studyOptions = new StudyOptions(this);
@@ -28,6 +29,8 @@ internal sealed class SensitivityCommand : GridCommand
         sdsOption = this.Value("--effect-sds", RangeName, "An axis of SDs of the vague prior, such as 0.1:100:31:log.");
         scalesOption = this.Value("--heterogeneity-scales", RangeName, "An axis of scales of the heterogeneity prior, such as 0.1:1:10.");
         leaveOneOut = this.Flag("--leave-one-out", "Repeat the grid without each study in turn.");
+        allAssumptions = this.Flag("--all-assumptions",
+            "With no axis: give --json, --csv and --detach the grids of the heterogeneity prior and the likelihood too.");
         settingOptions = new SettingOptions(this, RepeatMeaning, RepeatMeaning);
         DeclareRunOptions();
     }
@@ -42,11 +45,13 @@ internal sealed class SensitivityCommand : GridCommand
             EffectSds = given.Value(sdsOption, ShortForms.Range),
             HeterogeneityScales = given.Value(scalesOption, ShortForms.Range),
             LeaveOneOut = given.Flag(leaveOneOut),
+            AllAssumptions = given.Flag(allAssumptions) || IsForReader(given),
         };
         return file =>
         {
             studyOptions.WarnIfNoneApply(given, Terminal, file);
-            return choices.Read(file, table, Terminal);
+            var requests = choices.Read(file, table, Terminal);
+            return given.Flag(allAssumptions) ? requests with { Further = 0 } : requests;
         };
     }
 }

@@ -20,7 +20,7 @@ internal sealed class SimulateCommand : GridCommand
         seedOption = this.Value("--seed", "N", "The random seed. Default: the request's, or one is drawn and reported.");
         effectsOption = this.Value("--target-effects", "FROM:TO:COUNT",
             "Repeat each scenario at these true target effects, on the log scale for ratios.");
-        settingOptions = new SettingOptions(this, repeatedWeights: "Repeat it to compare weightings.");
+        settingOptions = new SettingOptions(this, repeatedWeights: "Repeat it to compare weightings.", scope: SettingScope.Simulation);
         DeclareRunOptions();
     }
 

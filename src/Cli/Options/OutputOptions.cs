@@ -37,6 +37,8 @@ internal sealed class OutputOptions(Command command)
             folder);
     }
 
+    public bool IsForReader(Given given) => !(given.Flag(json) || given.Flag(csv)) || given.Has(report) || given.Has(plots);
+
     /// <summary>Refuses an option that ends the command before there are results, if results were asked for.</summary>
     public void RefuseWith(Given given, Option option)
     {

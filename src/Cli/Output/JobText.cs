@@ -23,7 +23,7 @@ internal static class JobText
     {
         var analysis = job.Describe().Analysis(job);
         var simulation = job.Simulation;
-        var prior = analysis?.Prior ?? simulation.Prior;
+        var prior = analysis?.Prior ?? job.Simulation.Prior;
         (string Name, string? Value)[] lines =
         [
             ("ID", job.Id),
@@ -39,6 +39,8 @@ internal static class JobText
             ("Studies", analysis is null ? null : $"{analysis.TargetStudies.Count:N0} target, {analysis.SourceStudies.Count:N0} source"),
             ("Scenarios", simulation is null ? null : $"{simulation.Scenarios.Count:N0}, with {simulation.Replicates:N0} replicates each"),
             ("Seed", $"{simulation?.Seed}"),
+            ("Estimand", Csv.Word(analysis?.Estimand ?? job.Simulation.Estimand)),
+            ("Likelihood", Csv.Word(analysis?.Likelihood ?? job.Simulation.Likelihood)),
             ("Effect prior", PriorText.Of(prior.Effect)),
             ("Heterogeneity prior", PriorText.Of(prior.Heterogeneity)),
             .. job.Warnings.Select(warning => ("Warning", (string?)warning.Message)),

@@ -9,6 +9,15 @@ internal static class ProgressBar
     private const int Cells = 30;
     private const int LineWidth = 64;
 
+    /// <summary>Waits for a job to end, with the bar if a person watches.</summary>
+    public static async Task<Job> WaitAsync(IJobs jobs, Job job, Terminal terminal, CancellationToken cancellation)
+    {
+        if (job.HasEnded())
+            return job;
+        var changes = jobs.WatchAsync(job.Id, cancellation);
+        return (terminal.IsInteractive() ? await ShowAsync(changes, terminal) : await changes.LastOrDefaultAsync(cancellation)) ?? job;
+    }
+
     /// <summary>Follows the job to its end, and returns its last state.</summary>
     public static async Task<Job?> ShowAsync(IAsyncEnumerable<Job> changes, Terminal terminal)
     {

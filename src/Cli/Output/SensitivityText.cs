@@ -4,11 +4,13 @@ using MetaBridge.Wording;
 
 namespace MetaBridge.Cli.Output;
 
-/// <summary>A sensitivity grid for a reader: all of a small one, or a coarser grid for a large one, and a tally of every cell.</summary>
+/// <summary>
+/// Sensitivity grids for a reader. First comes which assumptions change the conclusion. Then each grid: all of a small one, or a
+/// coarser one for a large one, and a tally of every cell.
+/// </summary>
 internal sealed class SensitivityText(Utf8Output output) : CellWriter
 {
     private const int MostShownWhole = 250;
-    private const int MostShownOfCurve = 30;
 
     /// <summary>The steps along each axis of a coarser grid with one to four axes, which give it 16 to 27 cells.</summary>
     private static readonly int[] CoarseSteps = [20, 4, 2, 1];
@@ -16,13 +18,20 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
     private sealed record Column(string Heading, Func<SensitivityCell, string> Text);
 
     private readonly List<SensitivityCell> shown = [];
+    private readonly List<string> paragraphs = [];
     private SensitivityRequest request = new();
     private HashSet<int>? sample;
     private SensitivityCell? lowest, highest;
     private int cells, excluding, succeeding;
-    private bool started;
+    private AssumptionCheck? check;
+    private Likelihood? ownLikelihood;
+    private long unseen;
+    private int lead;
 
-    private Measure Measure => request.Analysis.Measure;
+    private Measure Measure => request.Analysis.Measure.Under(request.Analysis.Estimand);
+
+    private bool VariesLikelihood =>
+        ownLikelihood is { } own && (own == Likelihood.Exact) != (request.Analysis.Likelihood == Likelihood.Exact);
 
     private bool VariesEffect => request.EffectSds is not null || request.EffectPriors.Count > 0;
 
@@ -30,18 +39,43 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
 
     private bool VariesWeights => request.PoolingProbabilities is not null || request.ModelWeights.Count > 0;
 
+    public override void Expect(IReadOnlyList<Job> jobs, AnalyzeResponse? own)
+    {
+        unseen = jobs.Sum(job => (long)job.Progress.TotalCells);
+        if (own is null)
+            return;
+        check = new AssumptionCheck(own) is { HasConclusion: true } possible ? possible : null;
+        ownLikelihood = own.Settings.Likelihood;
+        if (Figures.Heading(own.Settings.Description) is { } heading)
+            paragraphs.Add(heading);
+        paragraphs.Add(UserText.Printable(Figures.Plain($"{Prose.Capitalised(Estimands.Subject(own))}: "))
+            + Figures.Named(own.Effect, own.Settings.Measure.Under(own.Settings.Estimand)));
+        lead = paragraphs.Count;
+    }
+
+    public override void Conclude()
+    {
+        // Cells that are missing could change the conclusion too, so nothing is claimed without them.
+        if (check is not null && unseen == 0)
+        {
+            var table = new TextTable("ll").Add(Figures.Plain(check.Headline));
+            foreach (var (assumption, where) in check.Changes)
+                table.Add($"  {Figures.Plain(assumption)}", Figures.Plain(where));
+            paragraphs.Insert(lead, table.ToString());
+        }
+
+        if (paragraphs.Count > 0)
+            output.WriteLine(string.Join("\n\n", paragraphs));
+    }
+
     public override void Begin(Job job)
     {
         request = job.Sensitivity;
         lowest = highest = null;
         cells = excluding = succeeding = 0;
         shown.Clear();
-
-        // One range is a smooth curve, which a few points show as well.
-        int total = job.Progress.TotalCells;
-        bool curve = request.PoolingProbabilities?.Count == total || request.EffectSds?.Count == total
-            || request.HeterogeneityScales?.Count == total;
-        sample = total > (curve ? MostShownOfCurve : MostShownWhole) ? CoarseGrid(total) : null;
+        check?.Begin(request);
+        sample = job.Progress.TotalCells > MostShownWhole ? CoarseGrid(job.Progress.TotalCells) : null;
     }
 
     public override void Finish()
@@ -55,13 +89,14 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
         var table = new TextTable(new string('l', axes.Count + 1)).Add([.. columns.Select(column => column.Heading)]);
         foreach (var cell in shown)
             table.Add([.. columns.Select(column => column.Text(cell))]);
-        output.Write(started ? "\n" : "").WriteLine($"{Title()}\n{Fixed()}\n\n{table}\n\n{Tally(lowest.Effect, highest.Effect)}");
-        started = true;
+        paragraphs.Add($"{Title()}\n{Fixed()}\n\n{table}{(cells > 1 ? $"\n\n{Tally(lowest.Effect, highest.Effect)}" : "")}");
     }
 
     protected override void Write(SensitivityCell cell)
     {
         cells++;
+        unseen--;
+        check?.Add(cell);
         if (sample?.Contains(cell.Index) != false)
             shown.Add(cell);
         if (lowest is null || cell.Effect.Median < lowest.Effect.Median)
@@ -90,6 +125,7 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
 
     private string Title() => "Sensitivity to " + string.Join(", ", new[]
     {
+        VariesLikelihood ? "the likelihood" : null,
         request.LeaveOneOut ? "leaving out one study" : null,
         request.EffectSds is not null ? "the vague prior's SD" : VariesEffect ? "the effect prior" : null,
         VariesHeterogeneity ? "the heterogeneity prior" : null,
@@ -98,10 +134,11 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
 
     private string Fixed()
     {
-        var (analysis, prior) = (request.Analysis, request.Analysis.Prior);
+        var analysis = request.Analysis;
+        var prior = analysis.Prior;
         return string.Join("; ", new[]
         {
-            $"Median and {Figures.Of(analysis.Interval)}",
+            $"Median and {Figures.Of(analysis.Interval)}{(VariesLikelihood ? "" : SettingsText.IfExact(analysis.Likelihood))}",
             VariesWeights ? null : $"weights {PriorText.Of(prior.ModelWeights)}",
             VariesEffect ? null : $"effect {PriorText.Of(prior.Effect)}",
             VariesHeterogeneity ? null : $"heterogeneity {PriorText.Of(prior.Heterogeneity)}",
@@ -112,6 +149,8 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
     private List<Column> Axes()
     {
         var axes = new List<Column>();
+        if (VariesLikelihood)
+            axes.Add(new("Likelihood", _ => Csv.Word(request.Analysis.Likelihood)));
         if (request.LeaveOneOut)
             axes.Add(new("Study left out", cell => cell.HasOmittedIndex ? Omitted(cell) : "(none)"));
         if (VariesEffect)
@@ -129,7 +168,9 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
     private IEnumerable<Column> Results()
     {
         yield return new(Measure.ShortName(), cell => Figures.Estimate(cell.Effect, Measure));
-        yield return new(Figures.Event(Measure, Direction.Above, 0), cell => Figures.Probability(cell.Effect.ProbabilityAboveNull));
+        var benefit = Figures.Benefit(request.Analysis.Success);
+        if (!Measure.IsSingleArm())
+            yield return new(Figures.Event(Measure, benefit, 0), cell => Figures.Probability(Figures.ProbabilityOf(benefit, cell.Effect)));
         foreach (int model in Enumerable.Range(0, 4).Where(model => shown.Exists(cell => cell.PosteriorProbabilities[model] > 0)))
             yield return new($"p(M{model + 1}|data)", cell => Probability(cell, model));
         if (request.Analysis.Success is not null)
@@ -144,6 +185,7 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
             ? $"These are {shown.Count} of {cells:N0} cells, with the lowest and the highest estimate. --csv or --json gives all.\n"
             : "")
         + $"Over {Numbers.Count(cells, "cell")}, the {Measure.ShortName()} runs from {Figures.Like(low, Measure, low.Median)} to "
-        + $"{Figures.Like(high, Measure, high.Median)}, and the interval excludes {Figures.Effect(0, Measure)} in {excluding:N0}."
+        + $"{Figures.Like(high, Measure, high.Median)}"
+        + (Measure.IsSingleArm() ? "." : $", and the interval excludes {Figures.Effect(0, Measure)} in {excluding:N0}.")
         + (request.Analysis.Success is null ? "" : $" Success is met in {succeeding:N0}.");
 }

@@ -1,5 +1,6 @@
 using MetaBridge.App;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Cli.Output;
 
@@ -10,13 +11,16 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
 
     private readonly List<SimulationCell> shown = [];
     private SimulationRequest request = new();
-    private int cells;
+    private SuccessRates? rates;
+    private int cells, total;
     private bool started;
 
     public override void Begin(Job job)
     {
         request = job.Simulation;
         cells = 0;
+        total = job.Progress.TotalCells;
+        rates = request.Success is null ? null : new(request);
         shown.Clear();
     }
 
@@ -25,7 +29,7 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
         if (cells == 0)
             return;
         output.Write(started ? "\n" : "")
-            .WriteLine($"{Introduction()}\n\n{Characteristics()}\n\nMean posterior probabilities\n\n{Probabilities()}");
+            .WriteLine($"{Headline()}{Introduction()}\n\n{Characteristics()}\n\nMean posterior probabilities\n\n{Probabilities()}");
         if (cells > shown.Count)
             output.WriteLine($"\nThese are the first {shown.Count:N0} of {cells:N0} cells; --csv or --json gives all.");
         started = true;
@@ -33,29 +37,43 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
 
     protected override void Write(SimulationCell cell)
     {
+        rates?.Add(cell);
         if (cells++ < MostShown)
             shown.Add(cell);
+    }
+
+    /// <summary>A simulation that stopped short has none, since its worst case may be missing.</summary>
+    private string Headline()
+    {
+        string heading = Figures.Heading(request.Description) is { } names ? $"{names}\n\n" : "";
+        return rates is null || cells < total
+            ? heading
+            : $"{heading}{string.Join('\n', rates.Sentences().Select(Figures.Plain).Select(UserText.Printable))}\n\n";
     }
 
     private string Introduction() =>
         $"Simulation with seed {request.Seed} and {request.Replicates:N0} replicates a scenario. "
         + "Monte Carlo standard errors are in brackets.\n"
-        + $"Posterior median and {Figures.Of(request.Interval)}; effect {PriorText.Of(request.Prior.Effect)}; "
-        + $"heterogeneity {PriorText.Of(request.Prior.Heterogeneity)}.\n"
+        + UserText.Printable(Figures.Plain($"The estimand is {Estimands.Subject(request.Estimand, request.Measure, request.Description)}."))
+        + $"\nPosterior median and {Figures.Of(request.Interval)}{SettingsText.IfExact(request.Likelihood)}; "
+        + $"effect {PriorText.Of(request.Prior.Effect)}; heterogeneity {PriorText.Of(request.Prior.Heterogeneity)}.\n"
         + $"Width, bias and mean squared error are on the {Figures.AnalysisScale(request.Measure)} scale."
         + (request.Success is null ? "" : $" Success is {Figures.Of(request.Success, request.Measure)}.");
 
     private TextTable Characteristics()
     {
         string[] success = request.Success is null ? [] : ["Success %"];
-        return Table(["Coverage %", "Width", "Bias", "MSE", $"Excludes {Figures.Effect(0, request.Measure)} %", .. success], cell =>
+        bool hasNull = !request.Measure.IsSingleArm();
+        string[] excludes = hasNull ? [$"Excludes {Figures.Effect(0, request.Measure)} %"] : [];
+        return Table(["Coverage %", "Width", "Bias", "MSE", .. excludes, .. success], cell =>
         {
             double width = cell.MeanWidth.Value;
+            string[] excluding = hasNull ? [Percent(cell.ExcludesNull)] : [];
             string[] met = cell.Success is null ? [] : [Percent(cell.Success)];
             return
             [
                 Percent(cell.Coverage), Mean(cell.MeanWidth, width), Mean(cell.Bias, width),
-                Mean(cell.MeanSquaredError, width * width / 16), Percent(cell.ExcludesNull), .. met,
+                Mean(cell.MeanSquaredError, width * width / 16), .. excluding, .. met,
             ];
         });
     }

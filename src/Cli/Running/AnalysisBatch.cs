@@ -13,6 +13,7 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Comp
     private const int CallsInFlight = 4;
 
     private readonly AnalysisWriter writer = Writers.OfAnalyses(format, terminal.Output);
+    private string? lastRule;
     private int status = ExitStatus.Done;
 
     public async Task<int> RunAsync(InputFile file, Func<JsonRequest, Analysis> read, CancellationToken cancellation)
@@ -46,6 +47,11 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Comp
             writer.Write(response, request.Json.Line);
             foreach (var warning in response.Warnings)
                 terminal.Warn($"{request.Json.Place}: {warning.Message}");
+            if (format != OutputFormat.Text && SettingsText.Rule(response.Settings) is { } rule && rule != lastRule)
+            {
+                terminal.Note($"{request.Json.Place}: {rule}");
+                lastRule = rule;
+            }
         }
         catch (InputException refusal)
         {

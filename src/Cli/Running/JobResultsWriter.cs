@@ -2,7 +2,6 @@ using Grpc.Core;
 using MetaBridge.App;
 using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Output;
-using MetaBridge.Reports;
 using MetaBridge.V1;
 
 namespace MetaBridge.Cli.Running;
@@ -10,56 +9,82 @@ namespace MetaBridge.Cli.Running;
 /// <summary>Writes jobs' cells as they become ready, and then their report.</summary>
 internal sealed class JobResultsWriter(Terminal terminal, IJobs jobs, OutputChoices output)
 {
-    /// <summary>Gives the jobs' warnings, and the seed that a simulation can be repeated with.</summary>
-    public void Introduce(List<Job> all)
+    /// <summary>Gives the jobs' warnings, their success rule, and the seed that a simulation can be repeated with.</summary>
+    /// <returns>The analysis that sensitivity grids vary.</returns>
+    public AnalyzeResponse? Introduce(List<Job> all, CancellationToken cancellation)
     {
-        foreach (string warning in all.SelectMany(job => job.Warnings).Select(warning => warning.Message).Distinct())
+        var own = JobReports.OwnAnalysis(all, cancellation);
+        var warnings = all.SelectMany(job => job.Warnings).Concat(JobReports.FurtherWarnings(own, all[0]));
+        foreach (string warning in warnings.Select(warning => warning.Message).Distinct())
             terminal.Warn(warning);
         foreach (var job in all.Where(job => job.Simulation is not null))
             terminal.Note($"Seed {job.Simulation.Seed}");
+        foreach (string rule in output.Format == OutputFormat.Text ? [] : all.Select(RuleOf).OfType<string>().Distinct())
+            terminal.Note(rule);
+        return own;
     }
 
     /// <param name="all">Jobs of one kind, each with its request.</param>
-    public async Task WriteAsync(List<Job> all, int startIndex, CancellationToken cancellation)
+    /// <param name="reportOnly">So many of the last jobs go into the report, and not to standard output.</param>
+    public async Task WriteAsync(List<Job> all, int startIndex, int reportOnly, CancellationToken cancellation)
     {
-        Introduce(all);
+        var written = all[..^reportOnly];
         var writer = Writers.OfCells(output.Format, all[0].Kind, terminal.Output);
-        foreach (var job in all)
+        writer.Expect(written, Introduce(all, cancellation));
+        try
         {
-            // Cells would break into the bar, so on a terminal they follow it.
-            if (!job.HasEnded() && terminal.IsInteractive())
-                await ProgressBar.ShowAsync(jobs.WatchAsync(job.Id, cancellation), terminal);
-            writer.Begin(job);
-            try
-            {
-                await foreach (var batch in jobs.StreamResultsAsync(job.Id, startIndex, cancellation))
-                {
-                    writer.Write(batch);
-                    terminal.Output.Flush();
-                    cancellation.ThrowIfCancellationRequested();
-
-                    // As after "| head": nobody waits for the rest, unless it goes into a report.
-                    if (!output.Draws && terminal.IsOutputClosed())
-                        return;
-                }
-            }
-            catch (RpcException stopped) when (stopped.StatusCode == StatusCode.Aborted && output.Draws)
-            {
-                // A cancelled or failed job still gets its report, which is marked as partial.
-                ReportFiles.Write(await ReportAsync(all, cancellation), output, terminal);
-                throw;
-            }
-            finally
-            {
-                writer.Finish();
-                terminal.Output.Flush();
-            }
+            foreach (var job in written.TakeWhile(_ => IsWanted()))
+                await WriteAsync(job, writer, startIndex, cancellation);
+        }
+        catch (RpcException stopped) when (stopped.StatusCode == StatusCode.Aborted && output.Draws)
+        {
+            // A cancelled or failed job still gets its report, which is marked as partial.
+            await ReportAsync(all, cancellation);
+            throw;
+        }
+        finally
+        {
+            writer.Conclude();
+            terminal.Output.Flush();
         }
 
+        foreach (var job in all[^reportOnly..])
+            await ProgressBar.WaitAsync(jobs, job, terminal, cancellation);
         if (output.Draws)
-            ReportFiles.Write(await ReportAsync(all, cancellation), output, terminal);
+            await ReportAsync(all, cancellation);
     }
 
-    private Task<Report> ReportAsync(List<Job> all, CancellationToken cancellation) =>
-        jobs.ReportAsync(all.Select(job => job.Id), cancellation);
+    private static string? RuleOf(Job job) => job.Describe().Analysis(job) is { } analysis
+        ? SettingsText.Rule(analysis.Success, analysis.Measure.Under(analysis.Estimand))
+        : SettingsText.Rule(job.Simulation.Success, job.Simulation.Measure);
+
+    /// <summary>After "| head", nobody waits for the rest, unless it goes into a report.</summary>
+    private bool IsWanted() => output.Draws || !terminal.IsOutputClosed();
+
+    private async Task WriteAsync(Job job, CellWriter writer, int startIndex, CancellationToken cancellation)
+    {
+        // Cells would break into the bar, so on a terminal they follow it.
+        if (terminal.IsInteractive())
+            await ProgressBar.WaitAsync(jobs, job, terminal, cancellation);
+        writer.Begin(job);
+        try
+        {
+            await foreach (var batch in jobs.StreamResultsAsync(job.Id, startIndex, cancellation))
+            {
+                writer.Write(batch);
+                terminal.Output.Flush();
+                cancellation.ThrowIfCancellationRequested();
+                if (!IsWanted())
+                    return;
+            }
+        }
+        finally
+        {
+            writer.Finish();
+            terminal.Output.Flush();
+        }
+    }
+
+    private async Task ReportAsync(List<Job> all, CancellationToken cancellation) =>
+        ReportFiles.Write(await jobs.ReportAsync(all.Select(job => job.Id), cancellation), output, terminal);
 }

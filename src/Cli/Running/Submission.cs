@@ -24,9 +24,9 @@ internal sealed class Submission(Terminal terminal, ComputeChoices compute, Outp
 
             var results = new JobResultsWriter(terminal, jobs, output);
             if (detach)
-                results.Introduce(submitted);
+                results.Introduce(submitted, cancellation);
             else
-                await WaitAsync(results, submitted, cancellation);
+                await WaitAsync(results, submitted, output.Format == OutputFormat.Text ? 0 : requests.Further, cancellation);
             return ExitStatus.Done;
         }, cancellation);
 
@@ -66,11 +66,11 @@ internal sealed class Submission(Terminal terminal, ComputeChoices compute, Outp
         }
     }
 
-    private async Task WaitAsync(JobResultsWriter results, List<Job> submitted, CancellationToken cancellation)
+    private async Task WaitAsync(JobResultsWriter results, List<Job> submitted, int reportOnly, CancellationToken cancellation)
     {
         try
         {
-            await results.WriteAsync(submitted, 0, cancellation);
+            await results.WriteAsync(submitted, 0, reportOnly, cancellation);
         }
         catch (Exception e) when (cancellation.IsCancellationRequested
             || e is Grpc.Core.RpcException { StatusCode: not Grpc.Core.StatusCode.Aborted })
