@@ -24,7 +24,9 @@ internal static class Remedies
     }
 
     private static string AsTyped(string value) =>
-        value.All(c => char.IsLetterOrDigit(c) || c is '=' or '_' or '.' or '-') ? value : $"\"{value}\"";
+        value.All(c => char.IsLetterOrDigit(c) || c is '=' or '_' or '.' or '-') ? value
+        : value.AsSpan().ContainsAny("!$`") ? $"'{value}'"
+        : $"\"{value}\"";
 
     private static string OptionFor(TableSetting setting) => setting switch
     {
@@ -34,6 +36,9 @@ internal static class Remedies
         TableSetting.Analysis => "--analysis",
         TableSetting.Sheet => "--sheet",
         TableSetting.Column => "--column",
+        TableSetting.Where => "--where",
+        TableSetting.ControlArm => "--control-arm",
+        TableSetting.Encoding => "--encoding",
         TableSetting.DecimalMark => "--decimal",
         TableSetting.MostMegabytes => "--max-file-mb",
         TableSetting.MostStudies => "--max-studies",

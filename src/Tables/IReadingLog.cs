@@ -8,4 +8,10 @@ public interface IReadingLog
 
     /// <summary>Something that the user should check.</summary>
     void Warn(Problem doubt);
+
+    /// <summary>The cells as they were read, for a front end that shows problems at their rows. Reading may still fail.</summary>
+    /// <param name="headerRow">The number of the row that names the columns.</param>
+    void Show(int headerRow, IEnumerable<(int Number, string[] Cells)> rows)
+    {
+    }
 }

@@ -15,16 +15,21 @@ public enum InputKind
 /// <summary>A user's file, decoded and told apart by its content. The one place where bytes become text.</summary>
 public sealed class InputFile
 {
-    public InputFile(string name, byte[] bytes, FileLimits limits)
+    /// <param name="encoding">The name or number of the text's code page, where the user gives it.</param>
+    public InputFile(string name, byte[] bytes, FileLimits limits, string? encoding = null)
     {
-        (Name, Bytes, Limits) = (name, bytes, limits);
+        Name = name;
+        Bytes = bytes;
+        Limits = limits;
+        StatedEncoding = encoding;
         if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
         {
             Kind = InputKind.Workbook;
             return;
         }
 
-        (Text, EncodingName) = Decode(bytes);
+        ForeignFormats.Refuse(name, bytes);
+        (Text, EncodingName) = encoding is null ? Decode(bytes) : DecodeAs(encoding);
         Text = Text.TrimStart('\uFEFF').Replace("\r\n", "\n").Replace('\r', '\n');
         if (string.IsNullOrWhiteSpace(Text))
             throw new InputException(name, "the file is empty.");
@@ -36,9 +41,15 @@ public sealed class InputFile
     public InputKind Kind { get; }
 
     /// <summary>Whether the file marks no encoding and is not UTF-8, so that Windows-1252 was assumed.</summary>
-    private bool IsLegacyText => EncodingName.EndsWith("1252", StringComparison.Ordinal);
+    private bool IsLegacyText => StatedEncoding is null && !IsXml && EncodingName.EndsWith("1252", StringComparison.Ordinal);
 
     internal byte[] Bytes { get; }
+
+    internal string? StatedEncoding { get; }
+
+    internal bool IsXml => Text.AsSpan().TrimStart() is var start
+        && (start.StartsWith("<?xml") || start.StartsWith("<COCHRANE_REVIEW")
+            || start.StartsWith("<!DOCTYPE", StringComparison.OrdinalIgnoreCase));
 
     internal FileLimits Limits { get; }
 
@@ -48,13 +59,13 @@ public sealed class InputFile
     internal string EncodingName { get; } = "";
 
     /// <exception cref="InputException">The file cannot be opened, is empty or is too large.</exception>
-    public static InputFile Open(string path, FileLimits limits)
+    public static InputFile Open(string path, FileLimits limits, string? encoding = null)
     {
         try
         {
             // A spreadsheet program may have the file open.
             using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            return Read(path, stream, limits);
+            return Read(path, stream, limits, encoding);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -65,25 +76,55 @@ public sealed class InputFile
     }
 
     /// <exception cref="InputException">The stream is empty or too long.</exception>
-    public static InputFile Read(string name, Stream stream, FileLimits limits)
+    public static InputFile Read(string name, Stream stream, FileLimits limits, string? encoding = null) =>
+        new(name, ReadAtMost(stream, limits.Bytes) ?? throw limits.TooLarge(name), limits, encoding);
+
+    /// <summary>A stream's bytes; null if there are too many.</summary>
+    internal static byte[]? ReadAtMost(Stream stream, long most)
     {
         using var content = new MemoryStream();
         var buffer = new byte[1 << 16];
         for (int read; (read = stream.Read(buffer, 0, buffer.Length)) > 0;)
         {
-            if (content.Length + read > limits.Bytes)
-                throw limits.TooLarge(name);
+            if (content.Length + read > most)
+                return null;
             content.Write(buffer, 0, read);
         }
 
-        return new InputFile(name, content.ToArray(), limits);
+        return content.ToArray();
     }
 
     /// <summary>Warns if the encoding had to be assumed. Only letters depend on it, never numbers.</summary>
     public void WarnOfEncoding(IReadingLog log)
     {
-        if (IsLegacyText)
-            log.Warn(new(Name, $"it is not valid UTF-8, and was read as {EncodingName}. If names look wrong, save it as UTF-8."));
+        if (!IsLegacyText)
+            return;
+        log.Warn(new(Name, $"it is not valid UTF-8, and was read as {EncodingName}.")
+        {
+            Remedy = new(TableSetting.Encoding, "If names look wrong, save it as UTF-8, or name its code page") { Pattern = "NAME" },
+        });
+    }
+
+    /// <summary>A byte-order mark is surer than the user's word, and comes first.</summary>
+    private (string Text, string Encoding) DecodeAs(string name)
+    {
+        Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
+        try
+        {
+            string number = name.StartsWith("cp", StringComparison.OrdinalIgnoreCase) ? name[2..] : name;
+            var encoding = int.TryParse(number, out int page) && page > 0
+                ? Encoding.GetEncoding(page, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)
+                : Encoding.GetEncoding(name.Equals("utf8", StringComparison.OrdinalIgnoreCase) ? "utf-8" : name,
+                    EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+            return Bytes is [0xEF, 0xBB, 0xBF, ..] or [0xFF, 0xFE, ..] or [0xFE, 0xFF, ..]
+                ? Decode(Bytes) : (encoding.GetString(Bytes), name);
+        }
+        catch (Exception e) when (e is ArgumentException or NotSupportedException)
+        {
+            throw new InputException([Problem.About(TableSetting.Encoding, name, e is DecoderFallbackException
+                ? $"{Name} is not in this encoding."
+                : "no such encoding. Give a name like gbk, shift_jis, big5, euc-kr or windows-1251, or a code page's number.")]);
+        }
     }
 
     private static InputKind KindOf(string extension, string text)

@@ -9,7 +9,10 @@ public enum TableSetting
     Analysis,
     Sheet,
     Column,
+    Where,
+    ControlArm,
     DecimalMark,
+    Encoding,
     MostMegabytes,
     MostStudies,
 }

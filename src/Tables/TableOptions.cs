@@ -2,6 +2,18 @@ using MetaBridge.V1;
 
 namespace MetaBridge.Tables;
 
+/// <summary>The sides that a table has to supply.</summary>
+public enum TableSides
+{
+    SourceAndTarget,
+
+    /// <summary>For a derived prior, or to take each population in turn. A population that is named as the target is left out.</summary>
+    SourceOnly,
+
+    /// <summary>Where a prior stands in place of the source. A table of one population, or of none, is all target.</summary>
+    TargetOnly,
+}
+
 /// <summary>What the user says about a table of studies. Problems refer to these by <see cref="TableSetting"/>.</summary>
 public sealed class TableOptions
 {
@@ -10,6 +22,8 @@ public sealed class TableOptions
 
     /// <summary>The source populations. If empty, all that are not the target.</summary>
     public IReadOnlyList<string> Sources { get; init; } = [];
+
+    public TableSides Sides { get; init; }
 
     public Measure Measure { get; init; }
 
@@ -21,6 +35,12 @@ public sealed class TableOptions
 
     /// <summary>Entries of the form role=header.</summary>
     public IReadOnlyList<string> Columns { get; init; } = [];
+
+    /// <summary>The rows to keep, as header=value or header!=value.</summary>
+    public IReadOnlyList<string> Where { get; init; } = [];
+
+    /// <summary>What the table calls its control arms. If empty, names like "placebo" are known.</summary>
+    public IReadOnlyList<string> ControlArms { get; init; } = [];
 
     /// <summary>A point or a comma, for a file whose own numbers do not settle it.</summary>
     public char? DecimalMark { get; init; }

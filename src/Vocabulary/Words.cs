@@ -81,6 +81,25 @@ public static class Words
         return letters.ToString();
     }
 
+    /// <summary>A name's words and numbers: "Mean.2" and "mean2" are "mean" and "2". A percent sign is a word.</summary>
+    public static string[] Split(string text, bool keepCase = false)
+    {
+        var words = new StringBuilder(text.Length);
+        char last = ' ';
+        foreach (char wide in text)
+        {
+            char c = Narrow(wide);
+            bool continues = char.IsDigit(c) ? char.IsDigit(last) : char.IsLetter(c) && char.IsLetter(last);
+            if (!continues || (char.IsUpper(c) && char.IsLower(last)))
+                words.Append(' ');
+            if (char.IsLetterOrDigit(c) || c == '%')
+                words.Append(keepCase ? c : char.ToLowerInvariant(c));
+            last = c;
+        }
+
+        return words.ToString().Split(' ', StringSplitOptions.RemoveEmptyEntries);
+    }
+
     /// <summary>The ASCII form of a full-width character.</summary>
     public static char Narrow(char c) => c is >= '！' and <= '～' ? (char)(c - '！' + '!') : c;
 

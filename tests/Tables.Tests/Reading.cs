@@ -13,11 +13,11 @@ internal sealed class Reading : IReadingLog
     private readonly List<string> notes = [];
     private readonly List<string> warnings = [];
 
-    public Reading(byte[] bytes, TableOptions options = null, string name = "t.csv")
+    public Reading(byte[] bytes, TableOptions options = null, string name = "t.csv", string encoding = null)
     {
         try
         {
-            var file = new InputFile(name, bytes, FileLimits.Default);
+            var file = new InputFile(name, bytes, FileLimits.Default, encoding);
             file.WarnOfEncoding(this);
             Table = StudyTable.Read(file, options ?? Options(), this);
             Problems = [.. Table.Problems.Select(Show)];

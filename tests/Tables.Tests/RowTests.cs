@@ -84,7 +84,7 @@ public class RowTests
     [Fact]
     public void A_repeated_row_gets_a_warning()
     {
-        Assert.Empty(new Reading($"{Clean}Spada,adults,5,36,11,37").Warnings);
+        Assert.Empty(new Reading($"{Clean}Spada,adults,5,36,10,37").Warnings);
         Assert.Contains("row 5: \"Spada\" repeats row 4", new Reading($"{Clean}Spada,children,4,36,11,37").Warnings);
     }
 

@@ -60,6 +60,18 @@ public class WorkbookTests
     }
 
     [Fact]
+    public void A_merged_population_may_be_a_number() => Assert.Equal(Expected.SourceStudies, Read(null, new Worksheet("Data",
+        [Studies[0], ["Müller (1997)", 18, 7, 23, 5, 24], ["Kato, cohort 1", null, 113, 1226, 46, 74], Studies[3]], Merged: "B2:B3"))
+        .Request.SourceStudies);
+
+    [Theory]
+    [InlineData(" t=\"e\"><f>A1/0</f><v>#DIV/0!</v></c>", "#DIV/0! is the error of a formula")]
+    [InlineData(" t=\"e\"><v>#N/A</v></c>", "#N/A is the error of a formula")]
+    [InlineData("><f>2+2</f><v /></c>", "no saved value")]
+    public void A_formula_without_a_number_is_named(string xml, string cause) =>
+        Read(null, new Worksheet("Data", With(3, "Spada", "children", new RawCell(xml), 36, 11, 37))).IsRefused("row 4", cause);
+
+    [Fact]
     public void A_fraction_that_became_a_date_is_refused() =>
         Read(null, new Worksheet("Data", With(3, "Spada", "children", new DateTime(2024, 7, 23), 36, 11, 37)))
             .IsRefused("t.xlsx, sheet \"Data\", row 4, column \"treatment_events\"", "date 2024-07-23", "7/23");
@@ -117,15 +129,18 @@ public class WorkbookTests
         return bytes.ToArray();
     }
 
+    private sealed record RawCell(string Xml);
+
     private sealed record Worksheet(string Name, object[][] Cells, string Merged = null, int HiddenRow = 0)
     {
         public string Xml => $"<sheetData>{string.Concat(Cells.Select((row, i) => RowXml(row, i + 1)))}</sheetData>"
             + (Merged is null ? "" : $"<mergeCells><mergeCell ref='{Merged}'/></mergeCells>");
 
         private string RowXml(object[] row, int number) => $"<row r='{number}' hidden='{(number == HiddenRow ? 1 : 0)}'>"
-            + string.Concat(row.Select((value, column) => $"<c r='{(char)('A' + column)}{number}'" + value switch
+            + string.Concat(row.Select((value, column) => $"<c r=\"{(char)('A' + column)}{number}\"" + value switch
             {
                 null => "/>",
+                RawCell cell => cell.Xml,
                 string text => $" t='inlineStr'><is><t>{SecurityElement.Escape(text)}</t></is></c>",
                 DateTime date => $" s='1'><v>{date.ToOADate()}</v></c>",
                 _ => $"><v>{value}</v></c>",

@@ -11,12 +11,14 @@ namespace MetaBridge.Cli.Commands;
 internal abstract class FileCommand : Command
 {
     private readonly Argument<string> file;
+    private readonly Option<string> encoding;
 
     protected FileCommand(string name, string description, string fileDescription, Terminal terminal)
         : base(name, description)
     {
         Terminal = terminal;
         file = this.Argument("FILE", $"{fileDescription} Give - for standard input.");
+        encoding = this.Value("--encoding", "NAME", "The file's code page, such as gbk or windows-1251, if it is not Unicode.");
         SetAction((parsed, cancellation) => RunAsync(new Given(parsed), cancellation));
     }
 
@@ -30,7 +32,9 @@ internal abstract class FileCommand : Command
     protected InputFile Open(Given given, ComputeChoices compute, CancellationToken cancellation)
     {
         string path = given.Text(file);
-        var opened = path == "-" ? ReadStandardInput(compute, cancellation) : InputFile.Open(path, compute.FileLimits);
+        var opened = path == "-"
+            ? ReadStandardInput(compute, given.Text(encoding), cancellation)
+            : InputFile.Open(path, compute.FileLimits, given.Text(encoding));
         opened.WarnOfEncoding(Terminal);
         return opened;
     }
@@ -39,7 +43,7 @@ internal abstract class FileCommand : Command
     protected void Print(IMessage request, bool oneLine) => Terminal.Output.WriteLine(JsonText.OfRequest(request, indented: !oneLine));
 
     /// <summary>Reads on another thread, because a read that waits for input cannot be cancelled.</summary>
-    private InputFile ReadStandardInput(ComputeChoices compute, CancellationToken cancellation) =>
-        Task.Run(() => InputFile.Read("standard input", Terminal.OpenInput(), compute.FileLimits), cancellation)
+    private InputFile ReadStandardInput(ComputeChoices compute, string? codePage, CancellationToken cancellation) =>
+        Task.Run(() => InputFile.Read("standard input", Terminal.OpenInput(), compute.FileLimits, codePage), cancellation)
             .WaitAsync(cancellation).GetAwaiter().GetResult();
 }

@@ -18,6 +18,10 @@ internal sealed class StudyOptions(Command command)
     private readonly Option<string> sheet = command.Value("--sheet", "NAME", "The worksheet to read, by name or position.");
     private readonly Option<string[]> column =
         command.Values("--column", "ROLE=HEADER", "Names a column that is not recognised, as in control_total=N0; may be repeated.");
+    private readonly Option<string[]> where =
+        command.Values("--where", "HEADER=VALUE", "Keeps the rows with this value, or with != the others; may be repeated.");
+    private readonly Option<string[]> controlArm =
+        command.Values("--control-arm", "NAME", "What the table calls the control arm, wherever it stands; may be repeated.");
     private readonly Option<string> decimalMark =
         command.Value("--decimal", "point|comma", "The decimal mark, for a table in which 1,234 could be either number.");
 
@@ -29,6 +33,8 @@ internal sealed class StudyOptions(Command command)
         Analysis = given.Text(analysis),
         Sheet = given.Text(sheet),
         Columns = given.Texts(column),
+        Where = given.Texts(where),
+        ControlArms = given.Texts(controlArm),
         DecimalMark = given.Choice(decimalMark) switch { "point" => '.', "comma" => ',', _ => null },
     };
 
@@ -36,8 +42,8 @@ internal sealed class StudyOptions(Command command)
     {
         if (file.IsJson())
         {
-            given.WarnIfAny(
-                terminal, $"{file.Name} is a JSON request, not a table.", target, source, measure, analysis, sheet, column, decimalMark);
+            given.WarnIfAny(terminal, $"{file.Name} is a JSON request, not a table.",
+                target, source, measure, analysis, sheet, column, where, controlArm, decimalMark);
         }
     }
 }

@@ -1,10 +1,13 @@
+using System.Text.RegularExpressions;
 using nietras.SeparatedValues;
 
 namespace MetaBridge.Tables.Sheets;
 
-/// <summary>Reads CSV and TSV, whichever separator they use.</summary>
-internal static class DelimitedText
+/// <summary>Reads a table of text, whichever separator it uses.</summary>
+internal static partial class DelimitedText
 {
+    private const int TrialRows = 100;
+
     /// <param name="likeness">How much the first rows look like the table that is wanted. It settles the separator.</param>
     public static Sheet Read(InputFile file, Func<List<Row>, int> likeness)
     {
@@ -35,19 +38,53 @@ internal static class DelimitedText
 
     private static char FindSeparator(string text, Func<List<Row>, int> likeness)
     {
-        if (text.AsSpan().IndexOfAny(';', '\t', '|') < 0)
-            return ',';
-        return ",;\t|".MaxBy(separator =>
+        (int Likeness, int Cells) Trial(char separator)
         {
             var start = new Sheet("", "", separator, []);
-            Split(text, start, 100, []);
+            Split(text, start, TrialRows, []);
             return (likeness(start.Rows), start.Rows.Sum(row => row.Cells.Length));
-        });
+        }
+
+        var (best, score) = ",;\t|".Where(separator => separator == ',' || text.Contains(separator))
+            .Select(separator => (separator, Trial(separator))).MaxBy(trial => trial.Item2);
+
+        // Spaces part the words of any header, so they separate fields only where nothing else does.
+        bool spaced = score.Likeness < SheetReader.LeastLikeness && Trial(' ').Likeness > Math.Max(1, score.Likeness)
+            && text.AsSpan().Count(best) < text.AsSpan().Trim().Count('\n');
+        return spaced ? ' ' : best;
     }
+
+    /// <summary>R's write.table, or columns lined up with blanks.</summary>
+    private static void SplitAtSpaces(string text, Sheet sheet, int mostRows)
+    {
+        int number = 0;
+        foreach (var range in text.AsSpan().Split('\n'))
+        {
+            number++;
+            Cell[] cells = [.. SpacedField().Matches(text[range]).Select(field => new Cell(Words.Tidy(
+                field.Groups["quoted"] is { Success: true } quoted
+                    ? quoted.Value.Replace("\\\"", "\"").Replace("\"\"", "\"") : field.Value)))];
+            if (cells.Length > 0)
+                sheet.Rows.Add(new Row(number, cells));
+            if (sheet.Rows.Count == mostRows)
+                return;
+        }
+    }
+
+    [GeneratedRegex("""
+        "(?<quoted>(?>(?:\\"|""|[^"]){0,2000}))"(?!\S)|\S+
+        """)]
+    private static partial Regex SpacedField();
 
     private static void Split(string text, Sheet sheet, int mostRows, List<Problem> problems)
     {
         char separator = sheet.Separator!.Value;
+        if (separator == ' ')
+        {
+            SplitAtSpaces(text, sheet, mostRows);
+            return;
+        }
+
         var options = new SepReaderOptions(new Sep(separator)) { HasHeader = false, DisableColCountCheck = true, DisableFastFloat = true };
         using var reader = options.FromText(text);
         try
@@ -94,6 +131,7 @@ internal static class DelimitedText
         ',' => "commas",
         ';' => "semicolons",
         '\t' => "tabs",
+        ' ' => "spaces",
         _ => "bars",
     };
 }

@@ -44,6 +44,14 @@ internal sealed class Numerals
     /// <summary>The cell's finite value, or why it has none.</summary>
     public (double Value, string? Error) Read(Cell cell, int column, bool count)
     {
+        if (cell.Text == FormulaErrors.NotComputed)
+            return (0, "the formula has no saved value. Open the workbook in a spreadsheet program, and save it.");
+        if (cell.IsFormulaError)
+            return (0, $"{cell.Text} is the error of a formula. Correct the formula, or type the value.");
+        if (cell.Error is not null)
+            return (0, cell.Error);
+        if (cell.IsMergedCopy && !cell.IsEmpty)
+            return (0, "the cell is merged with the one above, so its patients would count twice. Combine the rows, or keep one.");
         if (cell.IsMissing)
             return (0, "the value is missing. Fill it in, or delete the row.");
         var (value, error) = cell.Number is { } number ? (number, null) : Parse(cell.Text, column, count);
@@ -145,11 +153,11 @@ internal sealed class Numerals
     }
 
     /// <summary>ASCII digits and signs, with a space for each Swiss thousands mark and a point for a raised one.</summary>
-    private static string Plain(string text)
+    public static string Plain(string text)
     {
         var plain = new StringBuilder(text.Length);
         foreach (char c in text)
-            plain.Append(c switch { '−' or '–' or '‐' or '‑' or '‒' => '-', '\'' or '’' => ' ', '·' => '.', _ => Words.Narrow(c) });
+            plain.Append(c switch { '−' or '–' or '—' or '‐' or '‑' or '‒' => '-', '\'' or '’' => ' ', '·' => '.', _ => Words.Narrow(c) });
         return plain.ToString().Trim();
     }
 

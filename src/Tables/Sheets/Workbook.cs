@@ -1,5 +1,4 @@
 using System.Globalization;
-using System.IO.Compression;
 using System.Text;
 using ExcelDataReader;
 using ExcelDataReader.Exceptions;
@@ -52,8 +51,7 @@ internal static class Workbook
         Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
         try
         {
-            CheckUnpackedSize(file);
-            using var reader = ExcelReaderFactory.CreateReader(new MemoryStream(file.Bytes));
+            using var reader = ExcelReaderFactory.CreateReader(FormulaErrors.Exposed(file));
             var sheets = new List<Worksheet>();
             long cells = 0;
             while (sheets.Count < reader.ResultsCount)
@@ -77,15 +75,6 @@ internal static class Workbook
         }
     }
 
-    private static void CheckUnpackedSize(InputFile file)
-    {
-        if (file.Bytes[0] != 'P')
-            return;
-        using var archive = new ZipArchive(new MemoryStream(file.Bytes));
-        if (archive.Entries.Sum(entry => (double)entry.Length) > file.Limits.Bytes)
-            throw file.Limits.TooLarge(file.Name);
-    }
-
     private static Worksheet ReadSheet(InputFile file, IExcelDataReader reader)
     {
         var sheet = new Sheet($"{file.Name}, sheet {Words.Quote(reader.Name)}", "Excel workbook", null, []);
@@ -100,14 +89,15 @@ internal static class Workbook
             if (sheet.Rows.Count == file.Limits.Rows)
                 throw file.Limits.TooManyRows(sheet.Name);
 
-            // A name merged down several rows belongs to each. A merged number does not: a shared control arm would count twice.
-            foreach (var range in merged[number].Where(range => range.FromColumn < cells.Length))
-                carried[range.FromColumn] = (cells[range.FromColumn], range.ToRow + 1);
+            // A name merged down several rows belongs to each. A result does not, and the mark lets its reader refuse it.
             foreach (var (column, (cell, lastRow)) in carried)
             {
-                if (number <= lastRow && cell.Number is null && !cell.Text.Contains('/'))
-                    cells[column] = cell;
+                if (number <= lastRow)
+                    cells[column] = cell with { IsMergedCopy = true };
             }
+
+            foreach (var range in merged[number].Where(range => range.FromColumn >= 0 && range.FromColumn < cells.Length))
+                carried[range.FromColumn] = (cells[range.FromColumn], range.ToRow + 1);
 
             sheet.Rows.Add(new Row(number, cells));
             if (reader.RowHeight == 0)

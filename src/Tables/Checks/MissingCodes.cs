@@ -1,0 +1,62 @@
+using System.Text.RegularExpressions;
+
+namespace MetaBridge.Tables.Checks;
+
+/// <summary>Finds codes for "no value", such as -999, that would pass for numbers.</summary>
+internal static partial class MissingCodes
+{
+    /// <summary>A value like 99 or -9 is a code if it is this many times as far from 0 as all others in its column.</summary>
+    private const double ShortCodeRatio = 5;
+
+    /// <summary>The same for a value like 999, which is less often a true one.</summary>
+    private const double LongCodeRatio = 3;
+
+    public static void Check(ReadTable table, List<Problem> problems, IReadingLog log)
+    {
+        foreach (var entries in table.Entries.GroupBy(entry => entry.Form))
+        {
+            foreach (var column in entries.Key.Columns)
+            {
+                var rows = entries.Select(entry => entry.Row).ToLookup(row => Code().IsMatch(Numerals.Plain(row[column.Index].Text)));
+                if (!rows.Contains(true))
+                    continue;
+
+                // Both arms measure the same thing.
+                var alike = entries.Key.Columns.FindAll(other => other.Role == column.Role);
+                var others = entries.SelectMany(entry => alike.Where(other => !Code().IsMatch(Numerals.Plain(entry.Row[other.Index].Text)))
+                    .Select(other => table.NumberIn(entry.Row, other))).Where(double.IsFinite).DefaultIfEmpty(double.NaN).ToList();
+                double least = others.Min();
+                double most = others.Max();
+                foreach (var row in rows[true].Where(row => StandsOut(table.NumberIn(row, column), least, most)))
+                    Report(table, row, column, problems, log);
+            }
+        }
+    }
+
+    private static bool StandsOut(double value, double least, double most) => value <= -999
+        ? !(least < value / LongCodeRatio)
+        : Math.Abs(value) > (Math.Abs(value) >= 999 ? LongCodeRatio : ShortCodeRatio) * Math.Max(-least, most);
+
+    private static void Report(ReadTable table, Row row, Column column, List<Problem> problems, IReadingLog log)
+    {
+        string cause = $"{row[column.Index].Text} looks like a code for a missing value.";
+        double value = table.NumberIn(row, column);
+
+        // One trial may well be ten times the size of the others, but it has not as many events as a code gives it.
+        bool isSize = column.Role is Role.Total or Role.Nonevents or Role.Time
+            || (column.Role == Role.Events && table.Layout.Header[Role.Total, column.Meaning.Arm] is var total
+                && (total is null || table.NumberIn(row, total) > value));
+        if (value < 0 || !isSize)
+        {
+            problems.Add(table.Layout.ProblemIn(row, column,
+                $"{cause} Fill it in, or delete the row. If it is the true value, write it as text, as {value}e0."));
+        }
+        else if (value >= 999)
+        {
+            log.Warn(table.Layout.ProblemIn(row, column, $"{cause} It is read as a number."));
+        }
+    }
+
+    [GeneratedRegex(@"^(?:-9|-?99+|-(?:88+|77+|66+)|888+|-?99+[78]|-?99+[.,]9+)(?:[.,]0{1,2})?$")]
+    private static partial Regex Code();
+}

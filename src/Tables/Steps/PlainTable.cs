@@ -1,0 +1,80 @@
+namespace MetaBridge.Tables.Steps;
+
+/// <summary>A table from a spreadsheet or from R, taken step by step to one row a study and one number a cell.</summary>
+internal static class PlainTable
+{
+    public static Layout Read(Sheet sheet, Header header, TableOptions options, ArmNames names, IReadingLog log)
+    {
+        var layout = BelowHeader(sheet, header, log);
+        ArmColumns.Settle(sheet, layout.Header, names);
+        layout = RowFilter.Apply(layout, options.Where, log);
+        layout = CompoundCells.Split(layout);
+        IntervalLevels.Settle(layout, log);
+        layout = StatedMeasure.Read(layout);
+        var measure = options.Measure.IsKnown() ? options.Measure : layout.StatedMeasure;
+        return ArmRows.Arrange(layout, measure, names, log);
+    }
+
+    private static Layout BelowHeader(Sheet sheet, Header header, IReadingLog log)
+    {
+        RefuseStudiesAbove(sheet, header);
+        var rows = new List<Row>();
+        foreach (var row in sheet.Rows)
+        {
+            if (row.Number <= header.Row.Number)
+                continue;
+            if (Repeats(row, header.Row))
+                log.Note($"{sheet.Name}, row {row.Number}: repeats the header, and is skipped.");
+            else
+                rows.Add(row);
+        }
+
+        if (rows.Count == 0)
+            throw new InputException(sheet.Name, $"there are no studies below the header in row {header.Row.Number}.");
+        if (rows.TrueForAll(row => row.Cells.Length == header.Row.Cells.Length + 1) && HasUnheadedRowNames(sheet, rows))
+        {
+            log.Note($"{sheet.Name}: every row has one field more than the header, so the first holds R's row names.");
+            header = header.ShiftedRight();
+        }
+
+        // R names the column of row names "X" when it reads its own CSV. Only the small letter counts events.
+        if (header.Row[0].Text is "" or "X" or "...1" && header.Columns[0].Meaning.Rank != Meaning.Chosen
+            && (header.Columns[0].Role == Role.Unknown || header.Row[0].Text == "X"))
+        {
+            bool labels = header[Role.Study] is null && rows.Exists(row => !row[0].IsEmpty);
+            header.Set(header.Columns[0] with { Name = "row names" }, labels ? new(Role.Study) : Meaning.Ignored);
+        }
+
+        return new Layout(sheet, header, rows.ConvertAll(row => sheet.Fitted(row, header.Row)));
+    }
+
+    /// <summary>Rows above the header are taken for titles, which a sorted or a second table would make a silent loss.</summary>
+    private static void RefuseStudiesAbove(Sheet sheet, Header header)
+    {
+        var problems = sheet.Rows.TakeWhile(row => row != header.Row)
+            .Where(row => HeaderRow.HoldsResults(row, header))
+            .Select(row => sheet.ProblemIn(row, $"this looks like a study, but stands above the header in row {header.Row.Number}. "
+                + "Move it below the header, or delete it."))
+            .ToList();
+        if (problems.Count > 0)
+            throw new InputException(problems);
+    }
+
+    private static bool Repeats(Row row, Row header)
+    {
+        for (int i = 0; i < header.Cells.Length; i++)
+        {
+            if (row[i].Text != header[i].Text)
+                return false;
+        }
+
+        return true;
+    }
+
+    /// <summary>
+    /// R's write.table gives its row names, which are all different, no header. Between spaces, "Alder 2011" looks the same.
+    /// </summary>
+    private static bool HasUnheadedRowNames(Sheet sheet, List<Row> rows) =>
+        rows.Exists(row => !row.Cells[^1].IsEmpty) && rows.DistinctBy(row => row[0].Text).Count() == rows.Count
+        && !(sheet.Separator == ' ' && rows.TrueForAll(row => row[0].Text.Any(char.IsLetter) && TotalRows.Year().IsMatch(row[1].Text)));
+}
