@@ -14,7 +14,7 @@ public class Kernels : IDisposable
     private readonly ModelWeights[] pooledAndStandalone = [Prior.Default.Weights];
     private readonly AnalysisPlan plan = AnalysisPlan.Create(Requests.Migraine(), Limits.Default);
     private readonly Simulator native, portable, oneWeighting;
-    private readonly Evidence migraine;
+    private readonly AnalysisData migraine;
     private readonly ModelAverage average;
 
     public Kernels()
@@ -27,8 +27,8 @@ public class Kernels : IDisposable
         portable = new Simulator<PortableLanes>(Paper(weightings), truth, seed: 1);
         oneWeighting = Simulator.Create(Paper(pooledAndStandalone), truth, seed: 1);
         var input = new AnalysisInput(plan.Request, prefix: "", Limits.Default, new());
-        migraine = new(input.Source.Estimates, input.Target.Estimates, Prior.Default.Effect, Prior.Default.Heterogeneity);
-        average = ModelAverage.Fit(migraine, pooledAndStandalone, CancellationToken.None);
+        migraine = new(input.Source.Group, input.Target.Group);
+        average = Fit(pooledAndStandalone);
     }
 
     [Benchmark(OperationsPerInvoke = Replicates)]
@@ -41,10 +41,10 @@ public class Kernels : IDisposable
     public void ReplicateWithOneWeighting() => Run(oneWeighting);
 
     [Benchmark]
-    public object FitOfM1AndM4() => ModelAverage.Fit(migraine, pooledAndStandalone, CancellationToken.None);
+    public object FitOfM1AndM4() => Fit(pooledAndStandalone);
 
     [Benchmark]
-    public object FitOfAllModels() => ModelAverage.Fit(migraine, weightings, CancellationToken.None);
+    public object FitOfAllModels() => Fit(weightings);
 
     [Benchmark]
     public double OneWeightingOfAFit() => average.Weigh(Prior.Default.Weights, IntervalRule.Default, null).Effect.Lower;
@@ -65,4 +65,7 @@ public class Kernels : IDisposable
         for (int first = 0; first < Replicates; first += simulator.BatchSize)
             simulator.AddBatch(first, simulator.BatchSize, CancellationToken.None);
     }
+
+    private ModelAverage Fit(ModelWeights[] weights) =>
+        ModelAverage.Fit(migraine, Prior.Default.Effect, Prior.Default.Heterogeneity, weights, CancellationToken.None);
 }

@@ -6,13 +6,13 @@ namespace MetaBridge.Engine;
 public static class EngineInfo
 {
     /// <summary>Changes whenever a result could change in its last digit, so that partial sums are never mixed.</summary>
-    public static string Version => "1.0.0";
+    public static string Version => "1.1.0";
 
     /// <summary>The <see cref="ActivitySource"/> of the hot path's spans: fit, tabulate, intervals, cells and replicates.</summary>
     public static string TraceSourceName => "MetaBridge.Engine";
 
-    /// <summary>A span carries counts and error estimates, and never a study's data.</summary>
-    internal static Activity? StartSpan(string name, int sourceStudies, int targetStudies) =>
+    /// <summary>Starts a span, if anything listens. It carries counts and error estimates, and never a study's data.</summary>
+    public static Activity? StartSpan(string name, int sourceStudies, int targetStudies) =>
         Traces.Source.StartActivity(name)?
             .SetTag("metabridge.source_studies", sourceStudies)
             .SetTag("metabridge.target_studies", targetStudies);

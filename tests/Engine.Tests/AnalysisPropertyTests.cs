@@ -94,7 +94,7 @@ public class AnalysisPropertyTests
         (bool, bool) Conclude(double p)
         {
             var conclusion = analysis.Average.Weigh(prior.Weights.WithPoolingProbability(p), interval, rule);
-            return (conclusion.Effect.Lower > 0 || conclusion.Effect.Upper < 0, rule.IsMetBy(conclusion.SuccessProbability));
+            return (conclusion.Effect.Lower > 0 || conclusion.Effect.Upper < 0, rule.IsMetBy(conclusion.SuccessProbabilities[0]));
         }
     }
 

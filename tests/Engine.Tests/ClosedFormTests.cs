@@ -93,8 +93,9 @@ public class ClosedFormTests
     public void The_effective_sample_size_is_that_of_RBesT_whatever_components_of_weight_0_are_added(int empty)
     {
         NormalComponent[] components = [new(0.8, 0.5, 0.2), new(0.2, 0, 2), .. Enumerable.Repeat(new NormalComponent(0, 40, 1e-9), empty)];
+        var prior = new NormalMixture(components);
 
-        var size = EffectiveSampleSize.Of(new(components), unitSd: 2);
+        var size = EffectiveSampleSize.Of(prior, prior.Variance, origin: 0, PatientInformation.OfUnitSd(2));
 
         Assert.Equal(69.112544, size.Elir, 1e-6);
         Assert.Equal(4.587156, size.Moment, 1e-6);

@@ -152,7 +152,8 @@ public class VectorPathTests
             if (lane == 0)
                 simulator.AddBatch(replicate, simulator.BatchSize, Cancel);
             var (_, source, target) = simulator.Replicate(lane);
-            var average = ModelAverage.Fit(new(source, target, design.Prior.Effect, design.Prior.Heterogeneity), design.Weightings, Cancel);
+            var data = new AnalysisData(StudyGroup.Normal(source), StudyGroup.Normal(target));
+            var average = ModelAverage.Fit(data, design.Prior.Effect, design.Prior.Heterogeneity, design.Weightings, Cancel);
             for (int w = 0; w < design.Weightings.Length; w++)
             {
                 var (exact, fast) = (average.Weigh(design.Weightings[w], design.Interval, design.Success), simulator.Outcome(lane, w));
@@ -160,7 +161,7 @@ public class VectorPathTests
                 Assert.Equal(exact.Effect.Median, fast.Median, tolerance);
                 Assert.Equal(exact.Effect.Lower, fast.Lower, tolerance);
                 Assert.Equal(exact.Effect.Upper, fast.Upper, tolerance);
-                Assert.Equal(exact.SuccessProbability, design.Success?.Beyond(fast.CdfAtThreshold) ?? double.NaN, 1e-5);
+                Assert.Equal(exact.SuccessProbabilities.FirstOrDefault(double.NaN), design.Success?.Beyond(fast.CdfAtThreshold) ?? double.NaN, 1e-5);
                 for (int m = 0; m < ModelWeights.Count; m++)
                     Assert.Equal(exact.Probabilities[m], fast.Probabilities[m], 1e-5);
                 twoModes += Diagnostics.CountModes(average.Mix(exact.Probabilities)) > 1 ? 1 : 0;

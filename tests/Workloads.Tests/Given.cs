@@ -24,6 +24,8 @@ internal static class Given
 
     public static AnalyzeResponse Analyze(AnalyzeRequest request) => AnalysisPlan.Create(request, Limits.Default).Run(Cancel);
 
+    public static DerivePriorResponse DerivePrior(AnalyzeRequest request) => PriorPlan.Create(request, Limits.Default).Run(Cancel);
+
     public static JobPlan Plan(SensitivityRequest request) => JobPlan.Create(new() { Sensitivity = request }, Limits.Default);
 
     public static JobPlan Plan(SimulationRequest request) => JobPlan.Create(new() { Simulation = request }, Limits.Default);

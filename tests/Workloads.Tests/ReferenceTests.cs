@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using Google.Protobuf;
 using MetaBridge.V1;
@@ -75,26 +76,31 @@ public class ReferenceTests
     private static IEnumerable<JsonNode> Lines(string file) =>
         System.IO.File.ReadLines(Repository.PathOf($"tests/reference/{file}")).Select(line => JsonNode.Parse(line));
 
-    /// <summary>Probabilities and log likelihoods to 1e-7, and the rest of a summary to 1e-7 of its SD.</summary>
-    private static void AssertAgrees(JsonNode expected, JsonNode actual, string path)
+    /// <summary>Probabilities and log likelihoods to the accuracy, and the rest of a summary to that share of its SD.</summary>
+    internal static void AssertAgrees(JsonNode expected, JsonNode actual, string path, double accuracy = 1e-7)
     {
         if (expected is JsonArray items)
         {
             for (int i = 0; i < items.Count; i++)
-                AssertAgrees(items[i], actual[i], $"{path}[{i}]");
+                AssertAgrees(items[i], actual[i], $"{path}[{i}]", accuracy);
             return;
         }
         foreach (var (name, value) in expected.AsObject())
         {
+            if (value?.GetValueKind() is JsonValueKind.True or JsonValueKind.False)
+            {
+                Assert.Equal((bool)value, (bool)actual[name]);
+                continue;
+            }
             if (value is not JsonValue)
             {
-                AssertAgrees(value, actual[name], $"{path}.{name}");
+                AssertAgrees(value, actual[name], $"{path}.{name}", accuracy);
                 continue;
             }
             double scale = name.Contains("robability") || name.StartsWith("log", StringComparison.Ordinal)
                 ? 1
                 : (double?)actual["sd"] ?? (double)actual["upper"] - (double)actual["lower"];
-            Assert.True(Math.Abs((double)value - (double)actual[name]) <= 1e-7 * scale, $"{path}.{name} is {actual[name]}, not {value}");
+            Assert.True(Math.Abs((double)value - (double)actual[name]) <= accuracy * scale, $"{path}.{name} is {actual[name]}, not {value}");
         }
     }
 }

@@ -4,7 +4,7 @@ namespace MetaBridge.Engine;
 
 /// <summary>
 /// A quadrature rule for the integral over tau: 16 Gauss-Legendre nodes on each panel, in tau on the panel that starts
-/// at 0 and in log(tau) on the others. The edges define it.
+/// at 0 and in log(tau) on the others. The edges define it. A fixed tau has one panel, whose first node has all the weight.
 /// </summary>
 internal sealed class TauRule
 {
@@ -14,14 +14,24 @@ internal sealed class TauRule
 
     public TauRule(double[] edges, HeterogeneityPrior prior)
     {
+        Prior = prior;
         Edges = edges;
-        (Tau, LogWeight) = (new double[Panels * Order], new double[Panels * Order]);
+        Tau = new double[Panels * Order];
+        LogWeight = new double[Panels * Order];
+        if (prior.FixedValue is { } value)
+        {
+            Array.Fill(Tau, value);
+            LogWeight.AsSpan(1).Fill(double.NegativeInfinity);
+            return;
+        }
         for (int panel = 0; panel < Panels; panel++)
         {
-            double width = Width(panel), logWidth = Math.Log(width), logStart = Math.Log(edges[Math.Max(panel, 1)]);
+            double width = Width(panel);
+            double logWidth = Math.Log(width);
+            double logStart = Math.Log(edges[Math.Max(panel, 1)]);
+            Place(edges[panel], edges[panel + 1], Tau.AsSpan(panel * Order, Order));
             for (int i = 0, node = panel * Order; i < Order; i++, node++)
             {
-                Tau[node] = panel == 0 ? edges[1] * Abscissas[i] : edges[panel] * Math.Exp(width * Abscissas[i]);
                 double logJacobian = logStart + (panel == 0 ? 0 : logWidth + width * Abscissas[i]);
                 LogWeight[node] = LogGaussWeights[i] + logJacobian + prior.LogDensity(Tau[node]);
             }
@@ -34,7 +44,9 @@ internal sealed class TauRule
     /// <summary>Their weights, which sum to 1.</summary>
     public static double[] GaussWeights { get; } = Gauss.Weights;
 
-    /// <summary>Ascending from 0.</summary>
+    public HeterogeneityPrior Prior { get; }
+
+    /// <summary>Ascending from 0; for a fixed tau, that value twice.</summary>
     public double[] Edges { get; }
 
     public double[] Tau { get; }
@@ -46,6 +58,21 @@ internal sealed class TauRule
 
     private static double[] LogGaussWeights { get; } = Array.ConvertAll(GaussWeights, Math.Log);
 
+    /// <summary>The nodes of the panel between two edges.</summary>
+    public static void Place(double from, double to, Span<double> taus)
+    {
+        double width = from == 0 ? 0 : LogRatio(from, to);
+        for (int i = 0; i < Order; i++)
+            taus[i] = from == 0 ? to * Abscissas[i] : from * Math.Exp(width * Abscissas[i]);
+    }
+
+    /// <summary>Where a tau lies in a panel, from 0 to 1, in the panel's own variable.</summary>
+    public static double Fraction(double from, double to, double tau) => from == 0 ? tau / to : LogRatio(from, tau) / LogRatio(from, to);
+
+    public static double Middle(double from, double to) => from == 0 ? to / 2 : Math.Sqrt(from) * Math.Sqrt(to);
+
     /// <summary>A panel's width in log(tau). The first counts as 1.</summary>
-    public double Width(int panel) => panel == 0 ? 1 : Special.Log1p((Edges[panel + 1] - Edges[panel]) / Edges[panel]);
+    public double Width(int panel) => panel == 0 ? 1 : LogRatio(Edges[panel], Edges[panel + 1]);
+
+    private static double LogRatio(double from, double to) => Special.Log1p((to - from) / from);
 }

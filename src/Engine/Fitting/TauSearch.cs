@@ -10,82 +10,123 @@ namespace MetaBridge.Engine;
 /// </summary>
 internal sealed class TauSearch
 {
-    private const double Tolerance = 1e-10, LogNegligible = -34, LargestTau = 1e100;
+    // One panel's relative error. With MostPanels of them the sum stays below the promised 1e-7.
+    private const double Tolerance = 1e-10;
     private const int MostPanels = 600;
+
+    // A light tail's rule stops where tau^2 would near overflow. A half-Cauchy tail leaves 1e-14 beyond this many of the data's scale.
+    private const double LargestTau = 1e100;
+    private const double HeavyTailScales = 1e14;
+
+    // In log(tau). 16 nodes on this width suit the few studies of most analyses, which then need no split.
+    private const double FirstWidth = 1.25;
+
+    // Keeps rounding from adding a panel where the range is a whole number of them.
+    private const double CountRounding = 1e-9;
+
+    // A rule that ends too soon grows by this many panels at a time.
+    private const int PanelsAdded = 3;
+
+    // What lies beyond the rule's end is at most about e^3 of its last term, and a panel's sum at most about e^2 of its largest.
+    private const double LogTailOverTerm = 3;
+    private const double LogPanelOverTerm = 2;
+
+    // 16 nodes integrate a peak to 1e-12 across this many of its SDs.
+    private const double PeakSdsInPanel = 7;
+
+    // Counted in studies: the sharpness that the Jacobian and a second moment add.
+    private const double MomentSharpness = 6;
+
+    // A peak with curvature 2K that lies half a step from a node is K / 4 step^2 higher. This allows three times that.
+    private const double RisePerSharpness = 0.75;
 
     // The two highest Legendre polynomials that 16 nodes can see, times (2n + 1).
     private static readonly double[] Legendre14 = Legendre(14), Legendre15 = Legendre(15);
 
     private readonly HeterogeneityPrior prior;
-    private readonly double smallestError, ceiling;
+    private readonly double smallestError;
+    private readonly double ceiling;
+    private readonly double logNegligible;
+    private readonly TailDepth depth;
     private readonly int studies;
 
-    /// <param name="evidence">The data and priors.</param>
+    /// <param name="prior">The prior of tau.</param>
+    /// <param name="scales">The data's scales.</param>
     /// <param name="studies">The number of studies that share this tau.</param>
-    public TauSearch(Evidence evidence, int studies)
+    /// <param name="depth">How far into the tails the rule must serve.</param>
+    /// <param name="edges">The rule to start from. By default its panels are equally wide in log(tau).</param>
+    public TauSearch(HeterogeneityPrior prior, DataScales scales, int studies, TailDepth depth, double[]? edges = null)
     {
-        (prior, smallestError, this.studies) = (evidence.Heterogeneity, evidence.SmallestError, studies);
-        ceiling = Math.Min(prior.UpperBound, double.IsFinite(prior.TailIndex) ? 1e14 * evidence.LargestScale : LargestTau);
-
-        // The first panel ends before anything changes: a study's weight, a prediction's SD, or the prior. The last ends past every peak.
-        double first = Math.Min(Math.Min(smallestError, 2 * evidence.SmallestSd), prior.SmoothBelow);
-        double last = double.IsFinite(prior.UpperBound) ? prior.UpperBound : Math.Max(8 * prior.Scale, evidence.Spread);
-        int panels = (int)Math.Ceiling(Math.Log(last / first) / 1.25 - 1e-9);
-        var edges = new double[panels + 2];
-        for (int i = 0; i < panels; i++)
-            edges[i + 1] = first * Math.Pow(last / first, (double)i / panels);
-        edges[^1] = last;
-        Rule = new(edges, prior);
+        this.prior = prior;
+        this.studies = studies;
+        this.depth = depth;
+        BoundingStudies = studies;
+        smallestError = scales.SmallestError;
+        logNegligible = depth.LogNegligible();
+        ceiling = Math.Min(prior.UpperBound, double.IsFinite(prior.TailIndex) ? HeavyTailScales * scales.LargestScale : LargestTau);
+        Rule = new(prior.FixedValue is { } value ? [value, value] : edges ?? EvenEdges(prior, scales), prior);
     }
 
     public TauRule Rule { get; private set; }
+
+    /// <summary>The k for which the likelihood falls at least like tau^-k. By default, all the studies.</summary>
+    public int BoundingStudies { get; init; }
+
+    /// <summary>The ratio of the edges of a panel that is added at the end.</summary>
+    public double Growth { get; init; } = 5;
 
     /// <summary>The estimated relative error of the integral, as of the last <see cref="Refine"/>.</summary>
     public double Error { get; private set; }
 
     /// <summary>The most that the log integrand could rise between a node and its neighbours.</summary>
-    public double Slack(int node) => 0.75 * Sharpness(Rule.Tau[node]) * Square(GaussWeights[node % Order] * Rule.Width(node / Order));
+    public double UnseenRise(int node) =>
+        RisePerSharpness * Sharpness(Rule.Tau[node]) * Square(GaussWeights[node % Order] * Rule.Width(node / Order));
 
-    /// <summary>Splits and adds panels as needed, and says whether the rule changed.</summary>
-    /// <param name="logTerms">The logarithm of each node's term in the sum.</param>
-    public bool Refine(double[] logTerms)
+    /// <summary>Splits and adds panels as any of the integrands needs, and says whether the rule changed.</summary>
+    /// <param name="integrands">For each, the logarithm of each node's term in the sum.</param>
+    public bool Refine(params ReadOnlySpan<double[]> integrands)
     {
-        double logTotal = Spans.LogSum(logTerms);
-        if (!double.IsFinite(logTotal) || Rule.Panels > MostPanels)
-            throw new ArithmeticException(
-                "The data and the priors are too far apart to integrate over the heterogeneity. Check their units.");
-        double noise = 2 * Rounding * Math.Abs(logTotal);
-        double[] terms = Spans.Exp(logTerms, logTotal), logShares = LogShares(logTerms, terms, logTotal);
+        var isSplit = new bool[Rule.Panels];
+        bool endsTooSoon = false;
+        Error = 0;
+        foreach (double[] logTerms in integrands)
+            endsTooSoon |= Examine(logTerms, isSplit);
 
-        List<double> edges = [0];
-        Error = noise;
+        List<double> edges = [Rule.Edges[0]];
         for (int panel = 0; panel < Rule.Panels; panel++)
         {
-            double from = Rule.Edges[panel], to = Rule.Edges[panel + 1], middle = panel == 0 ? to / 2 : Math.Sqrt(from) * Math.Sqrt(to);
-            double error = Roughness(terms.AsSpan(panel * Order, Order));
-            if ((error > Math.Max(Tolerance, noise) || !IsResolved(panel, logShares)) && from < middle && middle < to)
+            double from = Rule.Edges[panel];
+            double to = Rule.Edges[panel + 1];
+            double middle = Middle(from, to);
+            if (isSplit[panel] && from < middle && middle < to)
                 edges.Add(middle);
             edges.Add(to);
-            Error += error;
         }
-        if (logShares[^1] > LogNegligible - 3)
-        {
-            for (int i = 0; i < 3 && edges[^1] < ceiling; i++)
-                edges.Add(Math.Min(5 * edges[^1], ceiling));
-        }
-        if (edges.Count > Rule.Edges.Length)
-        {
-            Rule = new([.. edges], prior);
-            return true;
-        }
-        if (edges[^1] < prior.UpperBound)
-            Error += terms[^1] / (GaussWeights[^1] * Math.Min(1, prior.TailIndex + studies));
-        return false;
+        for (int i = 0; endsTooSoon && i < PanelsAdded && edges[^1] < ceiling; i++)
+            edges.Add(Math.Min(Growth * edges[^1], ceiling));
+        if (edges.Count == Rule.Edges.Length)
+            return false;
+        Rule = new([.. edges], prior);
+        return true;
+    }
+
+    private static double[] EvenEdges(HeterogeneityPrior prior, DataScales scales)
+    {
+        double first = scales.SmoothBelow(prior);
+        double last = scales.PastEveryPeak(prior);
+        int panels = (int)Math.Ceiling(Math.Log(last / first) / FirstWidth - CountRounding);
+        var edges = new double[panels + 2];
+        for (int i = 0; i < panels; i++)
+            edges[i + 1] = first * Math.Pow(last / first, (double)i / panels);
+        edges[^1] = last;
+        return edges;
     }
 
     private static double[] Legendre(int degree) => Array.ConvertAll(Abscissas, abscissa =>
     {
-        double x = 2 * abscissa - 1, before = 1, value = x;
+        double x = 2 * abscissa - 1;
+        double before = 1;
+        double value = x;
         for (int n = 2; n <= degree; n++)
             (before, value) = (value, ((2 * n - 1) * x * value - (n - 1) * before) / n);
         return (2 * degree + 1) * value;
@@ -99,8 +140,41 @@ internal sealed class TauSearch
     {
         double mass = 0, even = 0, odd = 0;
         for (int i = 0; i < Order; i++)
-            (mass, even, odd) = (mass + terms[i], even + Legendre14[i] * terms[i], odd + Legendre15[i] * terms[i]);
+        {
+            mass += terms[i];
+            even += Legendre14[i] * terms[i];
+            odd += Legendre15[i] * terms[i];
+        }
         return mass > 0 ? Math.Min(mass, (even * even + odd * odd) / mass) : 0;
+    }
+
+    /// <summary>Marks the panels that one integrand needs split, notes its error, and says whether it needs a longer rule.</summary>
+    private bool Examine(double[] logTerms, bool[] isSplit)
+    {
+        double logTotal = Spans.LogSum(logTerms);
+        if (!double.IsFinite(logTotal) || Rule.Panels > MostPanels)
+            throw new ArithmeticException(
+                "The data and the priors are too far apart to integrate over the heterogeneity. Check their units.");
+        double noise = 2 * Rounding * Math.Abs(logTotal);
+        if (prior.FixedValue is not null)
+        {
+            Error = Math.Max(Error, noise);
+            return false;
+        }
+
+        double[] terms = Spans.Exp(logTerms, logTotal);
+        double[] logShares = LogShares(logTerms, terms, logTotal);
+        double error = noise;
+        for (int panel = 0; panel < Rule.Panels; panel++)
+        {
+            double roughness = Roughness(terms.AsSpan(panel * Order, Order));
+            isSplit[panel] |= roughness > Math.Max(Tolerance, noise) || !IsResolved(panel, logShares);
+            error += roughness;
+        }
+        if (Rule.Edges[^1] < prior.UpperBound)
+            error += terms[^1] / (GaussWeights[^1] * Math.Min(1, prior.TailIndex + BoundingStudies));
+        Error = Math.Max(Error, error);
+        return logShares[^1] > logNegligible - LogTailOverTerm;
     }
 
     /// <summary>Each node's largest possible log share of the mass, of E(tau) or of E(tau^2).</summary>
@@ -108,23 +182,31 @@ internal sealed class TauSearch
     {
         double mean = 0, meanSquare = 0;
         for (int j = 0; j < terms.Length; j++)
-            (mean, meanSquare) = (mean + terms[j] * Rule.Tau[j], meanSquare + terms[j] * Square(Rule.Tau[j]));
+        {
+            mean += terms[j] * Rule.Tau[j];
+            meanSquare += terms[j] * Square(Rule.Tau[j]);
+        }
         var shares = new double[terms.Length];
         for (int j = 0; j < terms.Length; j++)
         {
             double leverage = Math.Max(Rule.Tau[j] / mean, Square(Rule.Tau[j]) / meanSquare);
-            shares[j] = logTerms[j] - logTotal + Slack(j) + (leverage > 1 ? Math.Log(leverage) : 0);
+            shares[j] = logTerms[j] - logTotal + UnseenRise(j) + (leverage > 1 ? Math.Log(leverage) : 0);
         }
         return shares;
     }
 
-    /// <summary>16 nodes integrate a peak to 1e-12 across 7 of its SDs, and the error grows as the 32nd power of the width.</summary>
+    /// <summary>
+    /// The error on a peak grows as the 32nd power of the panel's width, so a panel with little mass may be wider. For the far
+    /// tails it may not: there each panel holds most of the density at some effect.
+    /// </summary>
     private bool IsResolved(int panel, double[] logShares)
     {
-        double logShare = Math.Min(0, Spans.Max(logShares.AsSpan(panel * Order, Order)) + 2);
-        double variance = 1 / (2 * (Sharpness(Rule.Edges[panel + 1]) + 6));
-        return logShare < LogNegligible || Square(Rule.Width(panel)) <= 49 * variance * Math.Exp(-logShare / 16);
+        double logShare = Math.Min(0, Spans.Max(logShares.AsSpan(panel * Order, Order)) + LogPanelOverTerm);
+        double variance = 1 / (2 * (Sharpness(Rule.Edges[panel + 1]) + MomentSharpness));
+        double allowance = depth == TailDepth.Far ? 1 : Math.Exp(-logShare / Order);
+        return logShare < logNegligible || Square(Rule.Width(panel)) <= Square(PeakSdsInPanel) * variance * allowance;
     }
 
-    private double Sharpness(double tau) => studies / (1 + Square(smallestError / tau)) + prior.Sharpness(tau);
+    private double Sharpness(double tau) =>
+        (studies == 0 ? 0 : studies / (1 + Square(smallestError / tau))) + prior.Sharpness(tau);
 }

@@ -18,6 +18,9 @@ internal static class Chebyshev
     /// <summary>The points, moved to [0, 1].</summary>
     private static readonly double[] Fractions = BuildFractions();
 
+    /// <summary>Clenshaw and Curtis's weights: the integral over [-1, 1] of the polynomial that is 1 at one point.</summary>
+    public static double[] Weights { get; } = [.. Enumerable.Range(0, Points).Select(point => Matrix[(point + 1) * Outputs - 1])];
+
     public static void Place(double from, double to, double[] points)
     {
         for (int i = 0; i < Cells; i++)
@@ -40,7 +43,8 @@ internal static class Chebyshev
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Value, double First, double Second) Evaluate(ReadOnlySpan<double> coefficients, double t)
     {
-        double b1 = 0, b2 = 0, d1 = 0, d2 = 0, e1 = 0, e2 = 0, twice = 2 * t;
+        double b1 = 0, b2 = 0, d1 = 0, d2 = 0, e1 = 0, e2 = 0;
+        double twice = 2 * t;
         for (int k = coefficients.Length - 1; k > 0; k--)
         {
             (e1, e2) = (double.MultiplyAddEstimate(twice, e1, 4 * d1 - e2), e1);
@@ -48,6 +52,43 @@ internal static class Chebyshev
             (b1, b2) = (double.MultiplyAddEstimate(twice, b1, coefficients[k] - b2), b1);
         }
         return (coefficients[0] + t * b1 - b2, b1 + t * d1 - d2, 2 * d1 + t * e1 - e2);
+    }
+
+    /// <summary>The coefficients of the polynomial through values at the points.</summary>
+    public static double[] Coefficients(double[] values) => Derivative(Integrate(values, 1).AsSpan(0, Terms));
+
+    /// <summary>The coefficients of a series' derivative in t.</summary>
+    public static double[] Derivative(ReadOnlySpan<double> coefficients)
+    {
+        var derivative = new double[coefficients.Length - 1];
+        for (int k = derivative.Length; k > 0; k--)
+            derivative[k - 1] = 2 * k * coefficients[k] + (k + 1 < derivative.Length ? derivative[k + 1] : 0);
+        derivative[0] /= 2;
+        return derivative;
+    }
+
+    /// <summary>A series at t = offset + scale x, for 16 values of x.</summary>
+    public static void Evaluate(double[] coefficients, double[] x, double scale, double offset, double[] values)
+    {
+        if (Lanes.AreWide)
+            Evaluate<Avx512Lanes>(coefficients, x, scale, offset, values);
+        else
+            Evaluate<PortableLanes>(coefficients, x, scale, offset, values);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Evaluate<T>(double[] coefficients, double[] points, double scale, double offset, double[] values)
+        where T : unmanaged, ILanes<T>
+    {
+        Span<T> x = points.As<T>(), results = values.As<T>();
+        for (int i = 0; i < x.Length; i++)
+        {
+            T t = T.Fma(x[i], scale, offset);
+            T b1 = 0, b2 = 0;
+            for (int k = coefficients.Length - 1; k > 0; k--)
+                (b1, b2) = (T.Fma(t + t, b1, coefficients[k] - b2), b1);
+            results[i] = T.Fma(t, b1, coefficients[0] - b2);
+        }
     }
 
     private static double[] BuildFractions()

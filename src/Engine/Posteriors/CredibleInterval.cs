@@ -9,6 +9,20 @@ namespace MetaBridge.Engine;
 /// <param name="IsTied">Whether another interval, elsewhere, is as short to within that error.</param>
 internal readonly record struct CredibleInterval(double Lower, double Upper, double Error, bool IsTied = false)
 {
+    // Within a cell the density stays between these multiples of its values at the two knots.
+    private const double LowestInCell = 0.9;
+    private const double HighestInCell = 1.1;
+
+    // Newton's error is about the square of its last step, so a step of this share of a cell leaves 1e-12.
+    private const double FinalStep = 1e-6;
+
+    // Bisection alone narrows a probability below its rounding within these steps.
+    private const double NarrowestBracket = 1e-17;
+    private const int MostSteps = 60;
+
+    // Two intervals are different ones if they start this many errors apart.
+    private const double DistinctInErrors = 10;
+
     public double Width => Upper - Lower;
 
     public static CredibleInterval Of(Distribution distribution, IntervalRule rule) =>
@@ -29,7 +43,9 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
     {
         ReadOnlySpan<double> knots = distribution.Knots, cdf = distribution.CdfAtKnots, density = distribution.DensityAtKnots;
         CredibleInterval best = new(double.NegativeInfinity, double.PositiveInfinity, double.PositiveInfinity);
-        int lowerCell = 0, upperCell = Distribution.CellOf(cdf, level), lastCell = knots.Length - 2;
+        int lowerCell = 0;
+        int upperCell = Distribution.CellOf(cdf, level);
+        int lastCell = knots.Length - 2;
 
         double from = cdf[0];
         bool narrowing = !Exceeds(density[0], distribution, density, upperCell, from + level);
@@ -40,13 +56,15 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
             // Most knots lie far out in a tail, where the other end's cell alone settles the comparison.
             if (narrowing)
             {
-                double limit = cdf[upperCell + 1] - level, floor = 0.9 * double.MinNative(density[upperCell], density[upperCell + 1]);
+                double limit = cdf[upperCell + 1] - level;
+                double floor = LowestInCell * double.MinNative(density[upperCell], density[upperCell + 1]);
                 for (; cdf[lowerCell + 1] < limit && density[lowerCell + 1] < floor; lowerCell++)
                     from = cdf[lowerCell + 1];
             }
             else
             {
-                double limit = cdf[lowerCell + 1] + level, floor = 0.9 * double.MinNative(density[lowerCell], density[lowerCell + 1]);
+                double limit = cdf[lowerCell + 1] + level;
+                double floor = LowestInCell * double.MinNative(density[lowerCell], density[lowerCell + 1]);
                 for (; upperCell < lastCell && cdf[upperCell + 1] < limit && density[upperCell + 1] < floor; upperCell++)
                     from = cdf[upperCell + 1] - level;
             }
@@ -71,9 +89,10 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
     private static bool Exceeds(double density, Distribution distribution, ReadOnlySpan<double> densities, int cell, double probability)
     {
         double left = densities[cell], right = densities[cell + 1];
-        if (density > 1.1 * left && density > 1.1 * right)
+        if (density > HighestInCell * left && density > HighestInCell * right)
             return true;
-        return (density >= 0.9 * left || density >= 0.9 * right) && density > distribution.Quantile(probability, cell).Density;
+        return (density >= LowestInCell * left || density >= LowestInCell * right)
+            && density > distribution.Quantile(probability, cell).Density;
     }
 
     /// <summary>
@@ -81,18 +100,23 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
     /// </summary>
     private static CredibleInterval Solve(Distribution distribution, double level, int lowerCell, int upperCell, double from, double to)
     {
-        double p = (from + to) / 2, lowerGuess = double.NaN, upperGuess = double.NaN;
+        double p = (from + to) / 2;
+        double lowerGuess = double.NaN, upperGuess = double.NaN;
         double lowerWidth = distribution.Knots[lowerCell + 1] - distribution.Knots[lowerCell];
         double upperWidth = distribution.Knots[upperCell + 1] - distribution.Knots[upperCell];
         for (int iteration = 0; ; iteration++)
         {
-            Local a = distribution.Quantile(p, lowerCell, lowerGuess), b = distribution.Quantile(p + level, upperCell, upperGuess);
-            double rise = a.Slope / a.Density, fall = -b.Slope / b.Density, step = (b.Density - a.Density) / (rise + fall);
+            Local a = distribution.Quantile(p, lowerCell, lowerGuess);
+            Local b = distribution.Quantile(p + level, upperCell, upperGuess);
+            double rise = a.Slope / a.Density;
+            double fall = -b.Slope / b.Density;
+            double step = (b.Density - a.Density) / (rise + fall);
             (from, to) = a.Density < b.Density ? (p, to) : (from, p);
-            (lowerGuess, upperGuess) = (a.X + step / a.Density, b.X + step / b.Density);
-            bool converged = rise + fall > 0 && Math.Abs(lowerGuess - a.X) < 1e-6 * lowerWidth
-                && Math.Abs(upperGuess - b.X) < 1e-6 * upperWidth;
-            if (converged || iteration == 60 || to - from < 1e-17)
+            lowerGuess = a.X + step / a.Density;
+            upperGuess = b.X + step / b.Density;
+            bool converged = rise + fall > 0 && Math.Abs(lowerGuess - a.X) < FinalStep * lowerWidth
+                && Math.Abs(upperGuess - b.X) < FinalStep * upperWidth;
+            if (converged || iteration == MostSteps || to - from < NarrowestBracket)
             {
                 double imbalance = distribution.DensityError(lowerCell) + distribution.DensityError(upperCell)
                     + distribution.Error * Math.Max(Math.Abs(rise), Math.Abs(fall));
@@ -109,7 +133,7 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
     private static CredibleInterval Shorter(CredibleInterval first, CredibleInterval second)
     {
         var (best, other) = second.Width < first.Width ? (second, first) : (first, second);
-        bool tied = other.Width - best.Width <= 2 * best.Error && Math.Abs(other.Lower - best.Lower) > 10 * best.Error;
+        bool tied = other.Width - best.Width <= 2 * best.Error && Math.Abs(other.Lower - best.Lower) > DistinctInErrors * best.Error;
         return tied ? best with { IsTied = true } : best;
     }
 }

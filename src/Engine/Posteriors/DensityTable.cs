@@ -8,17 +8,26 @@ namespace MetaBridge.Engine;
 /// </summary>
 internal sealed class DensityTable : Distribution
 {
+    // An adaptive table stops halving at these limits, and what is then left shows in its error.
+    private const int MostPanels = 4000;
+    private const int MostHalvings = 20;
+
     private readonly double[] edges, knots;
 
     // The cdf at the knots, then the density at the knots, then each panel's series for the cdf's rise across it.
     private readonly double[] data;
 
+    // Each panel's series for the density, made when first needed. A sum of tables never asks for them.
+    private double[]?[]? densitySeries;
+
     /// <summary>Tabulates a density on the given panels and scales it to a total of 1.</summary>
     public DensityTable(double[] edges, Sampler addDensity)
         : this(edges, new double[(edges.Length - 1) * Cells + 1])
     {
-        var (points, values) = (new double[Points], new double[Points]);
-        Span<double> cdf = data.AsSpan(0, knots.Length), density = data.AsSpan(knots.Length, knots.Length);
+        var points = new double[Points];
+        var values = new double[Points];
+        Span<double> cdf = data.AsSpan(0, knots.Length);
+        Span<double> density = data.AsSpan(knots.Length, knots.Length);
         for (int panel = 0, first = 0; panel < edges.Length - 1; panel++, first += Cells)
         {
             double[] outputs = Sample(edges[panel], edges[panel + 1], addDensity, points, values);
@@ -37,14 +46,20 @@ internal sealed class DensityTable : Distribution
             data[i] /= Mass;
     }
 
-    private DensityTable(double[] edges, double[] knots) =>
-        (this.edges, this.knots, data) = (edges, knots, new double[2 * knots.Length + (edges.Length - 1) * Terms]);
+    private DensityTable(double[] edges, double[] knots)
+    {
+        this.edges = edges;
+        this.knots = knots;
+        data = new double[2 * knots.Length + (edges.Length - 1) * Terms];
+    }
 
     /// <summary>Adds a function's value at each of 16 ascending points.</summary>
     public delegate void Sampler(double[] points, double[] values);
 
     /// <summary>The function's integral before scaling.</summary>
     public double Mass { get; }
+
+    public double[] Edges => edges;
 
     public override ReadOnlySpan<double> Knots => knots;
 
@@ -57,8 +72,8 @@ internal sealed class DensityTable : Distribution
     /// </summary>
     public static DensityTable Adaptive(double[] edges, Sampler addValues, double tolerance)
     {
-        const int mostPanels = 4000;
-        var (points, values) = (new double[Points], new double[Points]);
+        var points = new double[Points];
+        var values = new double[Points];
         List<double> accepted = [edges[0]];
         List<double[]> samples = [];
         for (int panel = 0; panel < edges.Length - 1; panel++)
@@ -68,7 +83,7 @@ internal sealed class DensityTable : Distribution
 
         void Cover(double from, double to, int depth)
         {
-            if (Tail(Sample(from, to, addValues, points, values)) > tolerance && depth < 20 && accepted.Count < mostPanels)
+            if (Tail(Sample(from, to, addValues, points, values)) > tolerance && depth < MostHalvings && accepted.Count < MostPanels)
             {
                 Cover(from, from + (to - from) / 2, depth + 1);
                 Cover(from + (to - from) / 2, to, depth + 1);
@@ -77,6 +92,68 @@ internal sealed class DensityTable : Distribution
             accepted.Add(to);
             samples.Add([.. values]);
         }
+    }
+
+    /// <summary>The same density on other panels.</summary>
+    public DensityTable On(double[] otherEdges)
+    {
+        var table = new DensityTable(otherEdges, AddDensity);
+        table.AddError(Error);
+        return table;
+    }
+
+    /// <summary>The table of this variable plus a constant.</summary>
+    public DensityTable MovedBy(double shift)
+    {
+        var moved = new DensityTable(Array.ConvertAll(edges, edge => edge + shift), Array.ConvertAll(knots, knot => knot + shift));
+        moved.Add(1, this);
+        return moved;
+    }
+
+    /// <summary>Counts the error of what was tabulated, beside that of the table.</summary>
+    public void AddError(double error) => Error += error;
+
+    /// <summary>Adds the density at 16 ascending points.</summary>
+    public void AddDensity(double[] points, double[] densities)
+    {
+        var values = new double[Points];
+        for (int i = 0; i < Points;)
+        {
+            if (points[i] < edges[0] || points[i] > edges[^1])
+            {
+                i++;
+                continue;
+            }
+            int panel = CellOf(edges, points[i]);
+            PanelDensity(panel, points, 0, values);
+            for (; i < Points && points[i] <= edges[panel + 1]; i++)
+                densities[i] += values[i];
+        }
+    }
+
+    /// <summary>One panel's polynomial at 16 points, each moved by <paramref name="shift"/>.</summary>
+    public void PanelDensity(int panel, double[] points, double shift, double[] values)
+    {
+        double scale = 2 / (edges[panel + 1] - edges[panel]);
+        densitySeries ??= new double[edges.Length - 1][];
+        double[] series = densitySeries[panel] ??= Array.ConvertAll(Derivative(Series(panel)), coefficient => scale * coefficient);
+        Evaluate(series, points, scale, (shift - edges[panel]) * scale - 1, values);
+    }
+
+    /// <summary>An upper bound on a panel's mass, which keeps its digits in both tails.</summary>
+    public double PanelMass(int panel) => 2 * Math.Abs(Series(panel)[0]) + 2 * Math.Abs(Series(panel)[1]);
+
+    /// <summary>The mean of a smooth function.</summary>
+    public double Expectation(Func<double, double> function)
+    {
+        double sum = 0;
+        for (int panel = 0; panel < edges.Length - 1; panel++)
+        {
+            double halfWidth = (edges[panel + 1] - edges[panel]) / 2;
+            for (int i = 0, knot = panel * Cells; i < Points; i++, knot++)
+                sum += halfWidth * Weights[i] * DensityAtKnots[knot] * function(knots[knot]);
+        }
+        return sum;
     }
 
     /// <summary>An empty table on the same panels, to hold a weighted sum.</summary>

@@ -6,6 +6,17 @@ internal readonly record struct Local(double X, double Cdf, double Density, doub
 /// <summary>A distribution known at ascending knots, and by interpolation in the cells between them. It has no mass outside.</summary>
 internal abstract class Distribution
 {
+    // A step this small, as a share of the cell and in its second-order term, leaves an error of about its cube: 1e-15.
+    private const double FinalStep = 1e-5;
+    private const double FinalBend = 1e-4;
+
+    // Beyond this the second-order term is no guide.
+    private const double LargestBend = 0.3;
+
+    // Bisection alone narrows a cell to this share within these steps.
+    private const double NarrowestBracket = 1e-13;
+    private const int MostSteps = 60;
+
     public abstract ReadOnlySpan<double> Knots { get; }
 
     public abstract ReadOnlySpan<double> CdfAtKnots { get; }
@@ -34,7 +45,8 @@ internal abstract class Distribution
     /// </summary>
     public Local Quantile(double probability, int cell, double guess = double.NaN)
     {
-        double low = Knots[cell], high = Knots[cell + 1], width = high - low;
+        double low = Knots[cell], high = Knots[cell + 1];
+        double width = high - low;
         double share = (probability - CdfAtKnots[cell]) / (CdfAtKnots[cell + 1] - CdfAtKnots[cell]);
         double x = guess >= low && guess <= high ? guess : share >= 1 ? high : share > 0 ? low + share * width : low;
         for (int iteration = 0; ; iteration++)
@@ -43,12 +55,12 @@ internal abstract class Distribution
             double step = (probability - local.Cdf) / local.Density;
             // The second-order term makes the error cubic in the step, so a small step needs no further look.
             double bend = 0.5 * step * local.Slope / local.Density;
-            if (Math.Abs(step) < 1e-5 * width && Math.Abs(bend) < 1e-4)
+            if (Math.Abs(step) < FinalStep * width && Math.Abs(bend) < FinalBend)
                 return new(x + step * (1 - bend), probability, local.Density + step * local.Slope, local.Slope);
             (low, high) = local.Cdf < probability ? (x, high) : (low, x);
-            if (iteration == 60 || high - low <= 1e-13 * width)
+            if (iteration == MostSteps || high - low <= NarrowestBracket * width)
                 return local;
-            x += Math.Abs(bend) < 0.3 ? step * (1 - bend) : step;
+            x += Math.Abs(bend) < LargestBend ? step * (1 - bend) : step;
             x = x > low && x < high ? x : low + (high - low) / 2;
         }
     }

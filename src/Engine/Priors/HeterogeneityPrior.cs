@@ -7,7 +7,13 @@ public abstract class HeterogeneityPrior
 {
     private protected HeterogeneityPrior(double scale) => Scale = Require.Positive(scale);
 
+    /// <summary>The value of tau if it is known, and otherwise null.</summary>
+    public virtual double? FixedValue => null;
+
     internal double Scale { get; }
+
+    /// <summary>Whether E(exp(tau^2 / 2)) is finite or only just not: no tail is heavier than that of a half-normal of scale 1.</summary>
+    internal virtual bool IsNoHeavierThanUnitNormal => double.IsFinite(UpperBound);
 
     /// <summary>The largest tau with any density.</summary>
     internal virtual double UpperBound => double.PositiveInfinity;
@@ -48,6 +54,9 @@ public abstract class HeterogeneityPrior
     /// <summary>Constant from 0 to <paramref name="upper"/>.</summary>
     public static HeterogeneityPrior Uniform(double upper) => new UniformPrior(upper);
 
+    /// <summary>Tau is known. With source studies, 0 is common-effect pooling, which borrows the most.</summary>
+    public static HeterogeneityPrior Fixed(double value) => new FixedPrior(Require.Between(value, 0, Require.Largest));
+
     internal abstract double LogDensity(double tau);
 
     /// <summary>
@@ -63,6 +72,8 @@ public abstract class HeterogeneityPrior
     private sealed class HalfNormalPrior(double scale) : HeterogeneityPrior(scale)
     {
         private readonly double logAtZero = Math.Log(2 / scale) - LogTwoPi / 2;
+
+        internal override bool IsNoHeavierThanUnitNormal => Scale <= 1;
 
         internal override double LogDensity(double tau) => logAtZero - Square(tau / Scale) / 2;
 
@@ -135,6 +146,19 @@ public abstract class HeterogeneityPrior
         internal override double Sharpness(double tau) => (0.5 + Log1p(tau / Scale)) / Square(logSd);
 
         internal override double Draw(double u, double v) => Scale * Math.Exp(logSd * RandomNumbers.Normal(u, v));
+    }
+
+    private sealed class FixedPrior(double value) : HeterogeneityPrior(Math.Max(value, Require.Smallest))
+    {
+        public override double? FixedValue => value;
+
+        internal override double UpperBound => value;
+
+        internal override double LogDensity(double tau) => throw new InvalidOperationException("A fixed tau has no density.");
+
+        internal override double Sharpness(double tau) => 0;
+
+        internal override double Draw(double u, double v) => value;
     }
 
     private sealed class UniformPrior(double upper) : HeterogeneityPrior(upper)

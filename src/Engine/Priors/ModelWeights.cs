@@ -16,10 +16,20 @@ public enum Model
     Standalone,
 }
 
+/// <summary>What each model shares.</summary>
+internal static class Sharing
+{
+    public static bool SharesEffect(this Model model) => model is Model.CompletePooling or Model.EffectPooling;
+
+    public static bool SharesTau(this Model model) => model is Model.CompletePooling or Model.HeterogeneityPooling;
+}
+
 /// <summary>Probabilities of the four models, which sum to 1.</summary>
 public readonly struct ModelWeights
 {
     internal const int Count = 4;
+
+    internal static readonly Model[] Models = [Model.CompletePooling, Model.EffectPooling, Model.HeterogeneityPooling, Model.Standalone];
 
     private readonly double m1, m2, m3, m4;
 
@@ -50,21 +60,35 @@ public readonly struct ModelWeights
     };
 
     /// <summary>The probability that source and target share their effect: M1 or M2.</summary>
-    internal double SharedEffect => m1 + m2;
+    public double SharedEffect => m1 + m2;
 
     /// <summary>The probability that they do not: M3 or M4.</summary>
-    internal double SeparateEffects => m3 + m4;
+    public double SeparateEffects => m3 + m4;
 
     /// <summary>Sets p(M1). The other models share the rest in their present proportions, or M4 has it if they are all 0.</summary>
     public ModelWeights WithPoolingProbability(double probability)
     {
-        double rest = 1 - Require.Between(probability, 0, 1), others = m2 + m3 + m4;
+        double rest = 1 - Require.Between(probability, 0, 1);
+        double others = m2 + m3 + m4;
         return others == 0
             ? new(probability, 0, 0, rest)
             : new(probability, rest * (m2 / others), rest * (m3 / others), rest * (m4 / others));
     }
 
+    /// <summary>All the weight on one model.</summary>
+    public static ModelWeights Only(Model model) => Only((int)model);
+
     internal static ModelWeights Only(int model) => new(model == 0 ? 1 : 0, model == 1 ? 1 : 0, model == 2 ? 1 : 0, model == 3 ? 1 : 0);
+
+    internal static bool AnyUses(ReadOnlySpan<ModelWeights> weightings, Model model)
+    {
+        foreach (var weights in weightings)
+        {
+            if (weights[model] > 0)
+                return true;
+        }
+        return false;
+    }
 
     /// <summary>Bayes' rule. The likelihood of a model of weight 0 is not read.</summary>
     internal ModelWeights Update(ReadOnlySpan<double> logLikelihoods)
@@ -79,7 +103,8 @@ public readonly struct ModelWeights
     /// <summary>The logarithm of the weighted mean likelihood.</summary>
     internal double LogAverage(ReadOnlySpan<double> logLikelihoods)
     {
-        double largest = LargestAmongWeighted(logLikelihoods), sum = 0;
+        double largest = LargestAmongWeighted(logLikelihoods);
+        double sum = 0;
         for (int m = 0; m < Count; m++)
             sum += this[m] > 0 ? this[m] * Math.Exp(logLikelihoods[m] - largest) : 0;
         return largest + Math.Log(sum);

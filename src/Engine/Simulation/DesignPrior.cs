@@ -46,22 +46,20 @@ internal sealed class DesignPrior : Truth
     /// </summary>
     private sealed class Posterior
     {
-        private readonly JointPosterior joint;
+        private readonly NormalJointPosterior joint;
         private readonly Choice components;
         private readonly double origin;
 
         public Posterior(Prior prior, Estimate[] studies)
         {
-            var evidence = new Evidence([], studies, prior.Effect, prior.Heterogeneity);
-            joint = ModelFit.Alone(evidence, evidence.Target).Posterior();
-            origin = evidence.Origin;
-            components = new(joint.Effect.Components.Select(component => component.Weight));
+            (joint, origin) = NormalFitter.Alone(studies, prior);
+            components = new(joint.Components.Select(component => component.Weight));
         }
 
         public Parameters Draw(RandomNumbers random)
         {
             int component = components.Pick(random.Uniform(SourceSlots));
-            var (_, mean, sd) = joint.Effect.Components[component];
+            var (_, mean, sd) = joint.Components[component];
             return new(origin + mean + sd * random.Normal(SourceSlots + 1), joint.Taus[component]);
         }
     }

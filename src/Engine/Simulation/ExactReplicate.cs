@@ -9,8 +9,8 @@ internal static class ExactReplicate
     {
         try
         {
-            var evidence = new Evidence(replicate.Source, replicate.Target, simulation.Prior.Effect, simulation.Prior.Heterogeneity);
-            var average = ModelAverage.Fit(evidence, simulation.Weightings, cancellation);
+            var data = new AnalysisData(StudyGroup.Normal(replicate.Source), StudyGroup.Normal(replicate.Target));
+            var average = ModelAverage.Fit(data, simulation.Prior.Effect, simulation.Prior.Heterogeneity, simulation.Weightings, cancellation);
             return Array.ConvertAll(simulation.Weightings, weights => Weigh(simulation, average, weights));
         }
         catch (Exception error) when (error is ArithmeticException or ArgumentOutOfRangeException)
@@ -24,16 +24,17 @@ internal static class ExactReplicate
 
     private static Outcome<double> Weigh(Simulation simulation, ModelAverage average, ModelWeights weights)
     {
-        var (probabilities, effect, beyond, _) = average.WeighForGrid(weights, simulation.Interval, simulation.Success);
+        var conclusion = average.WeighForGrid(weights, simulation.Interval, simulation.Success);
+        var effect = conclusion.Effect;
         var outcome = new Outcome<double>
         {
             Median = effect.Median,
             Lower = effect.Lower,
             Upper = effect.Upper,
-            CdfAtThreshold = simulation.Success?.Beyond(beyond) ?? 0,
+            CdfAtThreshold = simulation.Success?.Beyond(conclusion.SuccessProbabilities[0]) ?? 0,
         };
         for (int m = 0; m < ModelWeights.Count; m++)
-            outcome.Probabilities[m] = probabilities[m];
+            outcome.Probabilities[m] = conclusion.Probabilities[m];
         return outcome;
     }
 }

@@ -20,7 +20,8 @@ public static class EffectSizes
     /// <summary>The difference in pooled SDs times the exact bias correction, with variance 1/n1 + 1/n2 + g^2 / (2 (n1 + n2)).</summary>
     public static Estimate HedgesG(Arm treatment, Arm control)
     {
-        double n1 = Checked(treatment).Patients, n2 = Checked(control).Patients, degreesOfFreedom = n1 + n2 - 2;
+        double n1 = Checked(treatment).Patients, n2 = Checked(control).Patients;
+        double degreesOfFreedom = n1 + n2 - 2;
         double pooledSd = Math.Sqrt(((n1 - 1) * Square(treatment.Sd) + (n2 - 1) * Square(control.Sd)) / degreesOfFreedom);
         double g = GammaRatio(degreesOfFreedom) * (treatment.Mean - control.Mean) / pooledSd;
         return new(g, Math.Sqrt(1 / n1 + 1 / n2 + g * g / (2 * (n1 + n2))));
@@ -31,8 +32,35 @@ public static class EffectSizes
     {
         ArgumentOutOfRangeException.ThrowIfNegative(treatmentEvents);
         ArgumentOutOfRangeException.ThrowIfNegative(controlEvents);
-        double added = treatmentEvents == 0 || controlEvents == 0 ? 0.5 : 0, x1 = treatmentEvents + added, x2 = controlEvents + added;
+        double added = treatmentEvents == 0 || controlEvents == 0 ? 0.5 : 0;
+        double x1 = treatmentEvents + added, x2 = controlEvents + added;
         return new(Math.Log(x1 / Require.Positive(treatmentTime) / (x2 / Require.Positive(controlTime))), Math.Sqrt(1 / x1 + 1 / x2));
+    }
+
+    /// <summary>log(r / (n - r)), with variance 1/r + 1/(n - r). If either count is 0, both get 0.5 added.</summary>
+    public static Estimate Logit(int events, int total)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(total);
+        Require.Between(events, 0, total);
+        double added = events == 0 || events == total ? 0.5 : 0;
+        double with = events + added;
+        double without = total - events + added;
+        return new(Math.Log(with / without), Math.Sqrt(1 / with + 1 / without));
+    }
+
+    /// <summary>log(x / t), with variance 1/x. No events count as 0.5.</summary>
+    public static Estimate LogRate(int events, double time)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(events);
+        double count = Math.Max(events, 0.5);
+        return new(Math.Log(count / Require.Positive(time)), 1 / Math.Sqrt(count));
+    }
+
+    /// <summary>One arm's mean, with variance sd^2 / n. One patient is enough, since the SD is taken as known.</summary>
+    public static Estimate Mean(Arm arm)
+    {
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(arm.Patients);
+        return new(Require.Finite(arm.Mean), Require.Positive(arm.Sd) / Math.Sqrt(arm.Patients));
     }
 
     /// <summary>The standard error that a normal interval of this width implies. All three numbers are on the analysis scale.</summary>

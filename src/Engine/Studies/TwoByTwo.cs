@@ -28,8 +28,10 @@ public readonly struct TwoByTwo
         HasNoEvents = treatmentEvents == 0 && controlEvents == 0;
         HasZeroCell = treatmentEvents == 0 || controlEvents == 0 || treatmentEvents == treatmentTotal || controlEvents == controlTotal;
         double added = HasZeroCell ? 0.5 : 0;
-        (this.treatmentEvents, this.treatmentTotal) = (treatmentEvents + added, treatmentTotal + 2 * added);
-        (this.controlEvents, this.controlTotal) = (controlEvents + added, controlTotal + 2 * added);
+        this.treatmentEvents = treatmentEvents + added;
+        this.treatmentTotal = treatmentTotal + 2 * added;
+        this.controlEvents = controlEvents + added;
+        this.controlTotal = controlTotal + 2 * added;
     }
 
     /// <summary>Whether the correction applies.</summary>
@@ -57,7 +59,8 @@ public readonly struct TwoByTwo
         treatmentEvents / treatmentTotal - controlEvents / controlTotal,
         Math.Sqrt(treatmentEvents * TreatmentRest / Math.Pow(treatmentTotal, 3) + controlEvents * ControlRest / Math.Pow(controlTotal, 3)));
 
-    internal Estimate Estimate(BinaryMeasure measure) => measure switch
+    /// <summary>Any of the three.</summary>
+    public Estimate Estimate(BinaryMeasure measure) => measure switch
     {
         BinaryMeasure.OddsRatio => LogOddsRatio(),
         BinaryMeasure.RiskRatio => LogRiskRatio(),

@@ -4,21 +4,23 @@ using MetaBridge.V1;
 
 namespace MetaBridge.Workloads;
 
-/// <summary>A checked analysis: four models that can be fitted apart, and their combination into the response.</summary>
+/// <summary>A checked analysis: shares of a fit that can be computed apart, and their combination into the response.</summary>
 public sealed class AnalysisPlan
 {
-    /// <summary>The number of parts that <see cref="Fit"/> takes: M1 to M4.</summary>
-    public const int Components = Engine.ModelWeights.Count;
+    /// <summary>The number of shares that <see cref="Fit"/> takes.</summary>
+    public const int Components = Analysis.Parts;
 
     private readonly AnalysisInput input;
-    private readonly List<Warning> studyWarnings;
+    private readonly List<Warning> requestWarnings;
     private readonly Engine.Prior prior;
-    private readonly Evidence evidence;
+    private readonly AnalysisData data;
 
-    private AnalysisPlan(AnalysisInput input, List<Warning> studyWarnings)
+    private AnalysisPlan(AnalysisInput input, List<Warning> requestWarnings)
     {
-        (this.input, this.studyWarnings, prior) = (input, studyWarnings, input.Request.Prior.ToEngine());
-        evidence = new(input.Source.Estimates, input.Target.Estimates, prior.Effect, prior.Heterogeneity);
+        this.input = input;
+        this.requestWarnings = requestWarnings;
+        prior = input.Request.Prior.ToEngine();
+        data = input.Data(input.Request.Prior.Effect);
     }
 
     /// <summary>The request with defaults filled in.</summary>
@@ -33,25 +35,21 @@ public sealed class AnalysisPlan
         return new(input, checks.Warnings);
     }
 
-    /// <summary>Fits one component, from 0, on the calling thread. The result is a few kB of protobuf at most.</summary>
+    /// <summary>Fits one component, from 0, on the calling thread. The result is a few kB, or a few hundred with exact likelihoods.</summary>
     /// <exception cref="ArithmeticException">The data and priors are too far apart for double precision.</exception>
-    public byte[] Fit(int component, CancellationToken cancellation)
-    {
-        var (sourceEdges, targetEdges, error) = ModelFit.TracedSearch(evidence, (Engine.Model)component, cancellation);
-        return new ComponentFit { SourceEdges = { sourceEdges }, TargetEdges = { targetEdges }, Error = error }.ToByteArray();
-    }
+    public byte[] Fit(int component, CancellationToken cancellation) =>
+        new ComponentFit { Numbers = { Analysis.FitPart(data, prior, component, cancellation) } }.ToByteArray();
 
     /// <summary>Weighs the fits, given in component order, and summarises the average.</summary>
-    public AnalyzeResponse Combine(IReadOnlyList<byte[]> fits, CancellationToken cancellation) => Respond(
-        [.. fits.Select(ComponentFit.Parser.ParseFrom).Select(fit => new FitRules([.. fit.SourceEdges], [.. fit.TargetEdges], fit.Error))],
-        cancellation);
+    public AnalyzeResponse Combine(IReadOnlyList<byte[]> fits, CancellationToken cancellation)
+    {
+        double[][] parts = [.. fits.Select(fit => ComponentFit.Parser.ParseFrom(fit).Numbers.ToArray())];
+        return Respond(Analysis.Combine(data, prior, parts, cancellation), cancellation);
+    }
 
     /// <summary>Fits and combines on the calling thread, with the same result to the byte.</summary>
-    public AnalyzeResponse Run(CancellationToken cancellation) => Respond(ModelFit.SearchAll(evidence, cancellation), cancellation);
+    public AnalyzeResponse Run(CancellationToken cancellation) => Respond(Analysis.Of(data, prior, cancellation), cancellation);
 
-    private AnalyzeResponse Respond(FitRules[] rules, CancellationToken cancellation)
-    {
-        var analysis = new Analysis(evidence, input.Target.Estimates, prior.Weights, rules);
-        return new AnalysisResponder(input, prior, analysis).Respond(studyWarnings, cancellation);
-    }
+    private AnalyzeResponse Respond(Analysis analysis, CancellationToken cancellation) =>
+        new AnalysisResponder(input, data, prior, analysis).Respond(requestWarnings, cancellation);
 }

@@ -1,73 +1,78 @@
 using System.Diagnostics;
 using MetaBridge.Engine;
 using MetaBridge.V1;
+using Estimand = MetaBridge.V1.Estimand;
 using ModelWeights = MetaBridge.Engine.ModelWeights;
 
 namespace MetaBridge.Workloads;
 
 /// <summary>Fills in the whole response from a fitted analysis.</summary>
-internal sealed class AnalysisResponder(AnalysisInput input, Engine.Prior prior, Analysis analysis)
+internal sealed class AnalysisResponder(AnalysisInput input, AnalysisData data, Engine.Prior prior, Analysis analysis)
 {
+    private const int PoolingSteps = 100;
+
     private readonly AnalyzeRequest request = input.Request;
     private readonly IntervalRule interval = input.Request.Interval.ToEngine();
     private readonly Engine.SuccessRule? success = input.Request.Success?.ToEngine();
-    private readonly AnalysisWarnings warnings = new();
+    private readonly AnalysisWarnings warnings = new(input.Likelihood);
 
-    public AnalyzeResponse Respond(List<Warning> studyWarnings, CancellationToken cancellation)
+    public AnalyzeResponse Respond(List<Warning> requestWarnings, CancellationToken cancellation)
     {
-        using Activity? span = EngineInfo.StartSpan("intervals", input.Source.Estimates.Length, input.Target.Estimates.Length);
+        using Activity? span = EngineInfo.StartSpan("intervals", data.Source.Count, data.Target.Count);
+        var conclusion = analysis.Average.Weigh(prior.Weights, interval, success);
+        var information = input.Information(input.Target);
         var response = new AnalyzeResponse
         {
-            Effect = Effect("the effect", analysis.Effect(interval)),
-            SourceEffect = Effect("the source effect", analysis.SourceEffect(interval)),
-            PriorEffect = Effect("the prior effect", analysis.PriorEffect(interval)),
-            Prediction = Effect("the prediction", analysis.Prediction(interval)),
-            Heterogeneity = warnings.Check("the heterogeneity", analysis.Heterogeneity(interval)).ToMessage(isRatio: false),
-            Success = success?.Outcome(analysis.SuccessProbability(success)),
-            EffectiveSampleSize = SampleSize(),
-            Densities = request.IncludeDensities ? DensityPlot.Of(analysis, prior.Weights) : null,
-            Settings = new()
-            {
-                Measure = request.Measure,
-                Prior = new(request.Prior) { ModelWeights = prior.Weights.ToMessage() },
-                Interval = request.Interval.Clone(),
-                Success = request.Success?.Clone(),
-                DropDoubleZero = request.DropDoubleZero,
-            },
+            Effect = OfEstimand("the effect", conclusion.Effect),
+            SourceEffect = OfStudies("the source effect", analysis.SourceEffect(interval)),
+            PriorEffect = OfStudies("the prior effect", analysis.PriorEffect(interval)),
+            Prediction = OfStudies("the prediction", analysis.Prediction(interval)),
+            Heterogeneity = warnings.Check("the heterogeneity", analysis.Heterogeneity(interval)).ToMessage(Measure.Generic),
+            Success = success?.Outcome(conclusion.SuccessProbabilities),
+            EffectiveSampleSize = warnings.SampleSize(information, analysis.PriorSampleSize),
+            Densities = request.IncludeDensities ? DensityPlot.Of(analysis) : null,
+            Settings = input.Settings(prior.Weights),
             EngineVersion = EngineInfo.Version,
             NumericalError = analysis.NumericalError,
         };
+        if (input.Estimand == Estimand.PopulationMean)
+        {
+            response.PopulationMean = response.Effect.Clone();
+            response.TrialSampleSize = warnings.SampleSize(information, analysis.TrialSampleSize);
+        }
+        else
+        {
+            response.PopulationMean = OfStudies("the population mean", analysis.PopulationMean(interval));
+        }
         AddModels(response);
         AddStudies(response, cancellation);
-        foreach (var (probability, criterion, holdsAbove) in analysis.FindTippingPoints(interval, success))
-        {
-            var tipped = criterion == Engine.Criterion.Success ? V1.Criterion.Success : V1.Criterion.IntervalExcludesNull;
-            response.TippingPoints.Add(
-                new V1.TippingPoint { PoolingProbability = probability, Criterion = tipped, HoldsAbove = holdsAbove });
-        }
+        AddTippingPoints(response);
         if (request.IncludePoolingCurve)
             AddPoolingCurve(response);
-        response.Warnings.Add(studyWarnings);
-        response.Warnings.Add(warnings.About(analysis, input, prior));
+        response.Warnings.Add(requestWarnings);
+        response.Warnings.Add(warnings.About(analysis, data, prior));
         span?.SetTag("metabridge.error_estimate", warnings.LargestError);
         return response;
     }
 
-    private V1.Summary Effect(string name, Engine.Summary summary) => warnings.Check(name, summary).ToMessage(request.Measure.IsRatio());
+    private V1.Summary OfEstimand(string name, Engine.Summary summary) => warnings.Check(name, summary).ToMessage(input.EffectMeasure);
+
+    /// <summary>A summary in the studies' own measure, which under a contrast is one arm's.</summary>
+    private V1.Summary OfStudies(string name, Engine.Summary summary) => warnings.Check(name, summary).ToMessage(request.Measure);
 
     private void AddModels(AnalyzeResponse response)
     {
-        for (int m = 0; m < ModelWeights.Count; m++)
+        foreach (var model in Messages.Models)
         {
-            double logLikelihood = analysis.LogMarginalLikelihood((Engine.Model)m);
+            double logLikelihood = analysis.LogMarginalLikelihood(model);
             response.Models.Add(new ModelResult
             {
-                Model = Messages.ModelAt(m),
-                PriorProbability = prior.Weights[m],
-                PosteriorProbability = analysis.Probabilities[m],
+                Model = model.ToMessage(),
+                PriorProbability = prior.Weights[model],
+                PosteriorProbability = analysis.Probabilities[model],
                 LogMarginalLikelihood = logLikelihood,
                 LogBayesFactor = logLikelihood - analysis.LogMarginalLikelihood(Engine.Model.Standalone),
-                Effect = Effect($"M{m + 1}'s own estimate", analysis.EffectUnder(ModelWeights.Only(m), interval)),
+                Effect = OfEstimand($"M{(int)model + 1}'s own estimate", analysis.EffectUnder(ModelWeights.Only(model), interval)),
             });
         }
     }
@@ -81,34 +86,39 @@ internal sealed class AnalysisResponder(AnalysisInput input, Engine.Prior prior,
         {
             cancellation.ThrowIfCancellationRequested();
             int position = input.Target.Positions[i];
-            response.TargetStudies[position].Shrinkage = Effect(
-                $"the shrinkage estimate of {input.Target.Name(position)}", analysis.Shrinkage(i, interval));
+            bool isEstimand = input.Estimand == Estimand.Trial && i == data.Target.Count - 1;
+            response.TargetStudies[position].Shrinkage = isEstimand
+                ? response.Effect.Clone()
+                : OfStudies($"the shrinkage estimate of {input.Target.Name(position)}", analysis.Shrinkage(i, interval));
+        }
+        if (data.TreatmentArm is not null)
+            response.TreatmentArm = new(input.TreatmentResult) { Shrinkage = OfStudies("the treatment arm", analysis.TreatmentEffect(interval)) };
+    }
+
+    private void AddTippingPoints(AnalyzeResponse response)
+    {
+        foreach (var (probability, criterion, holdsAbove) in analysis.FindTippingPoints(interval, success))
+        {
+            // One arm has no value that means "no effect".
+            if (criterion == Engine.Criterion.IntervalExcludesNull && input.EffectMeasure.IsSingleArm())
+                continue;
+            var tipped = criterion == Engine.Criterion.Success ? V1.Criterion.Success : V1.Criterion.IntervalExcludesNull;
+            response.TippingPoints.Add(new V1.TippingPoint { PoolingProbability = probability, Criterion = tipped, HoldsAbove = holdsAbove });
         }
     }
 
     private void AddPoolingCurve(AnalyzeResponse response)
     {
-        for (int percent = 0; percent <= 100; percent++)
+        for (int step = 0; step <= PoolingSteps; step++)
         {
-            var conclusion = analysis.Average.Weigh(prior.Weights.WithPoolingProbability(percent / 100.0), interval, success);
+            double probability = (double)step / PoolingSteps;
+            var conclusion = analysis.Average.Weigh(prior.Weights.WithPoolingProbability(probability), interval, success);
             response.PoolingCurve.Add(new PoolingPoint
             {
-                PoolingProbability = percent / 100.0,
-                Effect = Effect($"the effect at p(M1) = {percent / 100.0}", conclusion.Effect),
-                Success = success.Outcome(conclusion.SuccessProbability),
+                PoolingProbability = probability,
+                Effect = OfEstimand($"the effect at p(M1) = {probability}", conclusion.Effect),
+                Success = success?.Outcome(conclusion.SuccessProbabilities),
             });
         }
-    }
-
-    private V1.EffectiveSampleSize? SampleSize()
-    {
-        double precision = 0;
-        foreach (var study in input.Target.Estimates)
-            precision += 1 / Special.Square(study.StandardError);
-        double? known = request.HasUnitSd ? request.UnitSd : input.Target.Patients is { } patients ? Math.Sqrt(patients / precision) : null;
-        if (known is not (<= Require.Largest and double unitSd))
-            return null;
-        var (elir, moment) = analysis.PriorSampleSize(unitSd);
-        return new() { Elir = elir, Moment = moment, UnitSd = unitSd };
     }
 }

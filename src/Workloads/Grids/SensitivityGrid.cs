@@ -32,9 +32,9 @@ internal sealed class SensitivityGrid
         var prior = Analysis.Request.Prior;
 
         request.EffectSds?.Check("effect_sds", checks, checks.Positive);
-        if (request.EffectSds is not null && prior.Effect.NormalMixture is not null)
+        if (request.EffectSds is not null && prior.Effect.Normal is null)
             checks.Fail("effect_sds", "needs a normal effect prior to vary; list the mixtures in effect_priors instead");
-        CheckAxis(request.EffectSds, "effect_sds", request.EffectPriors, "effect_priors", Priors.Check);
+        CheckAxis(request.EffectSds, "effect_sds", request.EffectPriors, "effect_priors", CheckEffect);
         request.HeterogeneityScales?.Check("heterogeneity_scales", checks, CheckScale);
         CheckAxis(request.HeterogeneityScales, "heterogeneity_scales", request.HeterogeneityPriors, "heterogeneity_priors", Priors.Check);
         request.PoolingProbabilities?.Check("pooling_probabilities", checks, (field, p) => checks.Between(field, p, 0, 1));
@@ -48,12 +48,22 @@ internal sealed class SensitivityGrid
         {
             AddOmissions(Analysis.Source, firstIndex: 0);
             AddOmissions(Analysis.Target, firstIndex: Analysis.Source.Results.Length);
+            // The trial whose effect is estimated cannot be left out.
+            if (Analysis.Estimand != Estimand.PopulationMean && Analysis.Target.Positions.Length > 1)
+                omissions.RemoveAt(omissions.Count - 1);
         }
         Checks.Limit("request", omissions.Count * order.Count, limits.Cells, "cells");
         Cells = omissions.Count * (int)order.Count;
 
-        bool CheckScale(string field, double scale) =>
-            checks.Positive(field, scale) && (prior.Heterogeneity.LogNormal is null || checks.Between(field, scale, 1e-43, 1e43));
+        bool CheckEffect(EffectPrior effect, string field, Checks _) => EffectPriors.Check(effect, field, checks, Analysis.ConjugateFamily);
+
+        bool CheckScale(string field, double scale) => prior.Heterogeneity.FamilyCase switch
+        {
+            HeterogeneityPrior.FamilyOneofCase.Fixed => checks.AtLeast(field, scale, 0),
+            // The logarithm of a log-normal's median must lie from -100 to 100.
+            HeterogeneityPrior.FamilyOneofCase.LogNormal => checks.Positive(field, scale) && checks.Between(field, scale, 1e-43, 1e43),
+            _ => checks.Positive(field, scale),
+        };
     }
 
     /// <summary>With defaults filled in.</summary>

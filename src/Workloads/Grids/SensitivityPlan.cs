@@ -2,7 +2,6 @@ using System.Diagnostics;
 using Google.Protobuf;
 using MetaBridge.Engine;
 using MetaBridge.V1;
-using Estimate = MetaBridge.Engine.Estimate;
 using ModelWeights = MetaBridge.Engine.ModelWeights;
 
 namespace MetaBridge.Workloads;
@@ -10,7 +9,12 @@ namespace MetaBridge.Workloads;
 /// <summary>A sensitivity grid as units of consecutive cells. A prior setting is fitted once, exactly, for all its weightings.</summary>
 internal sealed class SensitivityPlan : JobPlan
 {
-    private const int MostCellsPerUnit = 8192, ValuesPerCell = 11;
+    private const int MostCellsPerUnit = 8192;
+
+    // The layout of a stored cell, which units.proto gives.
+    private const int ValuesPerCell = 11;
+    private const int SuccessValue = 6;
+
     private const double UnitMicroseconds = 50_000;
 
     private readonly SensitivityGrid grid;
@@ -20,13 +24,16 @@ internal sealed class SensitivityPlan : JobPlan
 
     public SensitivityPlan(SensitivityGrid grid)
     {
-        var (request, analysis) = (grid.Request, grid.Analysis.Request);
-        (this.grid, interval, success) = (grid, analysis.Interval.ToEngine(), analysis.Success?.ToEngine());
+        var request = grid.Request;
+        var analysis = grid.Analysis.Request;
+        this.grid = grid;
+        interval = analysis.Interval.ToEngine();
+        success = analysis.Success?.ToEngine();
         Definition = new() { Kind = JobKind.Sensitivity, EngineVersion = EngineInfo.Version, Sensitivity = request };
         Definition.Warnings.Add(grid.Warnings);
 
         // A rough cost of one fit. It only sizes the units, and changes no result.
-        int components = request.EffectPriors.Append(analysis.Prior.Effect).Max(prior => prior.NormalMixture?.Components.Count ?? 1);
+        int components = request.EffectPriors.Append(analysis.Prior.Effect).Max(prior => prior.ComponentCount());
         bool fitsM2 = request.ModelWeights.Append(analysis.Prior.ModelWeights).Any(weights => weights.EffectPooling > 0);
         double fitMicroseconds = (fitsM2 ? 2000 : 200) * components + 3.0 * (analysis.SourceStudies.Count + analysis.TargetStudies.Count);
         int settings = (int)Math.Min(UnitMicroseconds / fitMicroseconds, MostCellsPerUnit / grid.Weightings);
@@ -53,9 +60,7 @@ internal sealed class SensitivityPlan : JobPlan
             cancellation.ThrowIfCancellationRequested();
             try
             {
-                var (source, target) = (Without(grid.Analysis.Source, setting.Omitted), Without(grid.Analysis.Target, setting.Omitted));
-                var evidence = new Evidence(source, target, setting.Effect.ToEngine(), setting.Heterogeneity.ToEngine());
-                var average = ModelAverage.Fit(evidence, weightings, cancellation);
+                var average = Fit(setting, weightings, cancellation);
                 mostNodes = Math.Max(mostNodes, average.Nodes);
                 foreach (var weights in weightings)
                     largestError = Math.Max(largestError, Write(average.WeighForGrid(weights, interval, success), block));
@@ -75,18 +80,18 @@ internal sealed class SensitivityPlan : JobPlan
 
     public override CellBatch Read(byte[] merged, int from, int count)
     {
-        var (block, batch) = (SensitivityBlock.Parser.ParseFrom(merged), new CellBatch { SensitivityCells = { Capacity = count } });
-        var (values, isRatio) = (block.Values, grid.Analysis.Request.Measure.IsRatio());
+        var block = SensitivityBlock.Parser.ParseFrom(merged);
+        var batch = new CellBatch { SensitivityCells = { Capacity = count } };
+        var values = block.Values;
+        var measure = grid.Analysis.EffectMeasure.Describe();
         foreach (var (setting, firstCell, weightings) in Runs(from, count))
         {
-            var (omitted, effectPrior, tauPrior) = (setting.Omitted?.Name ?? "", setting.Effect, setting.Heterogeneity);
+            string omitted = setting.Omitted?.Name ?? "";
             for (int w = 0, at = (firstCell - block.FirstCell) * ValuesPerCell; w < weightings.Length; w++, at += ValuesPerCell)
             {
-                var effect = new Engine.Summary
+                var effect = new V1.Summary
                 {
                     Median = values[at],
-                    Mean = values[at + 1],
-                    Sd = values[at + 2],
                     Lower = values[at + 3],
                     Upper = values[at + 4],
                     ProbabilityAboveNull = values[at + 5],
@@ -94,10 +99,10 @@ internal sealed class SensitivityPlan : JobPlan
                 var cell = new SensitivityCell
                 {
                     Index = firstCell + w,
-                    Prior = new() { ModelWeights = weightings[w].ToMessage(), Effect = effectPrior, Heterogeneity = tauPrior },
+                    Prior = new() { ModelWeights = weightings[w].ToMessage(), Effect = setting.Effect, Heterogeneity = setting.Heterogeneity },
                     OmittedStudy = omitted,
-                    Effect = effect.ToMessage(isRatio),
-                    Success = success.Outcome(values[at + 6]),
+                    Effect = effect.Completed(mean: values[at + 1], sd: values[at + 2], measure),
+                    Success = SuccessIn(block, at / ValuesPerCell),
                     PosteriorProbabilities = { values[at + 7], values[at + 8], values[at + 9], values[at + 10] },
                 };
                 if (setting.Omitted is not null)
@@ -108,22 +113,46 @@ internal sealed class SensitivityPlan : JobPlan
         return batch;
     }
 
-    private static Estimate[] Without(StudySet studies, Omission? omitted) => omitted?.Studies == studies
-        ? [.. studies.Estimates.AsSpan(0, omitted.Estimate), .. studies.Estimates.AsSpan(omitted.Estimate + 1)]
-        : studies.Estimates;
-
     private static double Write(Conclusion conclusion, SensitivityBlock block)
     {
-        var (probabilities, effect, beyond, error) = conclusion;
+        var effect = conclusion.Effect;
+        var beyond = conclusion.SuccessProbabilities;
         ReadOnlySpan<double> values =
         [
-            effect.Median, effect.Mean, effect.Sd!.Value, effect.Lower, effect.Upper, effect.ProbabilityAboveNull,
-            double.IsNaN(beyond) ? 0 : beyond,
-            probabilities[0], probabilities[1], probabilities[2], probabilities[3],
+            effect.Median, effect.Mean, effect.Sd ?? double.NaN, effect.Lower, effect.Upper, effect.ProbabilityAboveNull,
+            beyond.Count > 0 ? beyond[0] : 0,
         ];
         foreach (double value in values)
             block.Values.Add(value);
-        return error;
+        foreach (var model in Messages.Models)
+            block.Values.Add(conclusion.Probabilities[model]);
+        for (int rule = 1; rule < beyond.Count; rule++)
+            block.FurtherProbabilities.Add(beyond[rule]);
+        return conclusion.Error;
+    }
+
+    private ModelAverage Fit(PriorSetting setting, ModelWeights[] weightings, CancellationToken cancellation)
+    {
+        var data = grid.Analysis.Data(setting.Effect);
+        if (setting.Omitted is { } omitted)
+        {
+            var rest = omitted.Studies.Group.Without(omitted.Estimate);
+            data = omitted.Studies == grid.Analysis.Source ? data.WithSource(rest) : data.WithTarget(rest);
+        }
+        return ModelAverage.Fit(data, setting.Effect.ToEngine(), setting.Heterogeneity.ToEngine(), weightings, cancellation);
+    }
+
+    /// <summary>The outcome of the success rule in one of a block's cells.</summary>
+    private Success? SuccessIn(SensitivityBlock block, int cell)
+    {
+        if (success is null)
+            return null;
+        var probabilities = new double[success.Parts.Count];
+        int further = probabilities.Length - 1;
+        probabilities[0] = block.Values[cell * ValuesPerCell + SuccessValue];
+        for (int rule = 0; rule < further; rule++)
+            probabilities[rule + 1] = block.FurtherProbabilities[cell * further + rule];
+        return success.Outcome(probabilities);
     }
 
     /// <summary>Cuts consecutive cells where their prior setting changes.</summary>

@@ -39,10 +39,10 @@ internal sealed class Checks
 
     public bool Given(string field, bool present) => present || Fail(field, "is required");
 
-    public bool Finite(string field, double value) => Math.Abs(value) <= Require.Largest
+    public bool Finite(string field, double value) => Math.Abs(value) <= Bounds.Largest
         || Fail(field, $"must be {(double.IsFinite(value) ? "between -1e50 and 1e50" : "a finite number")}, but is {value}");
 
-    public bool Positive(string field, double value) => Finite(field, value) && (value >= Require.Smallest
+    public bool Positive(string field, double value) => Finite(field, value) && (value >= Bounds.Smallest
         || Fail(field, value > 0 ? $"must be at least 1e-50, but is {value}" : $"must be above 0, but is {value}"));
 
     public bool AtLeast(string field, double value, double lowest) =>

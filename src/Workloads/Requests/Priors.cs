@@ -7,10 +7,8 @@ namespace MetaBridge.Workloads;
 /// <summary>Priors as messages: their defaults, their checks, and the engine's form of one that has passed.</summary>
 internal static class Priors
 {
-    private const int MostComponents = 16;
-
     /// <summary>Checks a request's prior, and returns it with the defaults filled in.</summary>
-    public static V1.Prior Resolve(V1.Prior? given, Measure measure, string field, Checks checks)
+    public static V1.Prior Resolve(V1.Prior? given, Measure measure, string field, Checks checks, MixtureFamily? conjugate = null)
     {
         const string why =
             "the default suits log ratios and standardized differences only, and the vague prior's width decides the model weights";
@@ -24,16 +22,16 @@ internal static class Priors
         var standIn = Measure.Unspecified.Describe().DefaultPrior();
         defaults.Effect ??= standIn.Effect;
         defaults.Heterogeneity ??= standIn.Heterogeneity;
-        return Resolve(given, defaults, field, checks);
+        return Resolve(given, defaults, field, checks, conjugate);
     }
 
     /// <summary>Checks the parts that are given, and takes the rest from <paramref name="defaults"/>.</summary>
-    public static V1.Prior Resolve(V1.Prior? given, V1.Prior defaults, string field, Checks checks)
+    public static V1.Prior Resolve(V1.Prior? given, V1.Prior defaults, string field, Checks checks, MixtureFamily? conjugate = null)
     {
         if (given?.ModelWeights is { } weights)
             Check(weights, $"{field}.model_weights", checks);
         if (given?.Effect is { } effect)
-            Check(effect, $"{field}.effect", checks);
+            EffectPriors.Check(effect, $"{field}.effect", checks, conjugate);
         if (given?.Heterogeneity is { } heterogeneity)
             Check(heterogeneity, $"{field}.heterogeneity", checks);
         return new()
@@ -52,27 +50,6 @@ internal static class Priors
         && (weights.CompletePooling + weights.EffectPooling + weights.HeterogeneityPooling + weights.Standalone > 0
             || checks.Fail(field, "are all 0: at least one model needs a weight above 0"));
 
-    public static bool Check(V1.EffectPrior prior, string field, Checks checks)
-    {
-        if (prior.Normal is { } normal)
-            return checks.Finite($"{field}.normal.mean", normal.Mean) & checks.Positive($"{field}.normal.sd", normal.Sd);
-        if (prior.NormalMixture?.Components is not { } components)
-            return checks.Fail(field, "needs one of normal or normal_mixture");
-        field += ".normal_mixture.components";
-        if (components.Count is 0 or > MostComponents)
-            return checks.Fail(field, $"must have from 1 to {MostComponents} components, but has {components.Count}");
-        bool good = true, anyWeight = false;
-        for (int i = 0; i < components.Count; i++)
-        {
-            var component = components[i];
-            string at = $"{field}[{i}]";
-            good &= (checks.Given($"{at}.weight", component.HasWeight) && checks.AtLeast($"{at}.weight", component.Weight, 0))
-                & checks.Finite($"{at}.mean", component.Mean) & checks.Positive($"{at}.sd", component.Sd);
-            anyWeight |= component.Weight > 0;
-        }
-        return good && (anyWeight || checks.Fail(field, "all have weight 0: at least one needs a weight above 0"));
-    }
-
     public static bool Check(V1.HeterogeneityPrior prior, string field, Checks checks) => prior.FamilyCase switch
     {
         Family.HalfNormal => checks.Positive($"{field}.half_normal.scale", prior.HalfNormal.Scale),
@@ -87,8 +64,10 @@ internal static class Priors
             & (checks.Given($"{field}.log_normal.log_mean", prior.LogNormal.HasLogMean)
             && checks.Between($"{field}.log_normal.log_mean", prior.LogNormal.LogMean, -100, 100)),
         Family.Uniform => checks.Positive($"{field}.uniform.upper", prior.Uniform.Upper),
+        Family.Fixed => checks.AtLeast($"{field}.fixed.value", prior.Fixed.Value, 0),
         _ => checks.Fail(
-            field, "needs one of half_normal, half_cauchy, half_logistic, exponential, half_student_t, lomax, log_normal or uniform"),
+            field,
+            "needs one of half_normal, half_cauchy, half_logistic, exponential, half_student_t, lomax, log_normal, uniform or fixed"),
     };
 
     public static Engine.Prior ToEngine(this V1.Prior prior) =>
@@ -96,10 +75,6 @@ internal static class Priors
 
     public static Engine.ModelWeights ToEngine(this V1.ModelWeights weights) =>
         new(weights.CompletePooling, weights.EffectPooling, weights.HeterogeneityPooling, weights.Standalone);
-
-    public static Engine.EffectPrior ToEngine(this V1.EffectPrior prior) => prior.Normal is { } normal
-        ? Engine.EffectPrior.Normal(normal.Mean, normal.Sd)
-        : Mixture(prior.NormalMixture);
 
     public static Engine.HeterogeneityPrior ToEngine(this V1.HeterogeneityPrior prior) => prior.FamilyCase switch
     {
@@ -110,10 +85,11 @@ internal static class Priors
         Family.HalfStudentT => Engine.HeterogeneityPrior.HalfStudentT(prior.HalfStudentT.Scale, prior.HalfStudentT.DegreesOfFreedom),
         Family.Lomax => Engine.HeterogeneityPrior.Lomax(prior.Lomax.Scale, prior.Lomax.Shape),
         Family.LogNormal => Engine.HeterogeneityPrior.LogNormal(prior.LogNormal.LogMean, prior.LogNormal.LogSd),
+        Family.Fixed => Engine.HeterogeneityPrior.Fixed(prior.Fixed.Value),
         _ => Engine.HeterogeneityPrior.Uniform(prior.Uniform.Upper),
     };
 
-    /// <summary>The same family at another scale: a uniform's bound, or a log-normal's median.</summary>
+    /// <summary>The same family at another scale: a uniform's bound, a log-normal's median, or a fixed value.</summary>
     public static V1.HeterogeneityPrior WithScale(this V1.HeterogeneityPrior prior, double scale)
     {
         var copy = prior.Clone();
@@ -122,10 +98,7 @@ internal static class Priors
         copy.Lomax?.Scale = scale;
         copy.LogNormal?.LogMean = Math.Log(scale);
         copy.Uniform?.Upper = scale;
+        copy.Fixed?.Value = scale;
         return copy;
     }
-
-    private static Engine.EffectPrior Mixture(V1.EffectPrior.Types.NormalMixture mixture) =>
-        Engine.EffectPrior.Mixture(
-            [.. mixture.Components.Select(component => new NormalComponent(component.Weight, component.Mean, component.Sd))]);
 }

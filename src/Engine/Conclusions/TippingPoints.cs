@@ -22,7 +22,18 @@ public sealed record TippingPoint(double PoolingProbability, Criterion Criterion
 /// </summary>
 internal sealed class TippingPoints
 {
+    // An interval's end is smooth in q but for jumps between modes, so this grid and the search for dips see every crossing.
     private const int Steps = 32;
+
+    // The search starts this far outside its bound, a hundredth of the error promised in a probability, so that it begins with a "no".
+    private const double BoundMargin = 1e-9;
+
+    // A crossing is found to this share of the nearer of q and 1 - q, so the prior odds have about the same relative error.
+    private const double CrossingTolerance = 1e-11;
+    private const int MostBisections = 60;
+
+    // A dip narrower than the error promised in a probability is not looked for.
+    private const double NarrowestDip = 1e-7;
 
     private readonly ModelAverage average;
     private readonly ModelWeights others;
@@ -32,7 +43,8 @@ internal sealed class TippingPoints
     private TippingPoints(ModelAverage average, ModelWeights prior)
     {
         var withoutPooling = prior.WithPoolingProbability(0);
-        (this.average, others) = (average, withoutPooling.Update(average.LogLikelihoods));
+        this.average = average;
+        others = withoutPooling.Update(average.LogLikelihoods);
         logBayesFactor = average.LogLikelihoods[0] - withoutPooling.LogAverage(average.LogLikelihoods);
     }
 
@@ -47,22 +59,39 @@ internal sealed class TippingPoints
         return search.found;
     }
 
+    /// <summary>Each part's probability is linear in q, so it holds on one side of one point, and all hold on one range.</summary>
     private void FindSuccess(SuccessRule rule)
     {
-        double atZero = Beyond(rule, 0), atOne = Beyond(rule, 1);
-        if (rule.IsMetBy(atZero) != rule.IsMetBy(atOne))
-            Add((rule.Probability - atZero) / (atOne - atZero), Criterion.Success, rule.IsMetBy(atOne));
+        double? from = null, to = null;
+        foreach (var part in rule.Parts)
+        {
+            double atZero = Beyond(part, 0), atOne = Beyond(part, 1);
+            double crossing = (part.Probability - atZero) / (atOne - atZero);
+            if (!part.IsMetBy(atZero) && !part.IsMetBy(atOne))
+                return;
+            if (!part.IsMetBy(atZero))
+                from = Math.Max(from ?? 0, crossing);
+            if (!part.IsMetBy(atOne))
+                to = Math.Min(to ?? 1, crossing);
+        }
+        if (from > to)
+            return;
+        if (from is { } start)
+            Add(start, Criterion.Success, holdsAbove: true);
+        if (to is { } end)
+            Add(end, Criterion.Success, holdsAbove: false);
     }
 
     private void FindExclusion(IntervalRule rule, Direction side)
     {
         // An interval can lie on one side of 0 only where that side holds at least the level, which bounds the search.
         var necessary = new SuccessRule(side, 0, rule.Level);
-        double atZero = Beyond(necessary, 0), atOne = Beyond(necessary, 1), bound = (rule.Level - atZero) / (atOne - atZero);
+        double atZero = Beyond(necessary, 0), atOne = Beyond(necessary, 1);
+        double bound = (rule.Level - atZero) / (atOne - atZero);
         if (!necessary.IsMetBy(atZero) && !necessary.IsMetBy(atOne))
             return;
-        double from = necessary.IsMetBy(atZero) ? 0 : Math.Max(0, bound - 1e-9);
-        double to = necessary.IsMetBy(atOne) ? 1 : Math.Min(1, bound + 1e-9);
+        double from = necessary.IsMetBy(atZero) ? 0 : Math.Max(0, bound - BoundMargin);
+        double to = necessary.IsMetBy(atOne) ? 1 : Math.Min(1, bound + BoundMargin);
 
         var margins = new double[Steps + 1];
         for (int i = 0; i <= Steps; i++)
@@ -88,17 +117,22 @@ internal sealed class TippingPoints
         void AddCrossing(double low, double high)
         {
             bool holdsAbove = Margin(high) > 0;
-            for (int i = 0; i < 60 && high - low > 1e-11 * Math.Min(high, 1 - low); i++)
-                (low, high) = Margin((low + high) / 2) > 0 == holdsAbove ? (low, (low + high) / 2) : ((low + high) / 2, high);
+            for (int i = 0; i < MostBisections && high - low > CrossingTolerance * Math.Min(high, 1 - low); i++)
+            {
+                double middle = (low + high) / 2;
+                (low, high) = Margin(middle) > 0 == holdsAbove ? (low, middle) : (middle, high);
+            }
             Add((low + high) / 2, Criterion.IntervalExcludesNull, holdsAbove);
         }
 
         // Two crossings can lie between grid points. A ternary search follows the margin towards 0 to see if it passes.
         void AddDip(double low, double high, bool holds)
         {
-            for (double a = low, b = high, sign = holds ? 1 : -1; b - a > 1e-7;)
+            double sign = holds ? 1 : -1;
+            for (double a = low, b = high; b - a > NarrowestDip;)
             {
-                double left = a + (b - a) / 3, right = b - (b - a) / 3, atLeft = Margin(left), atRight = Margin(right);
+                double left = a + (b - a) / 3, right = b - (b - a) / 3;
+                double atLeft = Margin(left), atRight = Margin(right);
                 if (atLeft > 0 != holds || atRight > 0 != holds)
                 {
                     double inside = atLeft > 0 != holds ? left : right;

@@ -15,8 +15,10 @@ internal sealed class KernelProduct
 
     public KernelProduct(Kernel[] first, Kernel[] second)
     {
-        (this.first, this.second) = (first, second);
-        (firstShift, secondShift) = (Highest(first), Highest(second));
+        this.first = first;
+        this.second = second;
+        firstShift = Highest(first);
+        secondShift = Highest(second);
     }
 
     /// <summary>Whether the product is as accurate as the mixture, given a width typical of the density.</summary>

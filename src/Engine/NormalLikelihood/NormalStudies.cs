@@ -2,18 +2,24 @@ using System.Runtime.CompilerServices;
 
 namespace MetaBridge.Engine;
 
-/// <summary>The studies of one population, with effects measured from an origin near the data.</summary>
-internal sealed class StudyGroup
+/// <summary>The normal estimates of one population, with effects measured from an origin near the data.</summary>
+internal sealed class NormalStudies
 {
+    // From here on, remembering a panel's likelihood costs less than computing it again.
     private const int ManyStudies = 100;
+
+    // A weight lies within 1e-200 to 1e100, so a product in this range survives one more factor.
+    private const double SmallestProduct = 1e-90;
+    private const double LargestProduct = 1e90;
 
     // Deviations are from the fixed-effect mean, so that the sum of squares does not cancel.
     private readonly double[] deviations, variances;
     private Dictionary<(double, double, double), Kernels>? panels;
 
-    public StudyGroup(ReadOnlySpan<Estimate> studies, double origin)
+    public NormalStudies(ReadOnlySpan<Estimate> studies, double origin)
     {
-        (deviations, variances) = (new double[studies.Length], new double[studies.Length]);
+        deviations = new double[studies.Length];
+        variances = new double[studies.Length];
         double weightedSum = 0;
         for (int i = 0; i < studies.Length; i++)
         {
@@ -77,14 +83,16 @@ internal sealed class StudyGroup
         var blocks = taus.As<T>();
         for (int block = 0; block < blocks.Length; block++)
         {
-            T tauSquared = blocks[block] * blocks[block], precision = 0, first = 0, second = 0, logProduct = 0;
+            T tauSquared = blocks[block] * blocks[block];
+            T precision = 0, first = 0, second = 0, logProduct = 0;
             for (int i = 0; i < variances.Length;)
             {
                 // One logarithm serves many studies: it is taken only before the product could leave the range of a double.
                 T product = 1;
-                for (; i < variances.Length && !T.Any((product < 1e-90) | (product > 1e90)); i++)
+                for (; i < variances.Length && !T.Any((product < SmallestProduct) | (product > LargestProduct)); i++)
                 {
-                    T weight = 1 / (variances[i] + tauSquared), moment = weight * deviations[i];
+                    T weight = 1 / (variances[i] + tauSquared);
+                    T moment = weight * deviations[i];
                     precision += weight;
                     first += moment;
                     second = T.Fma(moment, deviations[i], second);

@@ -1,0 +1,79 @@
+namespace MetaBridge.Engine;
+
+/// <summary>The target's heterogeneity, averaged over the models.</summary>
+internal sealed class TauPosterior(FittedModels fits, ModelWeights prior, ModelWeights posterior)
+{
+    // A model or a node with less probability cannot move a summary.
+    private const double Negligible = 1e-14;
+
+    // One panel's error in probability. Tau's density can be low at its quantiles, which magnifies it.
+    private const double Tolerance = 1e-12;
+
+    /// <summary>
+    /// E(tau^power). It is infinite if it is so in any model that the prior allows, however little the data favour that model.
+    /// </summary>
+    public double Moment(int power)
+    {
+        double sum = 0;
+        foreach (var model in ModelWeights.Models)
+        {
+            double moment = prior[model] > 0 ? fits.Tau(model).Moment(power) : 0;
+            sum += double.IsFinite(moment) ? posterior[model] * moment : moment;
+        }
+        return sum;
+    }
+
+    public Summary Summarize(IntervalRule rule)
+    {
+        var weighted = Array.FindAll(ModelWeights.Models, model => posterior[model] > 0);
+        if (fits.Tau(weighted[0]).Rule.Prior.FixedValue is { } value)
+            return new() { Median = value, Mean = value, Sd = 0, Lower = value, Upper = value, ProbabilityAboveNull = value > 0 ? 1 : 0 };
+
+        double noise = 0;
+        foreach (var model in weighted)
+            noise += posterior[model] * Special.Rounding * Math.Abs(fits.LogMarginalLikelihood(model));
+        var table = DensityTable.Adaptive(Edges(weighted), AddDensity, Tolerance + noise);
+        double mean = Moment(1);
+        return Summary.Of(table, mean, Variance(weighted, mean), origin: 0, rule) with { ProbabilityAboveNull = 1 };
+    }
+
+    private double Variance(Model[] weighted, double mean)
+    {
+        double meanSquare = Moment(2);
+        if (!(meanSquare < 2 * mean * mean))
+            return meanSquare - mean * mean;
+        // A narrow posterior would lose its variance to cancellation.
+        double variance = 0;
+        foreach (var model in weighted)
+            variance += posterior[model] * fits.Tau(model).Moment(2, about: mean);
+        return variance;
+    }
+
+    private void AddDensity(double[] taus, double[] densities)
+    {
+        foreach (var model in ModelWeights.Models)
+        {
+            if (posterior[model] > Negligible)
+                fits.Tau(model).AddDensity(posterior[model], taus, densities);
+        }
+    }
+
+    /// <summary>The edges of every panel that holds mass in any model's rule, so that no peak falls between the table's points.</summary>
+    private double[] Edges(Model[] weighted)
+    {
+        SortedSet<double> edges = [];
+        foreach (var model in weighted)
+        {
+            var marginal = fits.Tau(model);
+            for (int panel = 0; panel < marginal.Rule.Panels; panel++)
+            {
+                double largest = Spans.Max(marginal.LogTerms.AsSpan(panel * TauRule.Order, TauRule.Order));
+                if (posterior[model] * Math.Exp(largest - marginal.LogTotal) < Negligible)
+                    continue;
+                edges.Add(marginal.Rule.Edges[panel]);
+                edges.Add(marginal.Rule.Edges[panel + 1]);
+            }
+        }
+        return [.. edges];
+    }
+}

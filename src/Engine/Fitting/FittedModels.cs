@@ -1,0 +1,48 @@
+namespace MetaBridge.Engine;
+
+/// <summary>
+/// The engine's seam: all that follows a fit reads this, and does not know which likelihoods made it. Effects are measured from
+/// <see cref="Origin"/>. For one thread at a time.
+/// </summary>
+internal abstract class FittedModels
+{
+    public abstract double Origin { get; }
+
+    /// <summary>The source's mu, given the source alone. It needs M4 to have been fitted.</summary>
+    public abstract EffectDensity SourceEffect { get; }
+
+    public abstract EffectDensity VaguePrior { get; }
+
+    public abstract bool IsFitted(Model model);
+
+    public abstract double LogMarginalLikelihood(Model model);
+
+    /// <summary>The estimated relative error of the marginal likelihood.</summary>
+    public abstract double Error(Model model);
+
+    /// <summary>The posterior of the target's tau.</summary>
+    public abstract TauMarginal Tau(Model model);
+
+    /// <summary>The posterior of the target's mu and tau under one model.</summary>
+    public abstract JointPosterior Posterior(Model model);
+
+    /// <summary>The same, averaged with the models' posterior probabilities.</summary>
+    public abstract JointPosterior Posterior(ModelWeights probabilities);
+
+    /// <summary>M1 to M4; NaN for a model that is not fitted.</summary>
+    public double[] LogMarginalLikelihoods() =>
+        Array.ConvertAll(ModelWeights.Models, model => IsFitted(model) ? LogMarginalLikelihood(model) : double.NaN);
+}
+
+/// <summary>The posterior of a population's mu and tau, and the effects that follow from it.</summary>
+internal abstract class JointPosterior
+{
+    /// <summary>The population's mean, mu.</summary>
+    public abstract EffectDensity Effect { get; }
+
+    /// <summary>A new study's true effect, mu + tau z. Its moments are those of the rule for tau, so they always exist.</summary>
+    public abstract EffectDensity Prediction();
+
+    /// <summary>The true effect in one of the population's studies, counted from 0.</summary>
+    public abstract EffectDensity StudyEffect(int study);
+}

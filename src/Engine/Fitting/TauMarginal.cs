@@ -1,0 +1,49 @@
+namespace MetaBridge.Engine;
+
+/// <summary>One model's posterior of tau, with mu integrated out.</summary>
+/// <param name="rule">The rule that integrates it.</param>
+/// <param name="logTerms">The logarithm of each node's term in that sum.</param>
+/// <param name="studies">The k for which the likelihood falls like tau^-k: the studies that share this tau and bound both sides.</param>
+/// <param name="logLikelihood">The logarithm of the likelihood at 16 ascending values of tau within one panel.</param>
+internal sealed class TauMarginal(TauRule rule, double[] logTerms, int studies, Func<double[], double[]> logLikelihood)
+{
+    public TauRule Rule => rule;
+
+    public double[] LogTerms => logTerms;
+
+    public double LogTotal { get; } = Spans.LogSum(logTerms);
+
+    /// <summary>Adds <paramref name="weight"/> times the density at 16 points.</summary>
+    public void AddDensity(double weight, double[] taus, double[] densities)
+    {
+        double[] logs = logLikelihood(taus);
+        for (int i = 0; i < taus.Length; i++)
+            densities[i] += weight * Math.Exp(logs[i] + rule.Prior.LogDensity(taus[i]) - LogTotal);
+    }
+
+    /// <summary>E((tau - about)^power), or infinity.</summary>
+    public double Moment(int power, double about = 0)
+    {
+        double sum = 0;
+        for (int node = 0; node < logTerms.Length; node++)
+            sum += Term(node, power, about);
+        return sum + MomentBeyondRule(power, about);
+    }
+
+    /// <summary>
+    /// With a prior of tail index a, a moment's integrand falls like tau^(power - a - k) in log(tau), so the part beyond the rule's
+    /// end has a closed form.
+    /// </summary>
+    public double MomentBeyondRule(int power, double about = 0)
+    {
+        double decay = rule.Prior.TailIndex + studies - power;
+        if (decay <= 0)
+            return double.PositiveInfinity;
+        if (double.IsInfinity(decay))
+            return 0;
+        double height = Term(logTerms.Length - 1, power, about) / (TauRule.GaussWeights[^1] * rule.Width(rule.Panels - 1));
+        return height * Math.Pow(rule.Tau[^1] / rule.Edges[^1], decay) / decay;
+    }
+
+    private double Term(int node, int power, double about) => Math.Exp(logTerms[node] - LogTotal) * Math.Pow(rule.Tau[node] - about, power);
+}

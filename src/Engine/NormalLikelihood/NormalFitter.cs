@@ -1,0 +1,69 @@
+using System.Diagnostics;
+
+namespace MetaBridge.Engine;
+
+/// <summary>Fits with normal likelihoods and priors. A part is one model's search for its rules.</summary>
+internal sealed class NormalFitter(NormalInputs inputs) : ModelFitter
+{
+    /// <summary>The posterior of one population's mu and tau, on its own.</summary>
+    public static (NormalJointPosterior Posterior, double Origin) Alone(Estimate[] studies, Prior prior)
+    {
+        var inputs = new NormalInputs([], null, studies, prior.Effect, prior.Heterogeneity);
+        // With no source, complete pooling is the target's own analysis.
+        var fit = ModelFit.Of(inputs, Model.CompletePooling, TailDepth.Ordinary, CancellationToken.None);
+        return (fit.Posterior, inputs.Origin);
+    }
+
+    public override double[] FitPart(int part, CancellationToken cancellation)
+    {
+        using Activity? span = EngineInfo.StartSpan("fit", inputs.Source.Count, inputs.Target.Count);
+        var rules = ModelFit.Search(inputs, (Model)part, TailDepth.Ordinary, cancellation);
+        span?.SetTag("metabridge.model", $"M{part + 1}")
+            .SetTag("metabridge.nodes", rules.Nodes)
+            .SetTag("metabridge.error_estimate", rules.Error);
+        return rules.ToNumbers();
+    }
+
+    public override FittedModels Combine(IReadOnlyList<double[]> parts, CancellationToken cancellation)
+    {
+        var fits = new ModelFit?[ModelWeights.Count];
+        for (int m = 0; m < fits.Length; m++)
+            fits[m] = new(inputs, (Model)m, FitRules.FromNumbers(parts[m]), TailDepth.Ordinary);
+        return new NormalModels(inputs, fits);
+    }
+
+    public override FittedModels Fit(ReadOnlySpan<ModelWeights> weightings, TailDepth depth, CancellationToken cancellation)
+    {
+        var fits = new ModelFit?[ModelWeights.Count];
+        for (int m = 0; m < fits.Length; m++)
+            fits[m] = ModelWeights.AnyUses(weightings, (Model)m) ? ModelFit.Of(inputs, (Model)m, depth, cancellation) : null;
+        return new NormalModels(inputs, fits);
+    }
+
+    /// <summary>Every posterior is a finite normal mixture: one component for each node of tau and each component of the prior.</summary>
+    private sealed class NormalModels(NormalInputs inputs, ModelFit?[] fits) : FittedModels
+    {
+        public override double Origin => inputs.Origin;
+
+        public override EffectDensity SourceEffect => field ??= inputs.SourcePrior is { } given
+            ? NormalMixture.Of(given, Origin)
+            : Fit(Model.Standalone).Source!.Posterior(TailDepth.Ordinary).Mixture;
+
+        public override EffectDensity VaguePrior => field ??= NormalMixture.Of(inputs.Effect, Origin);
+
+        public override bool IsFitted(Model model) => fits[(int)model] is not null;
+
+        public override double LogMarginalLikelihood(Model model) => Fit(model).LogMarginalLikelihood;
+
+        public override double Error(Model model) => Fit(model).Error;
+
+        public override TauMarginal Tau(Model model) => Fit(model).Tau;
+
+        public override JointPosterior Posterior(Model model) => Fit(model).Posterior;
+
+        public override JointPosterior Posterior(ModelWeights probabilities) =>
+            NormalJointPosterior.Average(inputs, probabilities, model => Fit(model).Posterior);
+
+        private ModelFit Fit(Model model) => fits[(int)model] ?? throw new InvalidOperationException($"{model} was not fitted.");
+    }
+}

@@ -1,0 +1,77 @@
+using static MetaBridge.Engine.Special;
+
+namespace MetaBridge.Engine;
+
+/// <summary>The studies and priors of a fit with normal likelihoods. Effects are measured from <see cref="Origin"/>.</summary>
+internal sealed class NormalInputs
+{
+    public NormalInputs(AnalysisData data, EffectPrior effect, HeterogeneityPrior heterogeneity)
+        : this(data.Source.Approximations, data.SourcePrior, data.Target.Approximations, effect, heterogeneity)
+    {
+    }
+
+    public NormalInputs(Estimate[] source, EffectPrior? sourcePrior, Estimate[] target, EffectPrior effect, HeterogeneityPrior heterogeneity)
+    {
+        Origin = PooledMean(target.Length > 0 ? target : source, effect);
+        Source = new(source, Origin);
+        Target = new(target, Origin);
+        TargetEstimates = target;
+        Effect = effect;
+        SourcePrior = sourcePrior;
+        Heterogeneity = heterogeneity;
+        VaguePrior = Kernel.Of(effect, Origin);
+        Scales = MeasureScales([.. effect.Components, .. sourcePrior?.Components ?? []]);
+    }
+
+    /// <summary>Where the target effect would be with no borrowing and no heterogeneity.</summary>
+    public double Origin { get; }
+
+    public NormalStudies Source { get; }
+
+    public NormalStudies Target { get; }
+
+    public Estimate[] TargetEstimates { get; }
+
+    public EffectPrior Effect { get; }
+
+    public EffectPrior? SourcePrior { get; }
+
+    public HeterogeneityPrior Heterogeneity { get; }
+
+    /// <summary>The effect prior, as a sum of kernels.</summary>
+    public Kernel[] VaguePrior { get; }
+
+    public DataScales Scales { get; }
+
+    private static double PooledMean(Estimate[] studies, EffectPrior prior)
+    {
+        double precision = 0, weightedSum = 0;
+        foreach (var (value, standardError) in studies)
+        {
+            precision += 1 / Square(standardError);
+            weightedSum += value / Square(standardError);
+        }
+        foreach (var (weight, mean, sd) in prior.Components)
+        {
+            precision += weight / Square(sd);
+            weightedSum += weight * mean / Square(sd);
+        }
+        return double.IsFinite(weightedSum / precision) ? weightedSum / precision : 0;
+    }
+
+    private DataScales MeasureScales(NormalComponent[] priors)
+    {
+        double extent = Math.Max(Source.Extent, Target.Extent);
+        double spread = Source.Extent + Target.Extent + extent;
+        double largestScale = Math.Max(Heterogeneity.Scale, Math.Max(Source.LargestError, Target.LargestError));
+        double priorPrecision = 0;
+        foreach (var (_, mean, sd) in priors)
+        {
+            spread = Math.Max(spread, Math.Abs(mean - Origin) + extent);
+            largestScale = Math.Max(largestScale, Math.Max(spread, sd));
+            priorPrecision = Math.Max(priorPrecision, 1 / Square(sd));
+        }
+        double smallestSd = 1 / Math.Sqrt(Source.Precision + Target.Precision + priorPrecision);
+        return new(Math.Min(Source.SmallestError, Target.SmallestError), smallestSd, spread, largestScale);
+    }
+}

@@ -1,0 +1,64 @@
+using static MetaBridge.Engine.Special;
+
+namespace MetaBridge.Engine;
+
+/// <summary>The posterior of a population's (mu, tau) as a normal mixture in mu, whose components each have their own tau.</summary>
+/// <param name="inputs">The studies that it was fitted to.</param>
+/// <param name="components">The mixture in mu.</param>
+/// <param name="taus">Each component's tau.</param>
+/// <param name="product">The density of mu in a form that is quicker to tabulate, if there is one.</param>
+internal sealed class NormalJointPosterior(NormalInputs inputs, NormalComponent[] components, double[] taus, KernelProduct? product)
+    : JointPosterior
+{
+    public NormalComponent[] Components => components;
+
+    public double[] Taus => taus;
+
+    public NormalMixture Mixture => field ??= new(components) { Product = product };
+
+    public override EffectDensity Effect => Mixture;
+
+    public static NormalJointPosterior Average(NormalInputs inputs, ModelWeights probabilities, Func<Model, NormalJointPosterior> posterior)
+    {
+        int count = 0;
+        foreach (var model in ModelWeights.Models)
+            count += probabilities[model] > 0 ? posterior(model).Taus.Length : 0;
+        var components = new NormalComponent[count];
+        var taus = new double[count];
+        int next = 0;
+        foreach (var model in ModelWeights.Models)
+        {
+            if (probabilities[model] == 0)
+                continue;
+            posterior(model).Taus.CopyTo(taus, next);
+            foreach (var component in posterior(model).Components)
+                components[next++] = component with { Weight = probabilities[model] * component.Weight };
+        }
+        return new(inputs, components, taus, null);
+    }
+
+    /// <summary>Each component's variance grows by its tau^2.</summary>
+    public override EffectDensity Prediction()
+    {
+        var widened = new NormalComponent[taus.Length];
+        for (int i = 0; i < widened.Length; i++)
+            widened[i] = components[i] with { Sd = Math.Sqrt(Square(components[i].Sd) + Square(taus[i])) };
+        return new NormalMixture(widened);
+    }
+
+    /// <summary>Given mu and tau it is N(y + B (mu - y), B tau^2), with the shrinkage factor B = s^2 / (s^2 + tau^2).</summary>
+    public override EffectDensity StudyEffect(int study)
+    {
+        double value = inputs.TargetEstimates[study].Value - inputs.Origin;
+        double variance = Square(inputs.TargetEstimates[study].StandardError);
+        var shrunk = new NormalComponent[taus.Length];
+        for (int i = 0; i < shrunk.Length; i++)
+        {
+            var (weight, mean, sd) = components[i];
+            double total = variance + Square(taus[i]);
+            double b = variance / total;
+            shrunk[i] = new(weight, b * mean + Square(taus[i]) / total * value, Math.Sqrt(b * Square(taus[i]) + Square(b * sd)));
+        }
+        return new NormalMixture(shrunk);
+    }
+}

@@ -1,0 +1,83 @@
+namespace MetaBridge.Engine;
+
+/// <summary>A prior for mu that does not depend on tau, times a likelihood of mu at each tau.</summary>
+internal sealed record Integrand(Kernel[] Prior, Func<double[], Kernels> Likelihood);
+
+/// <summary>
+/// One integral over mu and tau, the first in closed form and the second by a rule, with the posterior that it normalises.
+/// </summary>
+internal sealed class TauIntegral
+{
+    // A lighter component, 5e-15, cannot move a probability or a moment. For the far tails, all are kept that a double can weigh.
+    private const double LogLightestComponent = -33;
+    private const double LogLightestForTails = -600;
+
+    private readonly NormalInputs inputs;
+    private readonly TauRule rule;
+    private readonly Integrand integrand;
+    private readonly Kernels likelihood;
+
+    public TauIntegral(NormalInputs inputs, TauRule rule, Integrand integrand)
+    {
+        this.inputs = inputs;
+        this.rule = rule;
+        this.integrand = integrand;
+        likelihood = integrand.Likelihood(rule.Tau);
+        LogTerms = likelihood.LogIntegrals(integrand.Prior);
+        Spans.AddScaled(LogTerms, 1, rule.LogWeight);
+        LogTotal = Spans.LogSum(LogTerms);
+    }
+
+    /// <summary>The logarithm of each node's term in the sum.</summary>
+    public double[] LogTerms { get; }
+
+    public double LogTotal { get; }
+
+    /// <param name="studies">The number of studies that share this tau.</param>
+    public TauMarginal Marginal(int studies) =>
+        new(rule, LogTerms, studies, taus => integrand.Likelihood(taus).LogIntegrals(integrand.Prior));
+
+    /// <summary>The posterior of (mu, tau), without the components that weigh too little to matter.</summary>
+    /// <param name="depth">How far into the tails it must serve.</param>
+    /// <param name="asProduct">Whether the prior has so many kernels that mu is better tabulated as a <see cref="KernelProduct"/>.</param>
+    public NormalJointPosterior Posterior(TailDepth depth, bool asProduct = false)
+    {
+        double logLightest = depth == TailDepth.Far ? LogLightestForTails : LogLightestComponent;
+        var components = GC.AllocateUninitializedArray<NormalComponent>(integrand.Prior.Length * likelihood.Count);
+        var taus = GC.AllocateUninitializedArray<double>(components.Length);
+        double typicalTau = rule.Tau[Array.IndexOf(LogTerms, Spans.Max(LogTerms))];
+        int count = 0;
+        for (int node = 0; node < likelihood.Count; node++)
+        {
+            // A component's share of the variance can exceed its weight by about (tau / typical tau)^2.
+            double tau = rule.Tau[node];
+            double logCut = logLightest - (tau > typicalTau ? 2 * Math.Log(tau / typicalTau) : 0);
+            if (LogTerms[node] - LogTotal <= logCut)
+                continue;
+            double smallestWeight = Math.Exp(logCut);
+            var weighted = Weighted(node);
+            foreach (var kernel in integrand.Prior)
+            {
+                var (logHeight, mean, precision) = kernel * weighted;
+                double sd = Math.Sqrt(1 / precision);
+                double weight = Math.Sqrt(2 * Math.PI) * sd * Math.Exp(logHeight);
+                taus[count] = tau;
+                components[count] = new(weight, mean, sd);
+                count += weight > smallestWeight ? 1 : 0;
+            }
+        }
+        return new(inputs, components[..count], taus[..count], asProduct ? Product() : null);
+    }
+
+    /// <summary>The posterior density of mu, as the prior times the likelihood with tau integrated out.</summary>
+    private KernelProduct Product()
+    {
+        var weighted = new Kernel[likelihood.Count];
+        for (int node = 0; node < weighted.Length; node++)
+            weighted[node] = Weighted(node);
+        return new(integrand.Prior, weighted);
+    }
+
+    /// <summary>The likelihood at a node, times the node's weight, over the whole integral.</summary>
+    private Kernel Weighted(int node) => likelihood[node] with { LogHeight = likelihood.LogHeight[node] + rule.LogWeight[node] - LogTotal };
+}
