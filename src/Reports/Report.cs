@@ -1,14 +1,24 @@
+using System.Globalization;
 using Grpc.Core;
 using MetaBridge.Reports.Analyses;
+using MetaBridge.Reports.Dossiers;
 using MetaBridge.Reports.Pages;
+using MetaBridge.Reports.Priors;
 using MetaBridge.Reports.Sensitivities;
 using MetaBridge.Reports.Simulations;
 using MetaBridge.V1;
 
 namespace MetaBridge.Reports;
 
-/// <summary>A figure as a standalone SVG document. The name has lower-case letters, digits and hyphens only, and no extension.</summary>
-public sealed record Figure(string Name, string Svg);
+/// <summary>
+/// A figure as a standalone SVG document, with no style attribute, id or script. The name has lower-case letters, digits and hyphens
+/// only, and no extension.
+/// </summary>
+public sealed record Figure(string Name, string Svg)
+{
+    /// <summary>Plain text, not escaped.</summary>
+    public string Caption { get; init; } = "";
+}
 
 /// <summary>A job with its request, and the cells that it has, from index 0 in grid order.</summary>
 public sealed record JobResults(Job Job, IAsyncEnumerable<CellBatch> Cells)
@@ -39,19 +49,26 @@ public sealed class Report
 {
     private Report(Page page)
     {
-        Html = page.ToHtml();
+        Html = page.ToHtml(Today());
         Figures = page.Figures;
     }
 
+    /// <summary>The page, dated today in UTC, or by SOURCE_DATE_EPOCH if that is set. Nothing else in it depends on the clock.</summary>
     public string Html { get; }
 
     public IReadOnlyList<Figure> Figures { get; }
 
     /// <summary>Reports an analysis that was run with <c>include_densities</c> and <c>include_pooling_curve</c>.</summary>
     public static Report OfAnalysis(AnalyzeRequest request, AnalyzeResponse response) =>
-        response.Densities is null || response.PoolingCurve.Count == 0
-            ? throw new ArgumentException("A report needs the densities and the pooling curve.", nameof(response))
-            : new(new AnalysisPage(request, response).Write());
+        new(AnalysisPage.Write(request, WithCurves(response)));
+
+    /// <summary>Reports a prior that was derived with <c>include_densities</c>.</summary>
+    public static Report OfPrior(AnalyzeRequest request, DerivePriorResponse response) => new(PriorPage.Write(request, WithCurves(response)));
+
+    /// <summary>Reports analyses that differ only in which population is the target. Each one's description names its target.</summary>
+    public static Report OfEachTarget(IReadOnlyList<(AnalyzeRequest Request, AnalyzeResponse Response)> analyses) => analyses.Count == 0
+        ? throw new ArgumentException("A report needs at least one analysis.", nameof(analyses))
+        : new(new EachTargetPage(analyses).Write());
 
     /// <summary>
     /// Reports one simulation, or sensitivity grids of one analysis. Each stream is read once, in order, and memory does not grow
@@ -62,12 +79,41 @@ public sealed class Report
         if (jobs is [{ Job.Simulation: not null } simulation])
             return new(new SimulationPage(await SimulationDigest.ReadAsync(simulation, cancellation)).Write());
 
-        if (jobs is not [{ Job.Sensitivity.Analysis: { } analysis }, ..] || !jobs.All(j => j.Job.Varies(analysis)))
-            throw new ArgumentException("A report takes one simulation, or grids of one analysis, with their requests.", nameof(jobs));
+        var own = jobs is [var first, ..] ? first.Own : null;
+        return new(SensitivityPage.Write(await SensitivityStudy.ReadAsync(jobs, own, cancellation)));
+    }
 
-        var grids = new List<SensitivityDigest>();
-        foreach (var job in jobs)
-            grids.Add(await SensitivityDigest.ReadAsync(job, cancellation));
-        return new(new SensitivityPage(grids).Write());
+    /// <summary>One document of an analysis and all that goes with it. Both responses need their curves.</summary>
+    /// <param name="prior">Derived from the analysis's source studies, if it has any.</param>
+    /// <param name="sensitivity">Grids of this analysis. May be empty.</param>
+    /// <param name="design">A design's job, if one is given.</param>
+    public static async Task<Report> OfDossierAsync(
+        AnalyzeRequest request,
+        AnalyzeResponse response,
+        DerivePriorResponse? prior,
+        IReadOnlyList<JobResults> sensitivity,
+        JobResults? design,
+        CancellationToken cancellation)
+    {
+        if (design is not null)
+            throw new ArgumentException("This job is not a design.", nameof(design));
+        var grids = sensitivity.Count == 0 ? null : await SensitivityStudy.ReadAsync(sensitivity, response, cancellation);
+        return new(new DossierPage(request, WithCurves(response), prior is null ? null : WithCurves(prior), grids).Write());
+    }
+
+    internal static AnalyzeResponse WithCurves(AnalyzeResponse response) => response.Densities is null || response.PoolingCurve.Count == 0
+        ? throw new ArgumentException("A report needs the densities and the pooling curve.", nameof(response))
+        : response;
+
+    private static DerivePriorResponse WithCurves(DerivePriorResponse response) =>
+        response.Densities is null ? throw new ArgumentException("A report needs the densities.", nameof(response)) : response;
+
+    private static DateOnly Today()
+    {
+        var epoch = Environment.GetEnvironmentVariable("SOURCE_DATE_EPOCH");
+        var now = uint.TryParse(epoch, CultureInfo.InvariantCulture, out var seconds)
+            ? DateTimeOffset.FromUnixTimeSeconds(seconds)
+            : DateTimeOffset.UtcNow;
+        return DateOnly.FromDateTime(now.UtcDateTime);
     }
 }

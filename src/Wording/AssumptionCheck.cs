@@ -13,7 +13,7 @@ public sealed class AssumptionCheck(AnalyzeResponse own)
     private const int MostStretches = 3;
 
     private readonly List<Grid> grids = [];
-    private readonly EffectScale scale = new(own.Settings.Measure.Under(own.Settings.Estimand), own.Effect.Upper - own.Effect.Lower);
+    private readonly EffectScale scale = EffectScale.Of(own);
 
     /// <summary>One arm with no success rule has no conclusion to change.</summary>
     public bool HasConclusion => own.Success is not null || scale.HasNull;
@@ -39,6 +39,9 @@ public sealed class AssumptionCheck(AnalyzeResponse own)
     /// <summary>For each grid that changes the conclusion, what it varies and where the change is.</summary>
     public IEnumerable<(string Assumption, string Where)> Changes =>
         grids.Where(grid => grid.Changed > 0).Select(grid => (Prose.Capitalised(Varied(grid.Request)), Where(grid)));
+
+    /// <summary>As in <see cref="Changes"/>, for the grid that was begun in this position. Null if the conclusion holds there.</summary>
+    public string? ChangeIn(int grid) => grids[grid].Changed > 0 ? Where(grids[grid]) : null;
 
     /// <summary>What a grid varies, such as "the heterogeneity prior".</summary>
     public string Varied(SensitivityRequest request) => Prose.List([.. Axes(request).Select(axis => axis.Name).DefaultIfEmpty("nothing")]);

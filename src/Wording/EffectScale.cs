@@ -22,6 +22,18 @@ public sealed class EffectScale(Measure measure, double typicalWidth)
     /// <summary>No effect.</summary>
     public string Null => IsRatio ? "1" : "0";
 
+    /// <summary>No effect on the analysis scale, or NaN where no value means that.</summary>
+    public double NullValue => HasNull ? 0 : double.NaN;
+
+    public AnalysisScale Transform => measure.Describe().Scale;
+
+    /// <summary>The scale of a result's estimand.</summary>
+    public static EffectScale Of(AnalyzeResponse result) =>
+        new(result.Settings.Measure.Under(result.Settings.Estimand), result.Effect.Upper - result.Effect.Lower);
+
+    /// <summary>The scale of its studies, which differs from that under a contrast.</summary>
+    public static EffectScale OfStudies(AnalyzeResponse result) => new(result.Settings.Measure, result.Effect.Upper - result.Effect.Lower);
+
     /// <summary>An effect that the user chose, such as a threshold.</summary>
     public string Setting(double effect) =>
         IsRatio && Math.Abs(effect) >= 700 ? Numbers.Exp(effect)
@@ -45,7 +57,7 @@ public sealed class EffectScale(Measure measure, double typicalWidth)
     public string Unconverted(double x) =>
         Numbers.Fixed(x, Math.Max(Numbers.Decimals(typicalWidth, 3), IsConverted ? 3 : int.MinValue));
 
-    private bool IsConverted => measure.Describe().Scale != AnalysisScale.Identity;
+    private bool IsConverted => Transform != AnalysisScale.Identity;
 
     private static int Digits(double effect) => Math.Clamp(Numbers.Decimals(Math.Abs(effect), 3), 4, 12);
 
@@ -54,7 +66,7 @@ public sealed class EffectScale(Measure measure, double typicalWidth)
         double[] marks = isEnd && HasNull ? [IsRatio ? 1 : 0] : [];
         if (!IsConverted)
             return Numbers.Apart(effect, Numbers.Decimals(width, 3), marks);
-        if (measure.Describe().Scale == AnalysisScale.Logit)
+        if (Transform == AnalysisScale.Logit)
         {
             // To first order, a width on the logit scale is p (1 - p) times as much in p.
             var p = measure.Describe().ToNatural(effect);

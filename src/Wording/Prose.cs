@@ -32,7 +32,11 @@ public static class Prose
 
     public static string Of(Interval interval, EffectScale scale) => interval.Kind == IntervalKind.Central
         ? $"central {Level(interval)} credible interval"
-        : $"shortest {Level(interval)} credible interval{(scale.IsRatio ? " on the log scale" : "")}";
+        : $"shortest {Level(interval)} credible interval{(ScaleName(scale) is { } name ? $" on the {name} scale" : "")}";
+
+    /// <summary>"log" or "logit". Null where effects are analysed as they are.</summary>
+    public static string? ScaleName(EffectScale scale) =>
+        scale.Transform switch { AnalysisScale.Log => "log", AnalysisScale.Logit => "logit", _ => null };
 
     /// <summary>The event whose probability a rule tests: "odds ratio is above 1".</summary>
     public static string Event(SuccessRule rule, EffectScale scale) =>

@@ -26,10 +26,16 @@ public static class UserText
         return shown is null ? text : new string(shown);
     }
 
-    /// <summary>For use in a sentence. Right-to-left text is isolated, or it would carry off the numbers next to it.</summary>
-    public static string Quoted(string text) => text.Any(c => c is (>= '\u0590' and <= '\u08FF') or (>= '\uFB1D' and <= '\uFEFC'))
-        ? $"“\u2068{Clean(text)}\u2069”"
-        : $"“{Clean(text)}”";
+    /// <summary>For use in a sentence.</summary>
+    public static string Quoted(string text) => $"“{Isolated(text)}”";
+
+    /// <summary>For use beside other words. Right-to-left text is isolated, or it would carry off the numbers next to it.</summary>
+    public static string Isolated(string text) => text.Any(c => c is (>= '\u0590' and <= '\u08FF') or (>= '\uFB1D' and <= '\uFEFC'))
+        ? $"\u2068{Clean(text)}\u2069"
+        : Clean(text);
+
+    /// <summary>A name from a request, or null if it gives none.</summary>
+    public static string? Name(string? text) => string.IsNullOrWhiteSpace(text) ? null : Isolated(text);
 
     /// <summary>A study's label, or its place in its group if it has none.</summary>
     public static string StudyLabel(string label, string group, int index) =>

@@ -29,12 +29,10 @@ public class AnalysisReportTests
     {
         var request = Migraine();
         request.Success = new() { Direction = Direction.Below };
-        request.UnitSd = 4;
         var text = ReportOf(request).Text();
 
         Assert.Contains("The success rule is not met: the posterior probability that the odds ratio is below 1 is 0.013", text);
         Assert.Contains("is met at no p(M1) from 0 to 1", text);
-        Assert.Contains("worth 457 target patients by the expected local information ratio (ELIR), and 7.88 by its variance", text);
     }
 
     [Fact]

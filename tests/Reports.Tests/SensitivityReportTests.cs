@@ -96,7 +96,7 @@ public class SensitivityReportTests
         var report = (await ReportOf(new JobResults(job, Batches().ToAsyncEnumerable()))).AssertSound();
 
         Assert.Contains(
-            "lies wholly above 1 in 299,999 of them, includes 1 in 100,000 of them and lies wholly below 1 in 1 of them", report.Text());
+            "lies wholly above 1 in 299,999, includes 1 in 100,000 and lies wholly below 1 in 1 of the 400,000", report.Text());
         Assert.Equal(["Lowest median", "vague SD = 124, p(M1) = 0.457", "0.368 [0.135, 0.607]"], report.Rows("most extreme")[0]);
         Assert.Contains("Of the 1,000 values of p(M1), about 100 evenly spaced ones are drawn", report.Text());
         Assert.InRange(held, 1, 20_000);

@@ -45,9 +45,9 @@ public class SimulationReportTests
     }
 
     [Theory]
-    [InlineData(Direction.Above, "type I error,type I error,power,power,power")]
-    [InlineData(Direction.Below, "power,type I error,type I error,type I error,type I error")]
-    public async Task Success_at_the_threshold_or_short_of_it_is_a_type_I_error(Direction direction, string expected)
+    [InlineData(Direction.Above, "false success,type I error,power,power,power")]
+    [InlineData(Direction.Below, "power,type I error,false success,false success,false success")]
+    public async Task Only_success_at_the_threshold_is_a_type_I_error(Direction direction, string expected)
     {
         var report = (await ReportOf(Run(Drift(direction)))).AssertSound();
 
@@ -56,13 +56,20 @@ public class SimulationReportTests
         var errors = report.Rows("Probability of success").Where(row => row[1] == "type I error");
         Assert.Equal(
             errors.Max(row => Reading.Number(row[2].Split(' ')[0])), Reading.Number(report.Rows("at its worst")[0][2].Split(' ')[0]));
-        Assert.Contains("8 of the 11 weightings", report.Text());
+        Assert.DoesNotContain("How the grid is summarised", report.Text());
+        Assert.Equal(55, report.Rows("By weighting and true").Count);
+        Assert.Equal(["drift", "drift-2"], report.Figures.Select(figure => figure.Name));
         Assert.Contains("Scenario “<b>drift</b>”", report.Text());
     }
 
     [Fact]
-    public async Task A_grid_that_misses_the_threshold_makes_no_claim_on_the_greatest_type_I_error() =>
-        Assert.Contains("does not show how high the type I error can be", (await ReportOf(Run(Drift(Direction.Above, effects: 2)))).Text());
+    public async Task A_grid_that_misses_the_threshold_claims_no_type_I_error()
+    {
+        var text = (await ReportOf(Run(Drift(Direction.Above, effects: 2)))).Text();
+
+        Assert.Contains("The type I error was not computed: no case has a true odds ratio of 1", text);
+        Assert.DoesNotContain("ighest type I error", text);
+    }
 
     [Fact]
     public async Task Under_a_design_prior_success_is_assurance()
@@ -70,7 +77,7 @@ public class SimulationReportTests
         var job = Example("paper-calibration", request => request.Success = new() { Direction = Direction.Above });
         var text = (await ReportOf(Run(job))).AssertSound().Text();
 
-        Assert.Contains("its probability is the assurance", text);
+        Assert.Contains("The assurance, where the truth is drawn", text);
         Assert.DoesNotContain("power", text);
     }
 

@@ -5,82 +5,75 @@ using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Analyses;
 
-/// <summary>The target effect before and after the target studies, each as a mixture of the models' weighted densities.</summary>
+/// <summary>The estimand before and after the data that bear on it, each as a mixture of the models' weighted densities.</summary>
 internal sealed class DensityFigure(AnalyzeResponse result, EffectScale scale)
 {
     private static readonly Pen Average = new(Palette.Ink, 2);
 
     private RepeatedField<double> Effects => result.Densities.Effects;
 
+    private bool IsOfMean => Estimands.IsPopulationMean(result.Settings.Estimand);
+
+    private string Given => IsOfMean ? "the source" : result.Settings.Estimand == Estimand.Trial ? "the other studies" : "the earlier studies";
+
     public string Caption =>
-        "The target’s mean effect given the source studies only (left) and given all studies (right). Each model’s density is multiplied "
-        + "by its probability, so the broken lines add up to the solid one. Those probabilities are "
+        $"The {Estimands.Label(result.Settings.Estimand).ToLowerInvariant()} given {Given} only (left) and given all studies (right). "
+        + "Each model’s density is multiplied by its probability, so the broken lines add up to the solid one. Those probabilities are "
         + $"{Weights(result.Densities.Prior)} on the left, and {Weights(result.Densities.Posterior)} on the right. The shaded area is the "
         + $"{Prose.Of(result.Settings.Interval, scale)}. The curves go on beyond the axes, and the vertical scales differ."
-        + (Weighted(result.Densities.Prior).Count() > 2 ? " On the left, M1 has the same shape as M2, and M3 as M4." : "");
+        + (IsOfMean && Weighted(result.Densities.Prior).Count() > 2 ? " On the left, M1 has the same shape as M2, and M3 as M4." : "");
 
     public Canvas Draw()
     {
         var computed = new Extent(Effects[0], Effects[^1]);
-        var posterior = Bulk().Reaching(0).Padded(0.04).Within(computed);
-        var source = new Extent(result.SourceEffect.Lower, result.SourceEffect.Upper).Padded(0.5).Within(computed);
+        var posterior = Bulk().Reaching(scale.NullValue).Padded(0.04).Within(computed);
+        var source = PriorBulk().Within(computed);
 
         // One axis serves both panels, unless source and target lie far apart.
         var both = posterior.With(source.Min, source.Max);
         var prior = both.Span < 5 * (posterior.Span + source.Span) ? both : source;
 
         var chart = new Chart("Prior and posterior densities", 230);
-        Draw(chart, "Prior, given the source studies", result.Densities.Prior, prior, null);
+        Draw(chart, $"Prior, given {Given}", result.Densities.Prior, prior, null);
         Draw(
             chart,
             "Posterior, given all studies",
             result.Densities.Posterior,
             both.Span < 2 * posterior.Span ? both : posterior,
             result.Effect);
-        return chart.WithKey(
+        List<KeyEntry> key =
         [
             new("Model average", Average),
             .. Weighted(result.Densities.Prior).Select(model => new KeyEntry(Models.Name(model.Index), Palette.Series[model.Index])),
             new($"{Prose.Level(result.Settings.Interval)} interval", Palette.Estimate, Fill: Panel.BandOpacity),
-            new("No effect", Palette.Landmark),
-        ]);
+        ];
+        if (scale.HasNull)
+            key.Add(new("No effect", Palette.Landmark));
+        return chart.WithKey(key);
     }
 
     private void Draw(Chart chart, string heading, DensityCurves curves, Extent extent, Summary? shaded)
     {
-        var average = Between(extent, curves.Averaged, 1);
+        var averaged = new DensityCurve(Effects, curves.Averaged);
+        var average = averaged.Between(extent);
         var panel = chart.Add(
             heading, scale.Axis(extent), new(new(0, 1.06 * average.Max(point => point.Y)), $"Density of the {scale.AnalysisName}"));
         if (shaded is not null)
-            panel.Band(
-                [.. Between(new(shaded.Lower, shaded.Upper), curves.Averaged, 1).Select(point => new Bar(point.X, 0, point.Y))],
-                Palette.Blue);
-        panel.Vertical(0, Palette.Landmark);
+            panel.Band(averaged.AreaBetween(shaded.Lower, shaded.Upper), Palette.Blue);
+        panel.Vertical(scale.NullValue, Palette.Landmark);
         panel.Curve(average, Average);
         foreach (var (index, model) in Weighted(curves))
-            panel.Curve(Between(extent, model.Density, model.Weight), Palette.Series[index]);
+            panel.Curve(new DensityCurve(Effects, model.Density, model.Weight).Between(extent), Palette.Series[index]);
     }
 
     /// <summary>The interval, and as much more as holds every mode and shoulder above 1% of the highest density.</summary>
-    private Extent Bulk()
-    {
-        var density = result.Densities.Posterior.Averaged;
-        var floor = 0.01 * density.Max();
-        return new Extent(result.Effect.Lower, result.Effect.Upper).Padded(0.3).With(Effects.Where((_, i) => density[i] > floor));
-    }
+    private Extent Bulk() => new Extent(result.Effect.Lower, result.Effect.Upper).Padded(0.3)
+        .With(new DensityCurve(Effects, result.Densities.Posterior.Averaged).Above(0.01));
 
-    /// <summary>A weighted curve, cut exactly at the ends of an extent.</summary>
-    private List<Point> Between(Extent extent, RepeatedField<double> density, double weight)
-    {
-        Point At(double effect)
-        {
-            var next = Math.Clamp(Effects.Count(x => x < effect), 1, Effects.Count - 1);
-            var share = Math.Clamp((effect - Effects[next - 1]) / (Effects[next] - Effects[next - 1]), 0, 1);
-            return new(effect, weight * double.Lerp(density[next - 1], density[next], share));
-        }
-        var inside = Effects.Zip(density, (x, y) => new Point(x, weight * y)).Where(point => extent.Contains(point.X));
-        return [At(extent.Min), .. inside, At(extent.Max)];
-    }
+    /// <summary>Where the source puts the estimand. The vague models' part is far wider, and would flatten the rest.</summary>
+    private Extent PriorBulk() => IsOfMean
+        ? new Extent(result.SourceEffect.Lower, result.SourceEffect.Upper).Padded(0.5)
+        : Extent.Of(new DensityCurve(Effects, result.Densities.Prior.Models[0].Density).Above(0.05)).Padded(0.25);
 
     private IEnumerable<(int Index, ModelDensity Item)> Weighted(DensityCurves curves) =>
         curves.Models.Index().Where(model => result.Models[model.Index].PriorProbability > 0);

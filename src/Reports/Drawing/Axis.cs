@@ -1,3 +1,4 @@
+using MetaBridge.V1;
 using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Drawing;
@@ -9,6 +10,9 @@ internal enum AxisKind
     /// <summary>Values are natural logarithms, and ticks are labelled with their exponentials.</summary>
     Logarithmic,
 
+    /// <summary>Values are logits, and ticks are labelled with their proportions.</summary>
+    Logit,
+
     /// <summary>Values number the items of a list, so ticks are whole.</summary>
     Numbered,
 }
@@ -17,6 +21,9 @@ internal readonly record struct Tick(double Value, string Label);
 
 internal sealed record Axis(Extent Extent, string Title, AxisKind Kind = AxisKind.Linear)
 {
+    /// <summary>A proportion closer to 1 than this many decimals can tell would lose digits of its logit.</summary>
+    private const int MostDecimals = 9;
+
     private static readonly double Decade = Math.Log(10);
     private static readonly double[] Steps = [1, 2, 5];
     private static readonly double[][] RoundRatios = [[1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8], [1, 1.5, 2, 3, 5, 7], [1, 2, 5], [1, 3]];
@@ -40,6 +47,8 @@ internal sealed record Axis(Extent Extent, string Title, AxisKind Kind = AxisKin
 
     private IEnumerable<List<Tick>> Candidates()
     {
+        if (Kind == AxisKind.Logit)
+            return Proportions();
         if (Kind != AxisKind.Logarithmic)
             return Kind == AxisKind.Linear ? Multiples(Extent, 0, 11, AsItIs) : Multiples(Extent, 1, 21, AsItIs);
 
@@ -52,6 +61,31 @@ internal sealed record Axis(Extent Extent, string Title, AxisKind Kind = AxisKin
         var even = Multiples(
             new(Math.Exp(Extent.Min), Math.Exp(Extent.Max)), 0, 11, (x, step) => AsItIs(x, step) with { Value = Math.Log(x) });
         return [.. RoundRatios.Select(digits => EveryDecade(decades, digits)), .. decades.Span < 0.7 ? even : powers];
+    }
+
+    /// <summary>Equal steps in the proportion for a short axis; for a long one, round values that mirror each other about a half.</summary>
+    private IEnumerable<List<Tick>> Proportions()
+    {
+        var logit = Measure.Proportion.Describe();
+        List<Tick> Mirrored(IEnumerable<double> small) =>
+        [
+            .. from p in small.Where(p => p < 0.5).SelectMany(p => new[] { p, 1 - p }).Append(0.5).Order()
+               let value = logit.ToAnalysisScale(p)
+               where Extent.Contains(value)
+               select new Tick(value, Numbers.Brief(p, 12)),
+        ];
+        var powers = Enumerable.Range(1, MostDecimals).Select(power => Math.Pow(10, -power)).ToList();
+        var even = Multiples(
+            new(logit.ToNatural(Extent.Min), logit.ToNatural(Extent.Max)),
+            0,
+            11,
+            (p, step) => AsItIs(p, step) with { Value = logit.ToAnalysisScale(p) });
+        return
+        [
+            .. RoundRatios.Select(digits => Mirrored(powers.SelectMany(power => digits.Select(digit => digit * power)))),
+            .. Enumerable.Range(1, 3).Select(stride => Mirrored(powers.Where((_, i) => (i + 1) % stride == 0))),
+            .. even.Where(ticks => Extent.Span < 3 && ticks.All(tick => double.IsFinite(tick.Value))),
+        ];
     }
 
     private List<Tick> EveryDecade(Extent decades, double[] digits) =>

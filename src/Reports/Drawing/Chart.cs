@@ -3,11 +3,10 @@ namespace MetaBridge.Reports.Drawing;
 /// <summary>An entry in a chart's key: a line, a marker, or with <paramref name="Fill"/> a patch of that opacity.</summary>
 internal sealed record KeyEntry(string Label, Pen Pen, int? Marker = null, double? Fill = null);
 
-/// <summary>Panels in two columns, with a key below them.</summary>
-internal sealed class Chart(string title, double panelHeight = 220)
+/// <summary>Panels in columns, with a key below them.</summary>
+internal sealed class Chart(string title, double panelHeight = 220, int columns = 2)
 {
-    private const double ColumnWidth = (Canvas.Width - 2 * Canvas.Margin) / 2;
-
+    private readonly double columnWidth = (Canvas.Width - 2 * Canvas.Margin) / columns;
     private int panels;
     private double rowTop;
 
@@ -16,16 +15,16 @@ internal sealed class Chart(string title, double panelHeight = 220)
     /// <summary>Draws the next panel's heading and axes. <paramref name="spare"/> pixels stay free on its right.</summary>
     public Panel Add(string heading, Axis x, Axis y, double spare = 16)
     {
-        var column = panels++ % 2;
+        var column = panels++ % columns;
         if (column == 0)
             rowTop = Canvas.Bottom + (panels > 1 ? 14 : 0);
 
-        var edge = Canvas.Margin + column * ColumnWidth;
+        var edge = Canvas.Margin + column * columnWidth;
         var ticks = y.Ticks(panelHeight, horizontal: false);
         var titleLines = TextLayout.Wrap(y.Title, Font.Body, panelHeight + 30);
         var labelWidth = ticks.Select(tick => TextLayout.Width(tick.Label, Font.Small)).Append(24).Max();
         var indent = titleLines.Count * Font.Body.LineHeight + labelWidth + 12;
-        var area = new Box(edge + indent, rowTop + 26, ColumnWidth - indent - spare, panelHeight);
+        var area = new Box(edge + indent, rowTop + 26, columnWidth - indent - spare, panelHeight);
 
         Canvas.Text(new(edge, rowTop + 8), heading, Font.Bold);
         foreach (var (index, line) in titleLines.Index())

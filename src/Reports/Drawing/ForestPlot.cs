@@ -26,7 +26,7 @@ internal sealed record ForestRow(string Label, IReadOnlyList<string> Cells, Mark
 }
 
 /// <summary>A table with a plot of intervals in it. The first row is a heading.</summary>
-internal sealed class ForestPlot
+internal sealed record ForestPlot
 {
     private const double Gap = 12;
     private const double PrintedHeight = 760;
@@ -61,14 +61,21 @@ internal sealed class ForestPlot
     /// <summary>An estimate to carry through all rows as a dotted line.</summary>
     public double? Reference { get; init; }
 
+    /// <summary>Where the solid line stands. NaN for none.</summary>
+    public double NoEffect { get; init; } = double.NaN;
+
+    /// <summary>What an effect below and above that line means.</summary>
+    public (string Below, string Above)? Sides { get; init; }
+
     public IReadOnlyList<string> Footnotes { get; init; } = [];
 
     /// <summary>An axis that holds the core values and no effect, and the intervals as far as they do not dwarf the core.</summary>
-    public static Extent ExtentOf(IEnumerable<ForestRow> rows, IEnumerable<double> core)
+    public static Extent ExtentOf(IEnumerable<ForestRow> rows, IEnumerable<double> core, double noEffect)
     {
         var marks = rows.Select(row => row.Mark).OfType<Mark>().ToList();
-        var needed = Extent.Of([.. core, .. marks.Select(mark => mark.Value)]).Reaching(0);
-        return needed.With(marks.SelectMany(mark => new[] { mark.Lower, mark.Upper })).Within(needed.Padded(0.4)).Reaching(0).Padded(0.03);
+        var needed = Extent.Of([.. core, .. marks.Select(mark => mark.Value)]).Reaching(noEffect);
+        var intervals = needed.With(marks.SelectMany(mark => new[] { mark.Lower, mark.Upper }));
+        return intervals.Within(needed.Padded(0.4)).Reaching(noEffect).Padded(0.03);
     }
 
     public Canvas Whole() => Draw(rows);
@@ -81,7 +88,8 @@ internal sealed class ForestPlot
         var height = 0.0;
         foreach (var (index, row) in rows.Index())
         {
-            var needed = rows.Skip(index).Take(row.IsHeading ? 1 + RowsKeptWithAHeading : 1).Sum(HeightOf);
+            var needed = HeightOf(row) + rows.Skip(index + 1).TakeWhile((next, i) => next.Indent > 0 || (row.IsHeading && i < RowsKeptWithAHeading))
+                .Sum(HeightOf);
             if (parts[^1].Count > 1 && height + needed > PrintedHeight)
             {
                 parts.Add(row.IsHeading ? [] : [heading with { Label = $"{heading.Label} (continued)" }]);
@@ -109,7 +117,7 @@ internal sealed class ForestPlot
         var top = Canvas.Margin + (Overheads.Count > 0 ? 8 : -8);
         var first = top + HeightOf(rows[0]);
         var area = new Box(plotLeft, first, plotWidth, rows.Skip(1).Sum(HeightOf) + 4);
-        foreach (var (value, pen) in new[] { (0.0, Palette.Landmark), (Reference ?? double.NaN, Palette.Setting) })
+        foreach (var (value, pen) in new[] { (NoEffect, Palette.Landmark), (Reference ?? double.NaN, Palette.Setting) })
         {
             if (axis.Extent.Contains(value))
                 canvas.Line(new(Across(value), area.Top), new(Across(value), area.Bottom), pen);
@@ -120,9 +128,23 @@ internal sealed class ForestPlot
             top += HeightOf(row);
         }
         canvas.Bottom = Panel.DrawBottomAxis(canvas, area, axis);
+        if (Sides is { } sides && axis.Extent.Contains(NoEffect))
+            DrawSides(canvas, sides.Below, sides.Above);
         foreach (var note in Footnotes)
             canvas.Footnote(note, Font.Small);
         return canvas;
+    }
+
+    /// <summary>The two labels meet under the line of no effect, and run outward from it.</summary>
+    private void DrawSides(Canvas canvas, string below, string above)
+    {
+        const double Clearance = 8;
+        var line = Across(NoEffect);
+        var left = TextLayout.Wrap($"←\u00a0{below}", Font.Small, line - Clearance - Canvas.Margin);
+        var right = TextLayout.Wrap($"{above}\u00a0→", Font.Small, Canvas.Width - Canvas.Margin - line - Clearance);
+        canvas.Text(new(line - Clearance, canvas.Bottom + 8), left, Font.Small, Anchor.End);
+        canvas.Text(new(line + Clearance, canvas.Bottom + 8), right, Font.Small);
+        canvas.Bottom += 2 + Math.Max(left.Count, right.Count) * Font.Small.LineHeight;
     }
 
     private void DrawRow(Canvas canvas, ForestRow row, double top)

@@ -17,34 +17,33 @@ internal sealed class SensitivityCurves(EffectScale scale, Settings settings, Ax
 
     public IReadOnlyList<TippingPoint> TippingPoints { get; init; } = [];
 
+    private IReadOnlyList<SuccessRule> Rules => settings.Success is { } rule ? [rule, .. rule.Also] : [];
+
     public Canvas Draw(string title)
     {
-        var chart = new Chart(title);
-        var effects = Extent.Of(points.SelectMany(point => new[] { point.Effect.Lower, point.Effect.Upper })).Reaching(0).Padded();
-        var estimates = chart.Add("Estimate and interval", axis, scale.Axis(effects));
+        var decides = Rules.Count > 0 || scale.HasNull;
+        var chart = new Chart(title, columns: decides ? 2 : 1);
+        var ends = points.SelectMany(point => new[] { point.Effect.Lower, point.Effect.Upper });
+        var estimates = chart.Add("Estimate and interval", axis, scale.Axis(Extent.Of(ends).Reaching(scale.NullValue).Padded()));
         estimates.Band([.. points.Select(point => new Bar(point.Setting, point.Effect.Lower, point.Effect.Upper))], Palette.Blue);
-        estimates.Horizontal(0, Palette.Landmark);
-        Trace(estimates, point => point.Effect.Median, Criterion.IntervalExcludesNull);
-
-        var rule = settings.Success;
-        var isBelow = points.Sum(point => point.Effect.ProbabilityAboveNull - 0.5) < 0;
-        double Probability(CurvePoint point) =>
-            point.Success?.Probability ?? (isBelow ? 1 - point.Effect.ProbabilityAboveNull : point.Effect.ProbabilityAboveNull);
-        var range = Extent.Of([.. points.Select(Probability), rule?.Probability ?? double.NaN]);
-        var probabilities = chart.Add(
-            rule is null ? $"Probability of a value {(isBelow ? "below" : "above")} {scale.Null}" : "Probability in the success rule",
-            axis,
-            new(range.With(range.Min - 0.005, range.Max + 0.005).Padded().Within(new(-0.01, 1.0005)), "Posterior probability"));
-        if (rule is not null)
-            probabilities.Horizontal(rule.Probability, Palette.Landmark);
-        Trace(probabilities, Probability, Criterion.Success);
+        estimates.Horizontal(scale.NullValue, Palette.Landmark);
+        Mark(estimates, Criterion.IntervalExcludesNull);
+        Trace(estimates, point => point.Effect.Median, Palette.Estimate);
 
         List<KeyEntry> key =
         [
             new("Model average", Palette.Estimate),
             new($"{Prose.Level(settings.Interval)} interval", Palette.Estimate, Fill: Panel.BandOpacity),
-            new(rule is null ? "No effect" : "No effect (left); needed (right)", Palette.Landmark),
         ];
+        if (Rules.Count > 0)
+        {
+            key.AddRange(RuleProbabilities(chart));
+        }
+        else if (scale.HasNull)
+        {
+            SideProbability(chart);
+            key.Add(new("No effect", Palette.Landmark));
+        }
         if (Own is { } own && axis.Extent.Contains(own))
             key.Add(new("The analysis’s own setting", Palette.Setting));
         if (TippingPoints.Count > 0)
@@ -52,16 +51,65 @@ internal sealed class SensitivityCurves(EffectScale scale, Settings settings, Ax
         return chart.WithKey(key);
     }
 
-    private void Trace(Panel panel, Func<CurvePoint, double> value, Criterion criterion)
+    private static Axis ProbabilityAxis(IEnumerable<double> probabilities)
+    {
+        var range = Extent.Of(probabilities);
+        return new(range.With(range.Min - 0.005, range.Max + 0.005).Padded().Within(new(-0.01, 1.0005)), "Posterior probability");
+    }
+
+    private void SideProbability(Chart chart)
+    {
+        var isBelow = points.Sum(point => point.Effect.ProbabilityAboveNull - 0.5) < 0;
+        double Probability(CurvePoint point) => isBelow ? 1 - point.Effect.ProbabilityAboveNull : point.Effect.ProbabilityAboveNull;
+        var heading = $"Probability of a value {(isBelow ? "below" : "above")} {scale.Null}";
+        var panel = chart.Add(heading, axis, ProbabilityAxis(points.Select(Probability)));
+        Mark(panel, Criterion.Success);
+        Trace(panel, Probability, Palette.Estimate);
+    }
+
+    /// <summary>A curve for each part of the rule, with a level line at what that part needs. Returns their entries in the key.</summary>
+    private List<KeyEntry> RuleProbabilities(Chart chart)
+    {
+        static double Probability(CurvePoint point, int part) =>
+            part == 0 ? point.Success!.Probability : point.Success!.Also.Probabilities[part - 1];
+        var all = Rules.SelectMany((rule, part) => points.Select(point => Probability(point, part)).Append(rule.Probability));
+        var panel = chart.Add("Probability in the success rule", axis, ProbabilityAxis(all));
+        Mark(panel, Criterion.Success);
+
+        List<KeyEntry> key = [];
+        foreach (var (part, rule) in Rules.Index())
+        {
+            var pen = Rules.Count == 1 ? Palette.Estimate : Palette.Series[(part + 1) % Palette.Series.Count];
+            panel.Horizontal(rule.Probability, Rules.Count == 1 ? Palette.Landmark : new(pen.Colour));
+            Trace(panel, point => Probability(point, part), pen);
+            if (Rules.Count > 1)
+                key.Add(new($"P({Prose.Event(rule, scale)}), needing {Numbers.Brief(rule.Probability, 12)}", pen));
+        }
+        if (Rules is [var only])
+        {
+            var needed = $"{Numbers.Brief(only.Probability, 12)} needed that the {Prose.Event(only, scale)}";
+            key.Add(new(scale.HasNull ? $"No effect (left); {needed} (right)" : needed, Palette.Landmark));
+        }
+        else if (scale.HasNull)
+        {
+            key.Add(new("No effect", Palette.Landmark));
+        }
+        return key;
+    }
+
+    private void Mark(Panel panel, Criterion criterion)
     {
         panel.Vertical(Own ?? double.NaN, Palette.Setting);
         foreach (var tip in TippingPoints.Where(tip => tip.Criterion == criterion))
             panel.Vertical(tip.PoolingProbability, Tipping);
+    }
 
+    private void Trace(Panel panel, Func<CurvePoint, double> value, Pen pen)
+    {
         // Few points are marked, so that the line between them is not taken for a result.
         var curve = points.Select(point => new Point(point.Setting, value(point))).ToList();
-        panel.Curve(curve, Palette.Estimate);
+        panel.Curve(curve, pen);
         foreach (var point in curve.Where(_ => curve.Count <= 25))
-            panel.Marker(point, 0, Palette.Blue);
+            panel.Marker(point, 0, pen.Colour);
     }
 }

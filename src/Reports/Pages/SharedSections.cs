@@ -3,14 +3,15 @@ using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Pages;
 
-/// <summary>The parts that all three reports have.</summary>
+/// <summary>The parts that several reports have.</summary>
 internal static class SharedSections
 {
     private const int MostWarningsOfAKind = 12;
 
     public static string Subject(AnalyzeRequest analysis, EffectScale scale) =>
         $"{scale.Title} from {Numbers.Count(analysis.TargetStudies.Count, "target study", "target studies")} and "
-        + $"{Numbers.Count(analysis.SourceStudies.Count, "source study", "source studies")}, by Bayesian model averaging";
+        + (analysis.SourcePrior is null ? Numbers.Count(analysis.SourceStudies.Count, "source study", "source studies") : "a source prior")
+        + ", by Bayesian model averaging";
 
     public static void Warnings(this Page page, IEnumerable<Warning> warnings)
     {
@@ -25,30 +26,68 @@ internal static class SharedSections
             page.Notice(items.Count == 1 ? "Warning" : "Warnings", items);
     }
 
+    /// <param name="scale">That of the estimand.</param>
+    /// <param name="weights">The models' prior probabilities in words, where they vary.</param>
     public static void Method(this Page page, Settings settings, EffectScale scale, string? weights = null)
     {
         page.Heading("Method and settings");
-        page.Paragraph(
-            $"Each study’s estimate of the {scale.AnalysisName} is taken as normal, with known standard error, about that study’s true",
-            "effect. Within a population the true effects are normal about a mean effect, with standard deviation τ (the heterogeneity).",
-            "Source and target share both parameters under model M1, the mean effect under M2, τ under M3, and neither under M4.",
-            "The target’s mean effect is averaged over the models by their posterior probabilities, using numerical integration",
-            "(Röver, Wandel and Friede, “Model averaging for robust extrapolation in evidence synthesis”, Statistics in Medicine).",
-            "Whether borrowing is clinically justified is not something that these calculations can show.");
-        var hasEvents = settings.Measure.Describe().RawForm is Study.DataOneofCase.Counts or Study.DataOneofCase.Rates;
-        page.Facts(
-        [
-            ("Analysis scale", Prose.Capitalised(scale.AnalysisName)),
-            ("Prior model probabilities", weights ?? Prose.Of(settings.Prior.ModelWeights)),
-            ("Vague prior of a mean effect", Prose.Capitalised(Prose.Of(settings.Prior.Effect))),
-            ("Prior of τ", Prose.Capitalised(Prose.Of(settings.Prior.Heterogeneity))),
-            ("Estimate and interval", $"Posterior median; {Prose.Of(settings.Interval, scale)}"),
-            ("Success rule", settings.Success is { } rule ? Prose.Capitalised(Prose.Of(rule, scale)) : "None"),
-            ("Studies with no events", !hasEvents ? null : settings.DropDoubleZero ? "Left out" : "Kept, with 0.5 added to the counts"),
-        ]);
+        new MethodSection(page, settings).WriteForAveraging(scale, weights);
     }
 
+    public static void Shortfalls(this Page page, IEnumerable<JobRecord> jobs)
+    {
+        if (jobs.Where(job => job.IsPartial).Select(job => job.Shortfall).ToList() is [_, ..] shortfalls)
+            page.Notice(JobRecord.PartialHeading, shortfalls);
+    }
+
+    /// <summary>Leads up to the <see cref="Request"/>.</summary>
+    public static void Provenance(this Page page, string engineVersion, double numericalError, string command)
+    {
+        page.Facts(
+        [
+            ("Engine version", UserText.Clean(engineVersion)),
+            ("Estimated integration error", $"{Numbers.Brief(numericalError, 2)}, in probabilities and log marginal likelihoods"),
+            ("Command", command),
+        ]);
+        page.Paragraph("Save the request below as request.json. It holds every study and setting.");
+    }
+
+    /// <summary>The request as JSON, with the defaults that it ran under written out.</summary>
+    public static void Request(this Page page, AnalyzeRequest request, Settings settings) => page.Listing(RequestListing.Of(
+        new AnalyzeRequest(request)
+        {
+            Measure = settings.Measure,
+            Prior = settings.Prior,
+            Interval = settings.Interval,
+            Success = settings.Success,
+            IncludeDensities = false,
+            IncludePoolingCurve = false,
+        }));
+
     /// <summary>The settings of a request whose defaults are filled in.</summary>
-    public static Settings SettingsOf(Measure measure, Prior prior, Interval interval, SuccessRule? success, bool dropDoubleZero) =>
-        new() { Measure = measure, Prior = prior, Interval = interval, Success = success, DropDoubleZero = dropDoubleZero };
+    public static Settings SettingsOf(AnalyzeRequest request) => new()
+    {
+        Measure = request.Measure,
+        Prior = request.Prior,
+        Interval = request.Interval,
+        Success = request.Success,
+        DropDoubleZero = request.DropDoubleZero,
+        Estimand = request.Estimand,
+        Likelihood = request.Likelihood,
+        SourcePrior = request.SourcePrior,
+        TreatmentPrior = request.Estimand == Estimand.Contrast ? request.TreatmentArm?.Prior ?? request.Prior.Effect : null,
+        Description = request.Description,
+    };
+
+    public static Settings SettingsOf(SimulationRequest request) => new()
+    {
+        Measure = request.Measure,
+        Prior = request.Prior,
+        Interval = request.Interval,
+        Success = request.Success,
+        DropDoubleZero = request.DropDoubleZero,
+        Estimand = request.Estimand,
+        Likelihood = request.Likelihood,
+        Description = request.Description,
+    };
 }

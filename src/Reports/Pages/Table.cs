@@ -24,6 +24,10 @@ internal sealed class Table(params IReadOnlyList<Column> columns)
 
     public void EndBlock() => blocks.Add([]);
 
+    /// <summary>Starts a block under a title that spans the table.</summary>
+    public void BeginBlock(string title) => blocks.Add(
+        [Tag("tr", Tag("th", Class("block"), new XAttribute("scope", "rowgroup"), new XAttribute("colspan", columns.Count), title))]);
+
     public XElement ToHtml(params object[] caption)
     {
         var density = columns.Count switch { > 13 => "dense stacked", > 8 => "dense", _ => null };

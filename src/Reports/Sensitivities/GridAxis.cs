@@ -30,13 +30,14 @@ internal sealed record GridAxis(string Name, string Title, string Slug, int Coun
     public static GridAxis[] Of(SensitivityRequest request)
     {
         var own = request.Analysis.Prior;
+        var (tauName, tauTitle) = own.Heterogeneity.Fixed is null ? ("τ prior’s scale", "Scale of the prior of τ") : ("fixed τ", "Fixed τ");
         return
         [
             request.EffectSds is { } sds
                 ? OfRange("vague SD", "SD of the vague prior", "vague-sd", sds, own.Effect.Normal?.Sd ?? sds.From)
                 : OfList("vague prior", request.EffectPriors, own.Effect, Prose.Of, prior => prior.Equals(own.Effect) ? 0 : 1),
             request.HeterogeneityScales is { } scales
-                ? OfRange("τ prior’s scale", "Scale of the prior of τ", "heterogeneity-scale", scales, own.Heterogeneity.Scale())
+                ? OfRange(tauName, tauTitle, "heterogeneity-scale", scales, own.Heterogeneity.Scale())
                 : OfList(
                     "heterogeneity prior",
                     request.HeterogeneityPriors,

@@ -34,12 +34,9 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
         var caption = $"Posterior median and {Level} credible interval (CrI)";
         if (varied.Range is not null && cells.Count > 1)
         {
-            page.Paragraph(
-                grid.Held(axis) is [_, ..] held ? $"With {Prose.List(held)}, and among the values drawn," : "Among the values drawn,",
-                Stretches(axis, cells, $"the {Level} interval", cell => Prose.Of(Prose.SideOf(cell.Effect), scale)),
-                settings.Success is null
-                    ? null
-                    : Stretches(axis, cells, "The success rule", cell => cell.Success.Met ? "is met" : "is not met"));
+            var lead = grid.Held(axis) is [_, ..] held ? $"With {Prose.List(held)}, and among the values drawn," : "Among the values drawn,";
+            page.Paragraph(Verdicts().Select(
+                (verdict, i) => Stretches(axis, cells, i == 0 ? $"{lead} {verdict.Subject}" : Prose.Capitalised(verdict.Subject), verdict.Of)));
             page.Add(varied.Slug, figures.Curves(axis, cells), $"{caption} against {varied.Name}.{Selection(axis)}");
         }
         else if (varied.IsWeightings)
@@ -72,15 +69,16 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
     {
         page.Heading("Leaving out one study");
         var furthest = grid.Omissions.MaxBy(cell => Math.Abs(cell.Effect.Median - whole.Effect.Median))!;
-        var side = Prose.SideOf(whole.Effect);
-        var changes = grid.Omissions.Count(cell => Prose.SideOf(cell.Effect) != side);
+        string Stays((string Subject, Func<SensitivityCell, string> Of) verdict) =>
+            $"{Prose.Capitalised(verdict.Subject)} {verdict.Of(whole)}, and that stays so in "
+            + $"{Numbers.Count(grid.Omissions.Count(cell => verdict.Of(cell) == verdict.Of(whole)))} of the "
+            + $"{Numbers.Count(grid.Omissions.Count, "analysis", "analyses")} that leave out a study.";
         page.Paragraph(
-            $"With {Prose.List(["all studies", .. grid.Held()])} the estimate is {scale.Estimate(whole.Effect)},",
-            $"and the interval {Prose.Of(side, scale)}.",
-            $"That stays so in {Numbers.Count(grid.Omissions.Count - changes)} of the "
-            + $"{Numbers.Count(grid.Omissions.Count, "analysis", "analyses")}",
-            $"that leave out a study. The median moves furthest {grid.Without(furthest)},",
-            $"to {scale.Estimate(furthest.Effect)}.");
+        [
+            $"With {Prose.List(["all studies", .. grid.Held()])} the estimate is {scale.Estimate(whole.Effect)}.",
+            .. Verdicts().Select(Stays),
+            $"The median moves furthest {grid.Without(furthest)}, to {scale.Estimate(furthest.Effect)}.",
+        ]);
         var limit = grid.Omissions.Count > SensitivityFigures.MostOmissions
             ? $" Only the {SensitivityFigures.MostOmissions} studies that move the median most are drawn."
             : "";
@@ -89,6 +87,15 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
             figures.LeaveOneOut(whole),
             $"Posterior median and {Level} credible interval (CrI) without each study in turn. The dotted line is the median with all "
             + $"studies.{Selection()}{limit}");
+    }
+
+    /// <summary>The conclusions that a cell can reach, the deciding one first.</summary>
+    private IEnumerable<(string Subject, Func<SensitivityCell, string> Of)> Verdicts()
+    {
+        if (settings.Success is not null)
+            yield return ("the success rule", cell => cell.Success.Met ? "is met" : "is not met");
+        if (scale.HasNull)
+            yield return ($"the {Level} interval", cell => Prose.Of(Prose.SideOf(cell.Effect), scale));
     }
 
     /// <summary>The runs of neighbouring values with one verdict, in words.</summary>

@@ -57,10 +57,16 @@ internal sealed class SensitivityDigest
 
     private int ReferenceIndex => order.IndexOf(reference);
 
-    public static async Task<SensitivityDigest> ReadAsync(JobResults results, CancellationToken cancellation)
+    public static async Task<SensitivityDigest> ReadAsync(JobResults results, AssumptionCheck? check, CancellationToken cancellation)
     {
         var digest = new SensitivityDigest(results.Job);
-        await results.ForEachCellAsync(batch => batch.SensitivityCells, digest.Add, cancellation);
+        void Hear(SensitivityCell cell)
+        {
+            digest.Add(cell);
+            check?.Add(cell);
+        }
+        check?.Begin(results.Job.Sensitivity);
+        await results.ForEachCellAsync(batch => batch.SensitivityCells, Hear, cancellation);
         return digest;
     }
 

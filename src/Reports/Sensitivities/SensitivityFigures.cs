@@ -38,7 +38,7 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
         string[] symbols = [.. Models.All.Select(Models.Symbol)];
         List<ForestRow> rows =
             [ForestRow.Heading("No.", [.. symbols, "", .. symbols, .. RuleTitle], EstimateTitle), .. cells.Select(WeightingRow)];
-        return new("The result under each weighting", rows, Axis(rows, cells)) { Overheads = [("Prior (%)", 3), ("Posterior (%)", 8)] };
+        return Forest("The result under each weighting", rows, cells) with { Overheads = [("Prior (%)", 3), ("Posterior (%)", 8)] };
     }
 
     public ForestPlot Priors(int axis, List<SensitivityCell> cells)
@@ -49,8 +49,13 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
             PoolingHeading(varied.Title),
             .. from cell in cells let index = grid.Coordinate(cell, axis) select PoolingRow($"{index + 1}. {varied.Value(index)}", cell),
         ];
-        return new($"The result under each {varied.Name}", rows, Axis(rows, cells));
+        return Forest($"The result under each {varied.Name}", rows, cells);
     }
+
+    public ForestPlot Likelihoods(List<(string Label, SensitivityCell Cell)> results) => Forest(
+        "The result under each likelihood",
+        [PoolingHeading("Likelihood"), .. results.Select(result => PoolingRow(result.Label, result.Cell))],
+        results.ConvertAll(result => result.Cell));
 
     public ForestPlot LeaveOneOut(SensitivityCell whole)
     {
@@ -62,7 +67,7 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
             rows.Add(PoolingHeading(group.Key ? "Source study left out" : "Target study left out"));
             rows.AddRange(group.Select(cell => PoolingRow(grid.OmittedLabel(cell), cell)));
         }
-        return new("The result without each study in turn", rows, Axis(rows, [whole, .. shown])) { Reference = whole.Effect.Median };
+        return Forest("The result without each study in turn", rows, [whole, .. shown]) with { Reference = whole.Effect.Median };
     }
 
     /// <summary>Null if the cells do not span both axes.</summary>
@@ -76,15 +81,15 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
         var map = new HeatMap<SensitivityCell>($"The result against {grid.Axes[across].Name} and {grid.Axes[up].Name}", x, y, points);
         string Interval(Side side) => Prose.Of(side, scale).Replace("lies wholly ", "", StringComparison.Ordinal);
         map.Add($"{scale.Title}, posterior median", cell => cell.Effect.Median, extent => scale.Axis(extent));
-        map.Add(
-            $"Where the {Prose.Level(settings.Interval)} interval lies",
-            [new(Interval(Side.Below), Palette.Orange), new(Interval(Side.Across), Palette.Faint), new(Interval(Side.Above), Palette.Blue)],
-            cell => (int)Prose.SideOf(cell.Effect));
+        Shade[] sides =
+            [new(Interval(Side.Below), Palette.Orange), new(Interval(Side.Across), Palette.Faint), new(Interval(Side.Above), Palette.Blue)];
+        if (scale.HasNull)
+            map.Add($"Where the {Prose.Level(settings.Interval)} interval lies", sides, cell => (int)Prose.SideOf(cell.Effect));
         map.Add("Posterior probability of M1", cell => cell.PosteriorProbabilities[0], Cuts(0.1, 0.3, 0.5, 0.7, 0.9));
-        if (settings.Success is null)
-            map.Add($"Probability of a value above {scale.Null}", cell => cell.Effect.ProbabilityAboveNull, TailCuts);
-        else
+        if (settings.Success is not null)
             map.Add("Success rule", [new("not met", Palette.Faint), new("met", Palette.Blue)], cell => cell.Success.Met ? 1 : 0);
+        else if (scale.HasNull)
+            map.Add($"Probability of a value above {scale.Null}", cell => cell.Effect.ProbabilityAboveNull, TailCuts);
         return map.Canvas;
     }
 
@@ -98,8 +103,8 @@ internal sealed class SensitivityFigures(SensitivityDigest grid, Settings settin
 
     private double Position(SensitivityCell cell, int axis) => grid.Axes[axis].Position(grid.Coordinate(cell, axis));
 
-    private Axis Axis(List<ForestRow> rows, List<SensitivityCell> cells) =>
-        scale.Axis(ForestPlot.ExtentOf(rows, cells.SelectMany(cell => new[] { cell.Effect.Lower, cell.Effect.Upper })));
+    private ForestPlot Forest(string title, List<ForestRow> rows, List<SensitivityCell> cells) =>
+        scale.Forest(title, rows, cells.SelectMany(cell => new[] { cell.Effect.Lower, cell.Effect.Upper }), settings);
 
     private ForestRow PoolingHeading(string label) => ForestRow.Heading(label, ["p(M1 | data)", .. RuleTitle], EstimateTitle);
 

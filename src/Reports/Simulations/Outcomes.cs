@@ -1,20 +1,8 @@
 using MetaBridge.Reports.Pages;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Simulations;
-
-/// <summary>What the probability of success is called, which depends on the truth.</summary>
-internal enum SuccessKind
-{
-    /// <summary>The true effect does not lie beyond the rule's threshold.</summary>
-    TypeOneError,
-
-    /// <summary>It does.</summary>
-    Power,
-
-    /// <summary>It is drawn from a design prior.</summary>
-    Assurance,
-}
 
 /// <summary>The best and the worst of a stream of simulated cases.</summary>
 internal sealed class Outcomes

@@ -11,46 +11,47 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
 
     private Outcomes Overall => simulation.Overall;
 
-    public string Headline =>
-        $"In the cases simulated, the coverage of the {Prose.Level(Request.Interval)} credible interval "
-        + $"{Span(Overall.Coverage, Characteristic.Coverage.Bare)}."
-        + (Overall.Success[SuccessKind.TypeOneError].Highest is { } worst
-            ? $" Their highest type I error is {Characteristic.Success.Bare(worst)}, under the weighting {Prose.Of(worst.ModelWeights)}."
-            : "");
+    /// <summary>With a rule, its error rates are the question. Without one, it is whether the interval keeps its level.</summary>
+    public string Headline => simulation.Rates is { } rates ? string.Join(' ', rates.Sentences()) : Coverage;
+
+    public string Coverage
+    {
+        get
+        {
+            var count = simulation.Undercovered == 0 ? "none" : Numbers.Count(simulation.Undercovered);
+            var lowest = Overall.Coverage.Lowest!;
+            return $"The {Prose.Level(Request.Interval)} credible interval covers the truth less often than its level, by more than two "
+                + $"Monte Carlo standard errors, in {count} of the {Numbers.Count(simulation.Record.Cells, "case")}. Its lowest coverage is "
+                + $"{Characteristic.Coverage.Bare(lowest)}, for {Describe(lowest)}.";
+        }
+    }
 
     public IEnumerable<string?> Meaning()
     {
         yield return "Each case is one truth and one weighting of the models, analysed in "
             + $"{Numbers.Count(Request.Replicates)} simulated data sets.";
         yield return "The number in brackets after a result is its Monte Carlo standard error, in the same unit.";
-        yield return "Coverage is the share of intervals that hold the true target effect.";
+        yield return $"Coverage is the share of intervals that hold {Estimands.Subject(Request)}.";
         yield return "A credible interval need not reach its level at a fixed truth; it does on average when truth and data are drawn "
             + "from the analysis’s own prior and model.";
-        if (Request.Scenarios.Any(scenario => scenario.Source.Observed is not null))
-            yield return "Where the source is observed, it is held fixed, and every result is conditional on those studies.";
+        if (Request.Scenarios.Any(scenario => scenario.Source?.Observed is not null))
+            yield return "Observed studies are held fixed, and every result is conditional on them.";
     }
 
     public IEnumerable<string?> Success()
     {
         if (Request.Success is not { } rule)
             yield break;
-        var beyond = $"{(rule.Direction == Direction.Below ? "below" : "above")} {scale.Setting(rule.Threshold)}";
         yield return $"Success means {Prose.Of(rule, scale)}.";
-        foreach (var (kind, extremes) in Overall.Success.Where(kind => kind.Value.Lowest is not null))
+        if (Overall.Success[SuccessKind.FalseSuccess].Highest is { } highest)
         {
-            yield return kind switch
-            {
-                SuccessKind.TypeOneError =>
-                    $"Where the true {scale.Name} is not {beyond}, its probability is the one-sided type I error, which",
-                SuccessKind.Power => $"Where the true {scale.Name} is {beyond}, its probability is the power, which",
-                _ => "Where the truth is drawn from a design prior, its probability is the assurance, which",
-            } + $" {Span(extremes, Characteristic.Success.InWords)}.";
+            yield return "Where the truth falls short of the threshold, a success is false too, but usually rarer than at the threshold: "
+                + $"its probability there is at most {Characteristic.Success.InWords(highest)}.";
         }
-        if (!simulation.HasThreshold)
-        {
-            yield return $"No case here has a true {scale.Name} of exactly {scale.Setting(rule.Threshold)}, where a false "
-                + "success is usually likeliest, so this report does not show how high the type I error can be.";
-        }
+        if (Overall.Success[SuccessKind.TypeOneError].Highest is null)
+            yield return "This report does not show how high the type I error can be.";
+        if (Request.Estimand == Estimand.Trial && Overall.Success[SuccessKind.Assurance].Highest is not null)
+            yield return "With τ above 0, a trial’s true effect is drawn about its population’s mean, on either side of the threshold.";
     }
 
     public Table Extremes()
@@ -70,11 +71,6 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
         Add("Greatest mean width", Overall.Width.Highest, Characteristic.Width);
         return table;
     }
-
-    private static string Span(Extremes<SimulationCell> extremes, Func<SimulationCell, string> show) =>
-        ReferenceEquals(extremes.Lowest, extremes.Highest)
-            ? $"is {show(extremes.Lowest!)}"
-            : $"ranges from {show(extremes.Lowest!)} to {show(extremes.Highest!)}";
 
     private string Describe(SimulationCell cell) =>
         (Request.Scenarios.Count > 1 ? $"{UserText.Quoted(cell.Scenario)}, " : "")

@@ -1,16 +1,17 @@
 using MetaBridge.Reports.Pages;
 using MetaBridge.V1;
+using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Simulations;
 
-/// <summary>What a report keeps of a simulation: extremes over every cell, and the cells of an evenly thinned grid.</summary>
+/// <summary>What a report keeps of a simulation: extremes over every cell, and the cells, evenly thinned if they are too many.</summary>
 internal sealed class SimulationDigest
 {
-    private const int MostWeightings = 24;
-    private const int MostEffects = 41;
-    private const int MostScenarios = 24;
-    private const int MostDriftWeightings = 8;
-    private const int MostDriftScenarios = 8;
+    /// <summary>A grid is thinned only if its tables would run past some 60 printed pages, or one axis past its own limit.</summary>
+    private const int MostCells = 3000;
+
+    /// <summary>Scenarios, true effects and weightings.</summary>
+    private static readonly int[] MostOnAnAxis = [60, 201, 60];
 
     private readonly Job job;
     private readonly CellOrder order;
@@ -23,9 +24,12 @@ internal sealed class SimulationDigest
         order = CellOrder.Of(Request);
         Weightings = Request.ModelWeights.Count > 0 ? Request.ModelWeights : [Request.Prior.ModelWeights];
         EffectCount = order.Lengths[CellOrder.TargetEffect];
-        ShownScenarios = Thinning.Evenly(Request.Scenarios.Count, IsDrift ? MostDriftScenarios : MostScenarios);
-        ShownEffects = Thinning.Evenly(EffectCount, MostEffects, Request.TargetEffects?.Nearest(Request.Success?.Threshold ?? 0) ?? 0);
-        ShownWeightings = Thinning.Evenly(Weightings.Count, IsDrift ? MostDriftWeightings : MostWeightings);
+        Rates = Request.Success is null ? null : new(Request);
+        var shown = Thinning.Lengths([.. order.Lengths.Zip(MostOnAnAxis, Math.Min)], MostCells);
+        var threshold = Request.TargetEffects?.Nearest(Request.Success?.Threshold ?? 0) ?? 0;
+        ShownScenarios = Thinning.Evenly(Request.Scenarios.Count, shown[CellOrder.Scenario]);
+        ShownEffects = Thinning.Evenly(EffectCount, shown[CellOrder.TargetEffect], threshold);
+        ShownWeightings = Thinning.Evenly(Weightings.Count, shown[CellOrder.Weighting]);
         ByWeighting = ShownWeightings.ToDictionary(index => index, _ => new Outcomes());
     }
 
@@ -54,8 +58,11 @@ internal sealed class SimulationDigest
     /// <summary>For each shown weighting, over all its cells.</summary>
     public IReadOnlyDictionary<int, Outcomes> ByWeighting { get; }
 
-    /// <summary>Whether some cell's true effect is the success rule's threshold, where a false success is usually likeliest.</summary>
-    public bool HasThreshold { get; private set; }
+    /// <summary>Null without a success rule.</summary>
+    public SuccessRates? Rates { get; }
+
+    /// <summary>The cases whose coverage is more than two Monte Carlo standard errors below the interval's level.</summary>
+    public long Undercovered { get; private set; }
 
     public static async Task<SimulationDigest> ReadAsync(JobResults results, CancellationToken cancellation)
     {
@@ -70,24 +77,12 @@ internal sealed class SimulationDigest
 
     public int WeightingOf(SimulationCell cell) => order.Position(cell.Index, CellOrder.Weighting);
 
-    public SuccessKind KindOf(SimulationCell cell)
-    {
-        var rule = Request.Success;
-        var isBeyond = rule.Direction == Direction.Above ? cell.TargetEffect > rule.Threshold : cell.TargetEffect < rule.Threshold;
-        return !cell.HasTargetEffect ? SuccessKind.Assurance
-            : isBeyond && !IsAtThreshold(cell) ? SuccessKind.Power
-            : SuccessKind.TypeOneError;
-    }
-
-    // A range that passes through the threshold may miss it by a rounding error.
-    private bool IsAtThreshold(SimulationCell cell) => cell.HasTargetEffect && Math.Abs(cell.TargetEffect - Request.Success.Threshold)
-        <= (Request.TargetEffects is { } range ? 1e-12 * Math.Abs(range.To - range.From) : 0);
-
     private void Add(SimulationCell cell)
     {
         cells++;
-        SuccessKind? kind = Request.Success is null ? null : KindOf(cell);
-        HasThreshold |= kind is not null && IsAtThreshold(cell);
+        var kind = Rates?.KindOf(cell);
+        Rates?.Add(cell);
+        Undercovered += cell.Coverage.Value + 2 * cell.Coverage.StandardError < Request.Interval.Level ? 1 : 0;
         Overall.Add(cell, kind);
         if (!ByWeighting.TryGetValue(WeightingOf(cell), out var outcomes))
             return;

@@ -9,11 +9,11 @@ internal sealed class SimulationFigures(SimulationDigest simulation, EffectScale
 {
     private double NominalCoverage => 100 * simulation.Request.Interval.Level;
 
-    /// <summary>One scenario against its true target effect, with a line for each weighting.</summary>
+    /// <summary>One scenario against its true target effect, with a line for each weighting: at most one for each pen.</summary>
     public Canvas Drift(IReadOnlyList<SimulationCell> cells)
     {
         var chart = new Chart("Operating characteristics against the true target effect", 185);
-        var effects = scale.Axis(Extent.Of(cells.Select(cell => cell.TargetEffect)).Padded(0.02), $"True target {scale.Name}");
+        var effects = scale.Axis(Extent.Of(cells.Select(cell => cell.TargetEffect)).Padded(0.02), $"True {scale.Name}, the target’s mean");
         var curves = cells.GroupBy(simulation.WeightingOf)
             .Zip(Palette.Series, (curve, pen) => (Cells: curve.ToList(), Index: curve.Key, Pen: pen)).ToList();
         var rule = simulation.Request.Success;
@@ -22,7 +22,7 @@ internal sealed class SimulationFigures(SimulationDigest simulation, EffectScale
         {
             var panel = chart.Add(heading, effects, new(ExtentOf(cells, statistic, landmark), unit));
             panel.Horizontal(landmark, Palette.Landmark);
-            panel.Vertical(rule?.Threshold ?? 0, Palette.Setting);
+            panel.Vertical(rule?.Threshold ?? scale.NullValue, Palette.Setting);
             foreach (var (curve, _, pen) in curves)
             {
                 panel.Band([.. curve.Select(cell => Spread(cell.TargetEffect, cell, statistic))], pen.Colour);
@@ -32,19 +32,22 @@ internal sealed class SimulationFigures(SimulationDigest simulation, EffectScale
             }
         }
         var unit = Prose.Capitalised(scale.AnalysisName);
-        if (rule is null)
+        if (rule is not null)
+            Add("Probability of success", "Percent", Characteristic.Success);
+        else if (scale.HasNull)
             Add($"Intervals that exclude {scale.Null}", "Percent", Characteristic.ExcludesNull);
-        else
-            Add("Success: type I error and power", "Percent", Characteristic.Success);
         Add("Coverage", "Percent", Characteristic.Coverage, NominalCoverage);
         Add("Bias of the posterior median", unit, Characteristic.Bias, 0);
         Add("Mean width of the interval", unit, Characteristic.Width);
         Add("Mean squared error", $"{unit}, squared", Characteristic.SquaredError);
         Add("Mean posterior probability of M1", "Percent", Characteristic.Model(0));
+        KeyEntry[] threshold = rule is not null ? [new("The rule’s threshold", Palette.Setting)]
+            : scale.HasNull ? [new("No effect", Palette.Setting)]
+            : [];
         return chart.WithKey(
         [
             .. curves.Select(curve => new KeyEntry($"{curve.Index + 1}: {Prose.Of(simulation.Weightings[curve.Index])}", curve.Pen)),
-            new(rule is null ? "No effect" : "The rule’s threshold", Palette.Setting),
+            .. threshold,
             new("Nominal coverage; no bias", Palette.Landmark),
         ]);
     }

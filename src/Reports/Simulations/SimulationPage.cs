@@ -1,4 +1,5 @@
 using System.Globalization;
+using MetaBridge.Reports.Drawing;
 using MetaBridge.Reports.Pages;
 using MetaBridge.V1;
 using MetaBridge.Wording;
@@ -29,7 +30,11 @@ internal sealed class SimulationPage
             "Simulation study",
             $"{scale.Title}: {Numbers.Count(request.Scenarios.Count, "scenario")}{effects} and "
             + $"{Numbers.Count(simulation.Weightings.Count, "weighting")} of the models",
-            simulation.Record.IsPartial);
+            simulation.Record.IsPartial)
+        {
+            Names = request.Description,
+            Subject = Estimands.Subject(request),
+        };
     }
 
     /// <summary>The models that some shown weighting gives a chance.</summary>
@@ -41,13 +46,14 @@ internal sealed class SimulationPage
     ];
 
     private string Accuracy =>
-        $"“Excludes” is the percentage of intervals that exclude {scale.Null}, on either side. Bias and mean squared error (MSE) are "
-        + $"those of the posterior median, on the {scale.AnalysisName} scale.";
+        (scale.HasNull ? $"“Excludes” is the percentage of intervals that exclude {scale.Null}, on either side. " : "")
+        + $"Bias and mean squared error (MSE) are those of the posterior median, on the {scale.AnalysisName} scale.";
+
+    private Characteristic[] Exclusion => scale.HasNull ? [ExcludesNull] : [];
 
     public Page Write()
     {
-        if (simulation.Record.IsPartial)
-            page.Notice(JobRecord.PartialHeading, [simulation.Record.Shortfall]);
+        page.Shortfalls([simulation.Record]);
         if (simulation.Record.Cells > 0)
             Conclusion();
         page.Warnings(simulation.Record.Job.Warnings);
@@ -57,9 +63,7 @@ internal sealed class SimulationPage
         else if (simulation.Kept.Count > 0)
             FixedTruths();
 
-        var settings = SharedSections.SettingsOf(
-            request.Measure, request.Prior, request.Interval, request.Success, request.DropDoubleZero);
-        page.Method(settings, scale, "Those of each weighting");
+        page.Method(SharedSections.SettingsOf(request), scale, "Those of each weighting");
         page.Paragraph(
             "All weightings are applied to the same replicates, and all cases share their random numbers, so their Monte Carlo errors",
             "are not independent. A percentage of 0 or 100 with an error of 0 means that every replicate agreed: the true percentage",
@@ -74,8 +78,8 @@ internal sealed class SimulationPage
         var conclusion = new SimulationConclusion(simulation, scale);
         page.Heading("Conclusion");
         page.Lead(conclusion.Headline);
-        page.Paragraph(conclusion.Meaning());
         page.Paragraph(conclusion.Success());
+        page.Paragraph(request.Success is null ? conclusion.Meaning() : conclusion.Meaning().Prepend(conclusion.Coverage));
         var unit = $"Bias and width are on the {scale.AnalysisName} scale.";
         page.Add(conclusion.Extremes(), $"The most extreme of the {Numbers.Count(simulation.Record.Cells, "case")}. {unit}");
         if (simulation.Weightings.Count > 1)
@@ -133,30 +137,41 @@ internal sealed class SimulationPage
         foreach (var cells in Groups(success.Length > 0 ? 3 : 4))
         {
             page.Add(
-                tables.ByScenario(cells, [.. success, ExcludesNull, Bias, SquaredError]),
+                tables.ByScenario(cells, [.. success, .. Exclusion, Bias, SquaredError]),
                 $"{(success.Length > 0 ? "“Success” is the percentage of replicates that meet the rule. " : "")}{Accuracy} {Errors}");
         }
     }
 
     private void Drift()
     {
-        var weightings = string.Join("; ", simulation.ShownWeightings.Select(i => $"{i + 1}: {Prose.Of(simulation.Weightings[i])}"));
+        // Weightings are shared out evenly over as few figures as have a pen for each.
+        var parts = Math.Ceiling((double)simulation.ShownWeightings.Count / Palette.Series.Count);
+        var groups = simulation.ShownWeightings.Chunk((int)Math.Ceiling(simulation.ShownWeightings.Count / parts)).ToList();
         foreach (var scenario in simulation.Kept.GroupBy(simulation.ScenarioOf))
         {
             var cells = scenario.ToList();
             page.Heading($"Scenario {UserText.Quoted(cells[0].Scenario)}");
+            foreach (var group in groups)
+                DriftOf(scenario.Key, group, cells.FindAll(cell => group.Contains(simulation.WeightingOf(cell))));
             page.Add(
-                request.Scenarios.Count > 1 ? $"drift-{scenario.Key + 1}" : "drift",
-                figures.Drift(cells),
-                "Each weighting as the true target effect drifts while the source stays as it is. Bands, where they show, reach two Monte "
-                + "Carlo standard errors each way.");
-            if (request.Success is not null)
-                page.Add(tables.SuccessByEffect(cells), $"Probability of success (%). {Errors} Weightings: {weightings}.");
-            page.Add(
-                tables.ByEffect(cells, [Coverage, Width, Bias, SquaredError, ExcludesNull, .. ModelsInUse]),
+                tables.ByEffect(cells, [Coverage, Width, Bias, SquaredError, .. Exclusion, .. ModelsInUse]),
                 $"By weighting and true {scale.Name}: coverage (%), mean width ({scale.AnalysisName}), and under each "
                 + $"model its mean posterior probability (%). {Accuracy} {Errors}");
         }
+    }
+
+    private void DriftOf(int scenario, int[] weightings, List<SimulationCell> cells)
+    {
+        if (cells.Count == 0)
+            return;
+        page.Add(
+            request.Scenarios.Count > 1 ? $"drift-{scenario + 1}" : "drift",
+            figures.Drift(cells),
+            "Each weighting as the true target effect drifts while the source stays as it is. Bands, where they show, reach two Monte "
+            + "Carlo standard errors each way.");
+        var key = string.Join("; ", weightings.Select(i => $"{i + 1}: {Prose.Of(simulation.Weightings[i])}"));
+        if (request.Success is not null)
+            page.Add(tables.SuccessByEffect(cells), $"Probability of success (%). {Errors} Weightings: {key}.");
     }
 
     private void Reproduction()

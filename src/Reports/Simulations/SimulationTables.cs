@@ -89,7 +89,7 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
             table.Add(
             [
                 scale.Setting(row.First().TargetEffect),
-                simulation.KindOf(row.First()) == SuccessKind.Power ? "power" : "type I error",
+                NameOf(simulation.Rates!.KindOf(row.First())),
                 .. weightings.Select(index => entry(row.FirstOrDefault(cell => simulation.WeightingOf(cell) == index))),
             ]);
         }
@@ -109,6 +109,14 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
         }
         return table;
     }
+
+    private static string NameOf(SuccessKind kind) => kind switch
+    {
+        SuccessKind.TypeOneError => "type I error",
+        SuccessKind.FalseSuccess => "false success",
+        SuccessKind.Power => "power",
+        _ => "assurance",
+    };
 
     private static Func<SimulationCell?, object> Entries(Characteristic statistic, IReadOnlyList<SimulationCell> cells)
     {

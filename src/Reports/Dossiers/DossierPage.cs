@@ -1,0 +1,167 @@
+using MetaBridge.Reports.Analyses;
+using MetaBridge.Reports.Pages;
+using MetaBridge.Reports.Priors;
+using MetaBridge.Reports.Sensitivities;
+using MetaBridge.V1;
+using MetaBridge.Wording;
+
+namespace MetaBridge.Reports.Dossiers;
+
+/// <summary>One document for a reviewer, made of the other reports' sections.</summary>
+internal sealed class DossierPage
+{
+    private readonly AnalyzeRequest request;
+    private readonly AnalyzeResponse result;
+    private readonly DerivePriorResponse? prior;
+    private readonly List<JobRecord> jobs;
+    private readonly EffectScale scale;
+    private readonly Page page;
+    private readonly AnalysisConclusion conclusion;
+    private readonly AnalysisSections analysis;
+    private readonly SensitivitySections? sensitivity;
+
+    public DossierPage(AnalyzeRequest request, AnalyzeResponse result, DerivePriorResponse? prior, SensitivityStudy? grids)
+    {
+        this.request = request;
+        this.result = result;
+        this.prior = prior;
+        jobs = [.. grids?.Records ?? []];
+        scale = EffectScale.Of(result);
+        page = new("Borrowing dossier", SharedSections.Subject(request, scale), jobs.Any(job => job.IsPartial))
+        {
+            Names = request.Description,
+            Subject = Estimands.Subject(result),
+        };
+        conclusion = new(result, scale);
+        analysis = new(page, request, result);
+        sensitivity = grids is null ? null : new(page, grids);
+    }
+
+    public Page Write()
+    {
+        page.Shortfalls(jobs);
+        Summary();
+        Data();
+        Prior();
+        Result();
+        Conflict();
+        page.Chapter("Tipping points");
+        analysis.TippingPoints();
+        Sensitivity();
+        OperatingCharacteristics();
+        page.Chapter("Methods");
+        new MethodSection(page, result.Settings).WriteForAveraging(scale, null);
+        Limits();
+        page.Chapter("Reproducing these results");
+        analysis.Reproduction("metabridge dossier request.json");
+        sensitivity?.Requests(request);
+        return page;
+    }
+
+    private void Summary()
+    {
+        page.Heading("Summary");
+        analysis.Headlines();
+        page.Paragraph(conclusion.Companion);
+        page.Paragraph(
+            result.Settings.Success is { } rule ? $"Success means {Prose.Of(rule, scale)}." : "No success rule was given.",
+            conclusion.Borrowing().First(),
+            SampleSizes.Worth(result) is { } worth ? $"Before a trial’s own data, its prior is worth {worth}." : null);
+        page.Paragraph(sensitivity?.Headline);
+        page.Paragraph("No design was given, so this document makes no claim about type I error or power.");
+        page.Warnings(result.Warnings.Concat(prior?.Warnings ?? []).Concat(jobs.SelectMany(job => job.Job.Warnings)));
+        page.Heading("Contents");
+        page.Contents();
+    }
+
+    private void Data()
+    {
+        page.Chapter("Data");
+        page.Paragraph(
+            Estimands.Comparison(result.Settings.Measure, request.Description),
+            request.SourcePrior is { } given ? $"No source studies were given. In their place stands a prior: {Prose.Of(given)}." : null);
+        var studies = new StudyRows(StudyGroup.Of(request, result), result.Settings, EffectScale.OfStudies(result));
+        page.Add(studies.ToTable(), studies.TableCaption);
+    }
+
+    private void Prior()
+    {
+        var settings = result.Settings;
+        var arms = EffectScale.OfStudies(result);
+        page.Chapter("The prior, and what it is worth");
+        page.Paragraph(
+            $"The prior is a mixture of models that borrow and models that do not, with weights {Prose.Of(settings.Prior.ModelWeights)}.",
+            $"Where nothing is borrowed, the mean {arms.AnalysisName} has the vague prior, {Prose.Of(settings.Prior.Effect)}.",
+            $"The prior of the heterogeneity τ is {Prose.Of(settings.Prior.Heterogeneity)}.",
+            settings.Estimand switch
+            {
+                Estimand.Trial => "With the other studies, these give the trial’s own effect",
+                Estimand.Contrast => "With the other studies, these give the control arm",
+                _ => "With the source, these give the target’s mean",
+            },
+            $"a prior with median and {Prose.Level(settings.Interval)} interval {arms.Estimate(result.PriorEffect)}.");
+        page.Paragraph(SampleSizeText.Of(request, result));
+        if (prior is null)
+            return;
+
+        var sections = new PriorSections(page, request, prior);
+        page.Heading("If the source were trusted in full");
+        page.Paragraph("The source studies alone give the meta-analytic-predictive prior, which has no vague component.", sections.Headline);
+        sections.Mixture();
+    }
+
+    private void Result()
+    {
+        page.Chapter("Result");
+        page.Paragraph([conclusion.Headline, .. conclusion.Meaning()]);
+        analysis.Forest();
+        analysis.Densities();
+        analysis.Summaries();
+    }
+
+    private void Conflict()
+    {
+        page.Chapter("Agreement of source and target");
+        page.Paragraph(
+            result.Warnings.FirstOrDefault(warning => warning.Code == WarningCode.Conflict) is { } conflict
+                ? UserText.Clean(conflict.Message)
+                : "The check for strong conflict between source and target found none. With few target data it has little power, so this "
+                    + "does not show that they agree.");
+        page.Paragraph(conclusion.Borrowing());
+        analysis.ModelProbabilities();
+    }
+
+    private void Sensitivity()
+    {
+        page.Chapter("Sensitivity");
+        if (sensitivity is null)
+        {
+            page.Paragraph("No sensitivity analysis was run, beyond the tipping points.");
+            return;
+        }
+        sensitivity.Conclusion();
+        sensitivity.Grids();
+    }
+
+    private void OperatingCharacteristics()
+    {
+        page.Chapter("Operating characteristics");
+        page.Paragraph(
+            "No design was given, so none were computed. Borrowing can raise the type I error above the level that the same rule would",
+            "have without it, most where the source shows an effect that the target lacks.");
+    }
+
+    private void Limits()
+    {
+        page.Chapter("What this document does not show");
+        page.Paragraph("These are calculations from the data and settings above. No regulator has approved them. A submission also needs:");
+        page.Bullets(
+        [
+            "The case that source and target are similar enough to borrow: in the disease, the pharmacology and the response to treatment.",
+            "How the source studies were found and chosen, which were left out, and their quality and relevance.",
+            "The reasons for the priors, the model weights and the success rule, and whether they were fixed before the target data were seen.",
+            "The rest of the estimand, such as the handling of intercurrent events and missing data within each study.",
+            "The evidence on safety and dose, and any adjustment for other endpoints or interim analyses.",
+        ]);
+    }
+}

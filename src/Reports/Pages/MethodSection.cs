@@ -1,0 +1,125 @@
+using MetaBridge.V1;
+using MetaBridge.Wording;
+
+namespace MetaBridge.Reports.Pages;
+
+/// <summary>The method in paragraphs that fit the settings used, and those settings.</summary>
+internal sealed class MethodSection(Page page, Settings settings)
+{
+    private const string Limit = "Whether borrowing is clinically justified is not something that these calculations can show.";
+
+    private readonly EffectScale studies = new(settings.Measure, 0);
+
+    private bool IsTauFixed => settings.Prior.Heterogeneity.Fixed is not null;
+
+    private bool HasTables => settings.Measure.Describe().RawForm is Study.DataOneofCase.Counts or Study.DataOneofCase.Rates;
+
+    /// <param name="scale">That of the estimand.</param>
+    /// <param name="weights">The models' prior probabilities in words, where they vary.</param>
+    public void WriteForAveraging(EffectScale scale, string? weights)
+    {
+        page.Paragraph(Likelihood(), Hierarchy());
+        page.Paragraph(Models());
+        page.Paragraph(
+            Estimand(),
+            "Its posterior is the average of the models’ posteriors, weighted by their probabilities given the data",
+            "(Röver, Wandel and Friede, “Model averaging for robust extrapolation in evidence synthesis”, Statistics in Medicine).",
+            "It is computed by numerical integration, with no Markov chain to converge.",
+            Limit);
+        page.Facts(
+        [
+            .. DataFacts(),
+            ("Prior model probabilities", weights ?? Prose.Of(settings.Prior.ModelWeights)),
+            ("Source prior", Described(settings.SourcePrior)),
+            .. PriorFacts(),
+            ("Prior of the treatment arm", Described(settings.TreatmentPrior)),
+            ("Estimate and interval", $"Posterior median; {Prose.Of(settings.Interval, scale)}"),
+            ("Success rule", settings.Success is { } rule ? Prose.Capitalised(Prose.Of(rule, scale)) : "None"),
+        ]);
+    }
+
+    public void WriteForPrior()
+    {
+        page.Paragraph(Likelihood(), Hierarchy());
+        page.Paragraph(
+            "The meta-analytic-predictive prior is the distribution of the true effect in a new study of the same population, given",
+            "these studies. It is computed by numerical integration, with no Markov chain to converge. It assumes that the new study is",
+            "exchangeable with them, and has no vague component to fall back on if it is not.",
+            Limit);
+        page.Facts([.. DataFacts(), .. PriorFacts(), ("Estimate and interval", $"Median; {Prose.Of(settings.Interval, studies)}")]);
+    }
+
+    private static string? Described(EffectPrior? prior) => prior is null ? null : Prose.Capitalised(Prose.Of(prior));
+
+    private string Likelihood()
+    {
+        if (!Likelihoods.IsExact(settings))
+        {
+            return $"Each study’s estimate of the {studies.AnalysisName} is taken as normal, with known standard error, about that "
+                + "study’s true effect θ.";
+        }
+        var model = settings.Measure switch
+        {
+            Measure.OddsRatio => "Given all four margins of a study’s table, its treated events follow Fisher’s noncentral hypergeometric "
+                + "distribution, whose log odds ratio is that study’s true effect θ.",
+            Measure.RateRatio => "Given all of a study’s events, its treated events are binomial, with a logit equal to that study’s true "
+                + "log rate ratio θ plus the logarithm of the ratio of the times at risk.",
+            Measure.Proportion => "An arm’s events are binomial, with a logit equal to that study’s true effect θ.",
+            _ => "An arm’s events are Poisson, with a log rate equal to that study’s true effect θ.",
+        };
+        return $"The likelihood is exact. {model} No count is corrected. A study that is given only as an estimate is taken as normal, "
+            + "with known standard error.";
+    }
+
+    private string Hierarchy() => settings.Prior.Heterogeneity.Fixed switch
+    {
+        { Value: 0 } => "The heterogeneity τ is fixed at 0, so all studies of a population have one true effect, its mean μ.",
+        var tau => "Within a population the true effects are normal about a mean effect μ, with standard deviation τ (the heterogeneity)"
+            + (tau is null ? "." : $", which is fixed at {Numbers.Brief(tau.Value)}."),
+    };
+
+    private IEnumerable<string> Models()
+    {
+        if (settings.SourcePrior is not null)
+        {
+            yield return "The source enters as a given prior of μ, in place of studies. Under model M1 the target’s μ has that prior, and "
+                + "under M4 the vague one. The source prior says nothing of τ, so M2 is the same as M1, and M3 as M4.";
+        }
+        else if (IsTauFixed)
+        {
+            yield return "Source and target share μ under model M1. Under M4 each has its own, with the vague prior. "
+                + "Since τ is fixed, M2 is the same as M1, and M3 as M4.";
+        }
+        else
+        {
+            yield return "Source and target share both parameters under model M1, the mean effect under M2, τ under M3, and neither under "
+                + "M4. Every μ has the vague prior, and every τ the prior of τ.";
+        }
+        yield return "The models’ marginal likelihoods update their probabilities, so the amount borrowed depends on how well source and "
+            + "target agree.";
+    }
+
+    private string Estimand() => settings.Estimand switch
+    {
+        V1.Estimand.Trial => "The estimand is θ of the last target study: that trial’s own effect, and not its population’s mean.",
+        V1.Estimand.Contrast => "The estimand is θ of the treatment arm minus θ of the last target study, its control arm. "
+            + "The treatment arm has a prior of its own, borrows nothing, and takes no part in the models’ probabilities.",
+        _ => "The estimand is the target’s μ: the mean over the studies that could be done in that population, and not one trial’s effect.",
+    };
+
+    private IEnumerable<(string, string?)> DataFacts() =>
+    [
+        ("Analysis scale", Prose.Capitalised(studies.AnalysisName)),
+        ("Likelihood", Prose.Capitalised(Likelihoods.Name(settings))),
+        ("Studies with no events", !HasTables ? null
+            : settings.DropDoubleZero ? "Left out"
+            : Likelihoods.IsExact(settings) ? "Kept, and carry no information"
+            : "Kept, with 0.5 added to the counts"),
+    ];
+
+    private IEnumerable<(string, string?)> PriorFacts() =>
+    [
+        ("Vague prior of a mean effect", Described(settings.Prior.Effect)),
+        ("Prior of τ", Prose.Capitalised(Prose.Of(settings.Prior.Heterogeneity))),
+    ];
+}

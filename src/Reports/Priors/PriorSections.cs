@@ -1,0 +1,106 @@
+using MetaBridge.Reports.Analyses;
+using MetaBridge.Reports.Drawing;
+using MetaBridge.Reports.Pages;
+using MetaBridge.V1;
+using MetaBridge.Wording;
+
+namespace MetaBridge.Reports.Priors;
+
+/// <summary>The parts of a derived prior's report, without their headings, for that report and for the dossier.</summary>
+internal sealed class PriorSections(Page page, AnalyzeRequest request, DerivePriorResponse result)
+{
+    private static readonly Pen Exact = new(Palette.Ink, 2);
+    private static readonly Pen Fitted = new(Palette.Vermilion, 2, "6 4");
+
+    private readonly EffectScale scale = ScaleOf(result);
+
+    public string Headline =>
+        $"The prior for {SubjectOf(result.Settings)} has median {scale.Value(result.Prediction.Median)}, with a {Level} interval from "
+        + $"{scale.End(result.Prediction.Lower)} to {scale.End(result.Prediction.Upper)}."
+        + (SampleSizes.Worth(result) is { } worth ? $" It is worth {worth} to that study." : "");
+
+    private string Level => Prose.Level(result.Settings.Interval);
+
+    private string Shows => $"The prior for {SubjectOf(result.Settings)}.";
+
+    public static EffectScale ScaleOf(DerivePriorResponse result) =>
+        new(result.Settings.Measure, result.Prediction.Upper - result.Prediction.Lower);
+
+    public static string SubjectOf(Settings settings) =>
+        $"the true {settings.Measure.FullName()} in a new study of {Estimands.Source(settings.Description)}";
+
+    public void Mixture()
+    {
+        var (family, parameters, components) = Components(result.Mixture);
+        var table = new Table([new("Component", IsText: true), new("Weight"), .. parameters.Select(name => new Column(name))]);
+        foreach (var (index, values) in components.Index())
+            table.Add(values.Select(value => Numbers.Brief(value)).Prepend($"{index + 1}"));
+        var variable = family == "normal" ? scale.AnalysisName : scale.Name;
+        page.Add(
+            table,
+            $"The prior as {(components.Count > 1 ? $"a mixture of {components.Count} {family} distributions" : $"one {family} distribution")} "
+            + $"of the {variable}, for a protocol. Its distribution function is nowhere more than "
+            + $"{Numbers.Brief(result.MixtureDistance, 2)} from the prior’s.");
+        page.Add(
+            "prior",
+            Densities(),
+            $"The meta-analytic-predictive prior, with the mixture drawn over it. The shaded area is the prior’s {Level} interval. "
+            + "The curves go on beyond the axis.",
+            Shows);
+    }
+
+    public void Forest()
+    {
+        var group = StudyGroup.Source(request, result.SourceStudies);
+        var studies = new StudyRows([group], result.Settings, scale);
+        List<ForestRow> rows =
+        [
+            .. studies.Rows(group, Palette.Grey),
+            ForestRow.Heading("Given these studies", [], $"Median [{Level} CrI]"),
+            StudyRows.Posterior(scale, "Population mean", result.MeanEffect, Glyph.Diamond, Palette.Grey),
+            StudyRows.Posterior(scale, "A new study (the prior)", result.Prediction, Glyph.Disc, Palette.Ink) with { IsStressed = true },
+        ];
+        var plot = scale.Forest("Forest plot", rows, [result.Prediction.Lower, result.Prediction.Upper], result.Settings);
+        page.Add(
+            "forest",
+            plot with { Reference = result.Prediction.Median, Footnotes = studies.Footnotes },
+            $"{studies.Caption} The diamond and the disc show medians and {Level} credible intervals (CrI), and the dotted line the "
+            + "prior’s median.",
+            Shows);
+    }
+
+    public void Summaries()
+    {
+        var table = new SummaryTable(result.Settings, scale);
+        table.Add("True effect in a new study (the prior)", result.Prediction);
+        table.Add("Population mean", result.MeanEffect);
+        table.AddHeterogeneity("Heterogeneity τ", result.Heterogeneity);
+        table.AddTo(page);
+    }
+
+    private static (string Family, string[] Parameters, List<double[]> Components) Components(EffectPrior prior) => prior switch
+    {
+        { BetaMixture: { } beta } => ("beta", ["a", "b"], [.. beta.Components.Select(c => new[] { c.Weight, c.A, c.B })]),
+        { GammaMixture: { } gamma } => ("gamma", ["Shape", "Rate"], [.. gamma.Components.Select(c => new[] { c.Weight, c.Shape, c.Rate })]),
+        { NormalMixture: { } normal } => ("normal", ["Mean", "SD"], [.. normal.Components.Select(c => new[] { c.Weight, c.Mean, c.Sd })]),
+        _ => ("normal", ["Mean", "SD"], [[1, prior.Normal.Mean, prior.Normal.Sd]]),
+    };
+
+    private Canvas Densities()
+    {
+        var effects = result.Densities.Effects;
+        var prior = new DensityCurve(effects, result.Densities.Prediction);
+        var mixture = new DensityCurve(effects, result.Densities.Mixture);
+        var extent = new Extent(result.Prediction.Lower, result.Prediction.Upper).Padded(0.3).With(prior.Above(0.01))
+            .Within(new(effects[0], effects[^1]));
+        var highest = prior.Between(extent).Concat(mixture.Between(extent)).Max(point => point.Y);
+
+        var chart = new Chart("The prior and its mixture", 230, columns: 1);
+        var panel = chart.Add("Prior for a new study", scale.Axis(extent), new(new(0, 1.06 * highest), $"Density of the {scale.AnalysisName}"));
+        panel.Band(prior.AreaBetween(result.Prediction.Lower, result.Prediction.Upper), Palette.Blue);
+        panel.Curve(prior.Between(extent), Exact);
+        panel.Curve(mixture.Between(extent), Fitted);
+        return chart.WithKey(
+            [new("Prior", Exact), new("Mixture", Fitted), new($"{Level} interval", Palette.Estimate, Fill: Panel.BandOpacity)]);
+    }
+}
