@@ -17,9 +17,10 @@ internal sealed class Terminal(Stream output, TextWriter error) : IFrontEnd
 
     public Func<string, string?> Variable { get; init; } = Environment.GetEnvironmentVariable;
 
-    /// <summary>Whether a person watches standard error, so that a line can be drawn over.</summary>
+    /// <summary>Whether a person watches standard error, or a program relays it, so that a line can be drawn over.</summary>
     public Func<bool> IsInteractive { get; init; } = () =>
-        !Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb";
+        Environment.GetEnvironmentVariable("METABRIDGE_PROGRESS") == "1"
+        || (!Console.IsErrorRedirected && Environment.GetEnvironmentVariable("TERM") != "dumb");
 
     /// <summary>Whether the reader of standard output has gone, so that further results would be lost.</summary>
     public Func<bool> IsOutputClosed { get; init; } = () => false;

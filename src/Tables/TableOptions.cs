@@ -15,7 +15,7 @@ public enum TableSides
 }
 
 /// <summary>What the user says about a table of studies. Problems refer to these by <see cref="TableSetting"/>.</summary>
-public sealed class TableOptions
+public sealed record TableOptions
 {
     /// <summary>The target populations; or the target studies, in a table that has no populations.</summary>
     public IReadOnlyList<string> Targets { get; init; } = [];
