@@ -3,7 +3,7 @@ using static MetaBridge.V1.EffectPrior.Types;
 
 namespace MetaBridge;
 
-public enum MixtureFamily
+public enum MixtureKind
 {
     Normal,
     Beta,
@@ -11,7 +11,7 @@ public enum MixtureFamily
 }
 
 /// <summary>A weight with a mean and an SD, with a and b, or with a shape and a rate.</summary>
-public sealed record MixtureComponent(double Weight, double First, double Second);
+public sealed record MixturePart(double Weight, double First, double Second);
 
 /// <summary>What every family of prior has in common.</summary>
 public static class PriorParameters
@@ -23,22 +23,22 @@ public static class PriorParameters
         ?? Math.Exp(prior.LogNormal.LogMean);
 
     /// <summary>An effect prior as a mixture, which for a plain normal has one component.</summary>
-    public static (MixtureFamily Family, List<MixtureComponent> Components) AsMixture(this EffectPrior prior) => prior switch
+    public static (MixtureKind Family, List<MixturePart> Components) AsMixture(this EffectPrior prior) => prior switch
     {
-        { NormalMixture: { } p } => (MixtureFamily.Normal, [.. p.Components.Select(c => new MixtureComponent(c.Weight, c.Mean, c.Sd))]),
-        { BetaMixture: { } p } => (MixtureFamily.Beta, [.. p.Components.Select(c => new MixtureComponent(c.Weight, c.A, c.B))]),
-        { GammaMixture: { } p } => (MixtureFamily.Gamma, [.. p.Components.Select(c => new MixtureComponent(c.Weight, c.Shape, c.Rate))]),
-        _ => (MixtureFamily.Normal, [new(1, prior.Normal.Mean, prior.Normal.Sd)]),
+        { NormalMixture: { } p } => (MixtureKind.Normal, [.. p.Components.Select(c => new MixturePart(c.Weight, c.Mean, c.Sd))]),
+        { BetaMixture: { } p } => (MixtureKind.Beta, [.. p.Components.Select(c => new MixturePart(c.Weight, c.A, c.B))]),
+        { GammaMixture: { } p } => (MixtureKind.Gamma, [.. p.Components.Select(c => new MixturePart(c.Weight, c.Shape, c.Rate))]),
+        _ => (MixtureKind.Normal, [new(1, prior.Normal.Mean, prior.Normal.Sd)]),
     };
 
-    public static EffectPrior Mixture(MixtureFamily family, IEnumerable<MixtureComponent> components)
+    public static EffectPrior Mixture(MixtureKind family, IEnumerable<MixturePart> components)
     {
         var prior = new EffectPrior();
         foreach (var (weight, first, second) in components)
         {
-            if (family == MixtureFamily.Beta)
+            if (family == MixtureKind.Beta)
                 (prior.BetaMixture ??= new()).Components.Add(new BetaComponent { Weight = weight, A = first, B = second });
-            else if (family == MixtureFamily.Gamma)
+            else if (family == MixtureKind.Gamma)
                 (prior.GammaMixture ??= new()).Components.Add(new GammaComponent { Weight = weight, Shape = first, Rate = second });
             else
                 (prior.NormalMixture ??= new()).Components.Add(new Component { Weight = weight, Mean = first, Sd = second });

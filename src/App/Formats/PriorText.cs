@@ -12,7 +12,7 @@ public static class PriorText
         if (prior.Normal is { } normal)
             return $"normal:{List(exact, normal.Mean, normal.Sd)}";
         var (family, components) = prior.AsMixture();
-        string name = family switch { MixtureFamily.Beta => "beta-mixture", MixtureFamily.Gamma => "gamma-mixture", _ => "mixture" };
+        string name = family switch { MixtureKind.Beta => "beta-mixture", MixtureKind.Gamma => "gamma-mixture", _ => "mixture" };
         return $"{name}:{string.Join('/', components.Select(part => List(exact, part.Weight, part.First, part.Second)))}";
     }
 

@@ -16,9 +16,9 @@ public static class RBesTJson
 {
     private static readonly Layout[] Layouts =
     [
-        new(MixtureFamily.Normal, "normMix", "normal", ["w", "m", "s"]),
-        new(MixtureFamily.Beta, "betaMix", "binomial", ["w", "a", "b"]),
-        new(MixtureFamily.Gamma, "gammaMix", "poisson", ["w", "a", "b"]),
+        new(MixtureKind.Normal, "normMix", "normal", ["w", "m", "s"]),
+        new(MixtureKind.Beta, "betaMix", "binomial", ["w", "a", "b"]),
+        new(MixtureKind.Gamma, "gammaMix", "poisson", ["w", "a", "b"]),
     ];
 
     public static string Write(SourcePrior prior)
@@ -32,7 +32,7 @@ public static class RBesTJson
             ["dimnames"] = new JsonArray(Texts(layout.Rows), Texts(components.Select((_, i) => $"comp{i + 1}"))),
             ["link"] = Texts(["identity"]),
         };
-        if (family == MixtureFamily.Normal && prior.UnitSd is { } sigma)
+        if (family == MixtureKind.Normal && prior.UnitSd is { } sigma)
             meta["sigma"] = new JsonArray(sigma);
         meta["class"] = Texts([layout.Class, "mix"]);
         meta["likelihood"] = Texts([layout.Likelihood]);
@@ -40,7 +40,7 @@ public static class RBesTJson
         return new JsonObject { ["meta"] = meta, ["comp"] = rows }.ToJsonString() + "\n";
 
         static JsonArray Texts(IEnumerable<string> texts) => [.. texts.Select(text => JsonValue.Create(text))];
-        JsonArray Row(Func<MixtureComponent, double> value) => [.. components.Select(component => JsonValue.Create(value(component)))];
+        JsonArray Row(Func<MixturePart, double> value) => [.. components.Select(component => JsonValue.Create(value(component)))];
     }
 
     /// <summary>The numbers themselves are checked with the request that they go into.</summary>
@@ -81,8 +81,8 @@ public static class RBesTJson
         if (meta["dim"] is { } dim && !Numbers(dim, "meta.dim").SequenceEqual([comp.Count, weights.Count]))
             throw new FormatException("meta.dim is not the shape of comp");
 
-        var components = weights.Select((weight, i) => new MixtureComponent(weight, firsts[i], seconds[i]));
-        double? sigma = layout.Family == MixtureFamily.Normal && Numbers(meta["sigma"], "meta.sigma") is [var given] ? given : null;
+        var components = weights.Select((weight, i) => new MixturePart(weight, firsts[i], seconds[i]));
+        double? sigma = layout.Family == MixtureKind.Normal && Numbers(meta["sigma"], "meta.sigma") is [var given] ? given : null;
         return new(PriorParameters.Mixture(layout.Family, components), sigma);
     }
 
@@ -103,5 +103,5 @@ public static class RBesTJson
             : throw new FormatException($"{name} must hold numbers only")),
     ];
 
-    private sealed record Layout(MixtureFamily Family, string Class, string Likelihood, string[] Rows);
+    private sealed record Layout(MixtureKind Family, string Class, string Likelihood, string[] Rows);
 }

@@ -29,17 +29,17 @@ public static class ShortForms
         return Family(text) switch
         {
             ("normal", var rest) when NumbersIn(rest) is [var mean, var sd] => new() { Normal = new() { Mean = mean, Sd = sd } },
-            ("mixture" or "normalmixture", var rest) => Mixture(MixtureFamily.Normal, rest),
-            ("beta", var rest) when !rest.Contains('/') => Mixture(MixtureFamily.Beta, $"1,{rest}"),
-            ("betamixture", var rest) => Mixture(MixtureFamily.Beta, rest),
-            ("gamma", var rest) when !rest.Contains('/') => Mixture(MixtureFamily.Gamma, $"1,{rest}"),
-            ("gammamixture", var rest) => Mixture(MixtureFamily.Gamma, rest),
+            ("mixture" or "normalmixture", var rest) => Mixture(MixtureKind.Normal, rest),
+            ("beta", var rest) when !rest.Contains('/') => Mixture(MixtureKind.Beta, $"1,{rest}"),
+            ("betamixture", var rest) => Mixture(MixtureKind.Beta, rest),
+            ("gamma", var rest) when !rest.Contains('/') => Mixture(MixtureKind.Gamma, $"1,{rest}"),
+            ("gammamixture", var rest) => Mixture(MixtureKind.Gamma, rest),
             _ => throw wrong,
         };
 
-        EffectPrior Mixture(MixtureFamily family, string parts) => PriorParameters.Mixture(family, parts.Split('/').Select(Component));
+        EffectPrior Mixture(MixtureKind family, string parts) => PriorParameters.Mixture(family, parts.Split('/').Select(Component));
 
-        MixtureComponent Component(string part) =>
+        MixturePart Component(string part) =>
             NumbersIn(part) is [var weight, var first, var second] ? new(weight, first, second) : throw wrong;
     }
 
