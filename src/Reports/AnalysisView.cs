@@ -5,7 +5,7 @@ using MetaBridge.Wording;
 
 namespace MetaBridge.Reports;
 
-/// <summary>An analysis's conclusion and main figures, for a page that lays them out itself. Sentences are plain text, not escaped.</summary>
+/// <summary>An analysis's conclusion and main figures, for a page that lays them out itself. Sentences are not escaped.</summary>
 public sealed class AnalysisView
 {
     private readonly IReadOnlyList<Figure> figures;

@@ -63,7 +63,8 @@ public sealed class Report
         new(AnalysisPage.Write(request, WithCurves(response)));
 
     /// <summary>Reports a prior that was derived with <c>include_densities</c>.</summary>
-    public static Report OfPrior(AnalyzeRequest request, DerivePriorResponse response) => new(PriorPage.Write(request, WithCurves(response)));
+    public static Report OfPrior(AnalyzeRequest request, DerivePriorResponse response) =>
+        new(PriorPage.Write(request, WithCurves(response)));
 
     /// <summary>Reports analyses that differ only in which population is the target. Each one's description names its target.</summary>
     public static Report OfEachTarget(IReadOnlyList<(AnalyzeRequest Request, AnalyzeResponse Response)> analyses) => analyses.Count == 0

@@ -45,9 +45,9 @@ internal sealed class AnalysisSections(Page page, AnalyzeRequest request, Analyz
         var studies = result.Settings.SourcePrior is null ? "the source and target studies" : "the target studies";
         page.Add(
             table,
-            $"The four models, and under each the {Estimands.Label(result.Settings.Estimand).ToLowerInvariant()} with its credible interval "
-            + $"(CrI). Bayes factors are against M4; log ML is the log marginal likelihood of {studies}. A model with prior probability 0 "
-            + "takes no part in the average.");
+            $"The four models, and under each the {Estimands.Label(result.Settings.Estimand).ToLowerInvariant()} with its credible "
+            + $"interval (CrI). Bayes factors are against M4; log ML is the log marginal likelihood of {studies}. A model with prior "
+            + "probability 0 takes no part in the average.");
         page.Add("model-probabilities", ModelFigure.Draw(result.Models), "The models’ probabilities before and after the data.");
     }
 

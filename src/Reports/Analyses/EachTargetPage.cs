@@ -103,9 +103,10 @@ internal sealed class EachTargetPage
         {
             var result = each.Result;
             string[] Count(IEnumerable<StudyResult> studies) => [Numbers.Count(studies.Count(study => !study.Dropped))];
+            var own = Count(result.TargetStudies);
             var all = Count(result.TargetStudies.Concat(result.SourceStudies));
             rows.Add(new(each.Name, []) { IsStressed = true });
-            rows.Add(StudyRows.Posterior(scale, "alone", each.Alone, Glyph.Disc, Palette.Grey, Count(result.TargetStudies)) with { Indent = 14 });
+            rows.Add(StudyRows.Posterior(scale, "alone", each.Alone, Glyph.Disc, Palette.Grey, own) with { Indent = 14 });
             rows.Add(StudyRows.Posterior(scale, "with borrowing", result.Effect, Glyph.Diamond, Palette.Blue, all) with { Indent = 14 });
         }
         var core = populations.SelectMany(each => new[] { each.Result.Effect.Lower, each.Result.Effect.Upper });

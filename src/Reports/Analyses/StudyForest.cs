@@ -17,7 +17,9 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
     private readonly EffectScale studyScale = EffectScale.OfStudies(result);
     private readonly string level = Prose.Level(result.Settings.Interval);
 
-    private string Lines => $"The {(scale.HasNull ? "solid line marks no effect, and the dotted line" : "dotted line marks")} the model average.";
+    private string Lines => scale.HasNull
+        ? "The solid line marks no effect, and the dotted line the model average."
+        : "The dotted line marks the model average.";
 
     public void AddTo(Page page)
     {
@@ -32,7 +34,8 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
         if (result.Settings.Estimand == Estimand.Contrast)
         {
             var arms = studyScale.Forest("Forest plot of the arms", rows, [], result.Settings) with { Footnotes = studies.Footnotes };
-            page.Add("forest", arms, $"{caption} {Arrows}", $"The {studyScale.Name} in single arms. The last target study is the control arm.");
+            var shows = $"The {studyScale.Name} in single arms. The last target study is the control arm.";
+            page.Add("forest", arms, $"{caption} {Arrows}", shows);
             page.Add(
                 "contrast",
                 Plot("The contrast under each model", [.. ModelRows()]),

@@ -66,7 +66,8 @@ internal sealed class StudyRows(IReadOnlyList<StudyGroup> groups, Settings setti
         ? "† 0.5 was added to the counts because of a zero cell."
         : null;
 
-    public static ForestRow Posterior(EffectScale scale, string label, Summary summary, Glyph glyph, string colour, string[]? cells = null) =>
+    public static ForestRow Posterior(
+        EffectScale scale, string label, Summary summary, Glyph glyph, string colour, string[]? cells = null) =>
         new(label, cells ?? [], new(summary.Median, summary.Lower, summary.Upper, glyph, colour), scale.Estimate(summary));
 
     public IEnumerable<ForestRow> Rows(StudyGroup group, string colour)

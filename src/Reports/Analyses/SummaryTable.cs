@@ -43,8 +43,8 @@ internal sealed class SummaryTable(Settings settings, EffectScale scale)
         string Moment(bool exists, double value) => exists ? scale.Unconverted(value) : "does not exist";
         foreach (var (name, estimate, probability, summary) in rows)
         {
-            table.Add(
-                [name, estimate, .. side.Select(_ => probability), Moment(summary.HasMean, summary.Mean), Moment(summary.HasSd, summary.Sd)]);
+            string[] both = [Moment(summary.HasMean, summary.Mean), Moment(summary.HasSd, summary.Sd)];
+            table.Add([name, estimate, .. side.Select(_ => probability), .. both]);
         }
 
         var measures = new[] { scale.Name, settings.Measure.FullName() }.Distinct().Select(name => $"{name}s");

@@ -106,7 +106,8 @@ internal sealed class DossierPage
 
         var sections = new PriorSections(page, request, prior);
         page.Heading("If the source were trusted in full");
-        page.Paragraph("The source studies alone give the meta-analytic-predictive prior, which has no vague component.", sections.Headline);
+        page.Paragraph(
+            "The source studies alone give the meta-analytic-predictive prior, which has no vague component.", sections.Headline);
         sections.Mixture();
     }
 
@@ -159,7 +160,7 @@ internal sealed class DossierPage
         [
             "The case that source and target are similar enough to borrow: in the disease, the pharmacology and the response to treatment.",
             "How the source studies were found and chosen, which were left out, and their quality and relevance.",
-            "The reasons for the priors, the model weights and the success rule, and whether they were fixed before the target data were seen.",
+            "The reasons for the priors, the weights and the success rule, and whether they were fixed before the target data were seen.",
             "The rest of the estimand, such as the handling of intercurrent events and missing data within each study.",
             "The evidence on safety and dose, and any adjustment for other endpoints or interim analyses.",
         ]);

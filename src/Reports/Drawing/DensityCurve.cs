@@ -17,7 +17,8 @@ internal sealed class DensityCurve(IList<double> effects, IList<double> density,
         return [At(extent.Min), .. inside, At(extent.Max)];
     }
 
-    public List<Bar> AreaBetween(double lower, double upper) => Between(new(lower, upper)).ConvertAll(point => new Bar(point.X, 0, point.Y));
+    public List<Bar> AreaBetween(double lower, double upper) =>
+        Between(new(lower, upper)).ConvertAll(point => new Bar(point.X, 0, point.Y));
 
     private Point At(double effect)
     {

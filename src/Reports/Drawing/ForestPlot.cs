@@ -88,8 +88,8 @@ internal sealed record ForestPlot
         var height = 0.0;
         foreach (var (index, row) in rows.Index())
         {
-            var needed = HeightOf(row) + rows.Skip(index + 1).TakeWhile((next, i) => next.Indent > 0 || (row.IsHeading && i < RowsKeptWithAHeading))
-                .Sum(HeightOf);
+            var kept = rows.Skip(index + 1).TakeWhile((next, i) => next.Indent > 0 || (row.IsHeading && i < RowsKeptWithAHeading));
+            var needed = HeightOf(row) + kept.Sum(HeightOf);
             if (parts[^1].Count > 1 && height + needed > PrintedHeight)
             {
                 parts.Add(row.IsHeading ? [] : [heading with { Label = $"{heading.Label} (continued)" }]);

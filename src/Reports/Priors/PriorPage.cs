@@ -22,7 +22,8 @@ internal static class PriorPage
         page.Lead(sections.Headline);
         page.Paragraph(
             Estimands.Comparison(result.Settings.Measure, request.Description),
-            $"{Prose.Capitalised(Estimands.Mean(result.Settings.Measure))} over studies is estimated at {scale.Estimate(result.MeanEffect)}.",
+            $"{Prose.Capitalised(Estimands.Mean(result.Settings.Measure))} over studies is estimated at",
+            $"{scale.Estimate(result.MeanEffect)}.",
             result.Settings.Prior.Heterogeneity.Fixed is { Value: 0 }
                 ? "With τ fixed at 0, the prior is the same: it allows for no difference between studies."
                 : "The prior is wider, because a new study’s true effect differs from that mean by the heterogeneity.");

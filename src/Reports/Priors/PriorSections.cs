@@ -35,11 +35,11 @@ internal sealed class PriorSections(Page page, AnalyzeRequest request, DerivePri
         var table = new Table([new("Component", IsText: true), new("Weight"), .. parameters.Select(name => new Column(name))]);
         foreach (var (index, values) in components.Index())
             table.Add(values.Select(value => Numbers.Brief(value)).Prepend($"{index + 1}"));
+        var form = components.Count > 1 ? $"a mixture of {components.Count} {family} distributions" : $"one {family} distribution";
         var variable = family == "normal" ? scale.AnalysisName : scale.Name;
         page.Add(
             table,
-            $"The prior as {(components.Count > 1 ? $"a mixture of {components.Count} {family} distributions" : $"one {family} distribution")} "
-            + $"of the {variable}, for a protocol. Its distribution function is nowhere more than "
+            $"The prior as {form} of the {variable}, for a protocol. Its distribution function is nowhere more than "
             + $"{Numbers.Brief(result.MixtureDistance, 2)} from the prior’s.");
         page.Add(
             "prior",
@@ -96,7 +96,8 @@ internal sealed class PriorSections(Page page, AnalyzeRequest request, DerivePri
         var highest = prior.Between(extent).Concat(mixture.Between(extent)).Max(point => point.Y);
 
         var chart = new Chart("The prior and its mixture", 230, columns: 1);
-        var panel = chart.Add("Prior for a new study", scale.Axis(extent), new(new(0, 1.06 * highest), $"Density of the {scale.AnalysisName}"));
+        var panel = chart.Add(
+            "Prior for a new study", scale.Axis(extent), new(new(0, 1.06 * highest), $"Density of the {scale.AnalysisName}"));
         panel.Band(prior.AreaBetween(result.Prediction.Lower, result.Prediction.Upper), Palette.Blue);
         panel.Curve(prior.Between(extent), Exact);
         panel.Curve(mixture.Between(extent), Fitted);

@@ -34,9 +34,11 @@ internal sealed class GridSection(Page page, SensitivityDigest grid, Settings se
         var caption = $"Posterior median and {Level} credible interval (CrI)";
         if (varied.Range is not null && cells.Count > 1)
         {
-            var lead = grid.Held(axis) is [_, ..] held ? $"With {Prose.List(held)}, and among the values drawn," : "Among the values drawn,";
-            page.Paragraph(Verdicts().Select(
-                (verdict, i) => Stretches(axis, cells, i == 0 ? $"{lead} {verdict.Subject}" : Prose.Capitalised(verdict.Subject), verdict.Of)));
+            var lead = grid.Held(axis) is [_, ..] held
+                ? $"With {Prose.List(held)}, and among the values drawn,"
+                : "Among the values drawn,";
+            var findings = Verdicts().Select(verdict => Stretches(axis, cells, verdict.Subject, verdict.Of));
+            page.Paragraph(findings.Select((finding, i) => i == 0 ? $"{lead} {finding}" : Prose.Capitalised(finding)));
             page.Add(varied.Slug, figures.Curves(axis, cells), $"{caption} against {varied.Name}.{Selection(axis)}");
         }
         else if (varied.IsWeightings)

@@ -12,7 +12,7 @@ internal sealed class SensitivitySections(Page page, SensitivityStudy study)
     private readonly EffectScale scale = study.Scale;
     private readonly long cells = study.Records.Sum(job => job.Cells);
 
-    /// <summary>Which assumptions change the conclusion or, if there is none to change, how far the estimate moves. Null with no cells.</summary>
+    /// <summary>Which assumptions change the conclusion or, with no conclusion, how far the estimate moves. Null with no cells.</summary>
     public string? Headline => cells == 0 ? null : study.Check?.Headline ?? Counts().FirstOrDefault(Range());
 
     public void Conclusion()
@@ -20,7 +20,9 @@ internal sealed class SensitivitySections(Page page, SensitivityStudy study)
         if (Headline is not { } headline)
             return;
         page.Lead(headline);
-        var own = study.Own is { } result ? $"Under its own settings, the analysis estimates {study.Subject} at {scale.Estimate(result.Effect)}." : null;
+        var own = study.Own is { } result
+            ? $"The analysis’s own estimate of {study.Subject} is {scale.Estimate(result.Effect)}."
+            : null;
         page.Paragraph(
         [
             own,
@@ -73,8 +75,8 @@ internal sealed class SensitivitySections(Page page, SensitivityStudy study)
                 var likelihood = request.Analysis.Likelihood == Likelihood.Exact ? "LIKELIHOOD_EXACT" : "LIKELIHOOD_NORMAL";
                 var but = study.HasOtherLikelihood(grid) ? $" with “likelihood” set to {likelihood}" : "";
                 request.Analysis = null;
-                page.Paragraph(
-                    $"The request has the “analysis” {(listed is null ? "of grid 1" : "above")}{but}{(request.CalculateSize() > 0 ? ", and:" : ".")}");
+                var end = request.CalculateSize() > 0 ? ", and:" : ".";
+                page.Paragraph($"The request has the “analysis” {(listed is null ? "of grid 1" : "above")}{but}{end}");
             }
             if (request.CalculateSize() > 0)
                 page.Listing(RequestListing.Of(request));
@@ -108,7 +110,8 @@ internal sealed class SensitivitySections(Page page, SensitivityStudy study)
 
     private string Medians(SensitivityDigest grid) => string.Join(
         " to ",
-        new[] { grid.Medians.Lowest, grid.Medians.Highest }.OfType<SensitivityCell>().Select(cell => scale.Value(cell.Effect.Median)).Distinct());
+        new[] { grid.Medians.Lowest, grid.Medians.Highest }.OfType<SensitivityCell>()
+            .Select(cell => scale.Value(cell.Effect.Median)).Distinct());
 
     private string Scope(SensitivityDigest grid)
     {

@@ -21,8 +21,8 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
             var count = simulation.Undercovered == 0 ? "none" : Numbers.Count(simulation.Undercovered);
             var lowest = Overall.Coverage.Lowest!;
             return $"The {Prose.Level(Request.Interval)} credible interval covers the truth less often than its level, by more than two "
-                + $"Monte Carlo standard errors, in {count} of the {Numbers.Count(simulation.Record.Cells, "case")}. Its lowest coverage is "
-                + $"{Characteristic.Coverage.Bare(lowest)}, for {Describe(lowest)}.";
+                + $"Monte Carlo standard errors, in {count} of the {Numbers.Count(simulation.Record.Cells, "case")}. "
+                + $"Its lowest coverage is {Characteristic.Coverage.Bare(lowest)}, for {Describe(lowest)}.";
         }
     }
 
