@@ -45,15 +45,17 @@ public static class Prose
     public static string Of(SuccessRule rule, EffectScale scale) => "a posterior probability " + List([.. rule.Also.Prepend(rule).Select(
         part => $"of at least {Numbers.Brief(part.Probability, 12)} that the {Event(part, scale)}")]);
 
-    public static string Of(EffectPrior prior) => prior switch
+    public static string Of(EffectPrior prior)
     {
-        { NormalMixture: { } p } => Mixture([.. p.Components.Select(c => (c.Weight, Normal(c.Mean, c.Sd)))]),
-        { BetaMixture: { } p } =>
-            Mixture([.. p.Components.Select(c => (c.Weight, $"beta (a {Numbers.Brief(c.A)}, b {Numbers.Brief(c.B)})"))]),
-        { GammaMixture: { } p } =>
-            Mixture([.. p.Components.Select(c => (c.Weight, $"gamma (shape {Numbers.Brief(c.Shape)}, rate {Numbers.Brief(c.Rate)})"))]),
-        _ => Normal(prior.Normal.Mean, prior.Normal.Sd),
-    };
+        var (family, components) = prior.AsMixture();
+        var names = Mixtures.Names(family);
+        var total = components.Sum(component => component.Weight);
+        string Density(MixtureComponent part) =>
+            $"{names.Family} ({names.First} {Numbers.Brief(part.First, 10)}, {names.Second} {Numbers.Brief(part.Second)})";
+        return components is [var only]
+            ? Density(only)
+            : string.Join(" + ", components.Select(part => $"{Numbers.Brief(part.Weight / total, 4)} × {Density(part)}"));
+    }
 
     public static string Of(HeterogeneityPrior prior) => prior switch
     {
@@ -80,9 +82,4 @@ public static class Prose
 
     /// <summary>A prior probability in brief, never rounded up to certainty.</summary>
     public static string Weight(double p, double outOf = 1) => Numbers.Brief(outOf * p, p is > 0.999 and < 1 ? 12 : 3);
-
-    private static string Mixture(List<(double Weight, string Density)> parts) =>
-        string.Join(" + ", parts.Select(part => $"{Numbers.Brief(part.Weight / parts.Sum(p => p.Weight), 4)} × {part.Density}"));
-
-    private static string Normal(double mean, double sd) => $"normal (mean {Numbers.Brief(mean, 10)}, SD {Numbers.Brief(sd)})";
 }

@@ -15,6 +15,26 @@ public class LayoutTests
             new Axis(new(Math.Log(from), Math.Log(to)), "", AxisKind.Logarithmic).Ticks(280, horizontal: true).Select(tick => tick.Label)));
 
     [Fact]
+    public void A_logit_axis_has_proportions_that_stand_where_their_labels_say()
+    {
+        var random = new Random(6);
+        for (var trial = 0; trial < 1000; trial++)
+        {
+            var span = Math.Pow(10, 4.5 * random.NextDouble() - 3);
+            var centre = 20 * random.NextDouble() - 10;
+            var axis = new Axis(new(centre - span / 2, centre + span / 2), "", AxisKind.Logit);
+            var ticks = axis.Ticks(280, horizontal: trial % 2 == 0);
+
+            Assert.True(ticks.Count >= 2, $"{axis} has {ticks.Count} ticks");
+            foreach (var (value, label) in ticks)
+            {
+                Assert.InRange(axis.Fraction(value), -1e-6, 1 + 1e-6);
+                Assert.Equal(value, Math.Log(Reading.Number(label) / (1 - Reading.Number(label))), 1e-6 * span);
+            }
+        }
+    }
+
+    [Fact]
     public void On_any_scale_an_axis_has_ticks_that_stand_where_their_labels_say()
     {
         var random = new Random(5);

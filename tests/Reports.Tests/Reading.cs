@@ -12,6 +12,9 @@ internal static class Reading
 
     public static string Text(this Report report) => report.Document().Body.TextContent;
 
+    public static List<string> Leads(this Report report) =>
+        [.. report.Document().QuerySelectorAll(".lead").Select(lead => lead.TextContent)];
+
     public static XElement Svg(this Report report, string name) => XElement.Parse(report.Figures.Single(figure => figure.Name == name).Svg);
 
     public static IEnumerable<XElement> Shapes(this XElement svg, string name) => svg.Descendants(svg.Name.Namespace + name);
@@ -35,6 +38,7 @@ internal static class Reading
     {
         Assert.Empty(
             report.Document().QuerySelectorAll("script, link, img, iframe, object, a, foreignObject, [src], [href], [onload], [onerror]"));
+        Assert.Empty(report.Document().QuerySelectorAll("[style], svg style, svg [id]"));
         Assert.DoesNotMatch(@"NaN|Infinity|∞|url\(|@import", report.Html);
         Assert.Distinct(report.Figures.Select(figure => figure.Name));
         foreach (var figure in report.Figures)

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Grpc.Core;
 using MetaBridge.V1;
 using MetaBridge.Workloads;
@@ -10,6 +11,14 @@ internal static class Runs
 {
     public static AnalyzeRequest Migraine() =>
         AnalyzeRequest.Parser.ParseJson(File.ReadAllText(Repository.PathOf("examples/clients/migraine.json")));
+
+    /// <summary>The request of a case in tests/reference, whose expected values come from an integration in SciPy.</summary>
+    public static AnalyzeRequest Reference(string name, string file = "trials") => AnalyzeRequest.Parser.ParseJson(
+        File.ReadLines(Repository.PathOf($"tests/reference/{file}.jsonl")).Select(line => JsonNode.Parse(line))
+            .Single(reference => (string)reference["name"] == name)["request"].ToJsonString());
+
+    public static DerivePriorResponse Derive(AnalyzeRequest request) =>
+        PriorPlan.Create(new(request) { IncludeDensities = true }, Limits.Default).Run(TestContext.Current.CancellationToken);
 
     public static Study Study(string label, double value, double error) =>
         new() { Label = label, Estimate = new() { Value = value, StandardError = error } };

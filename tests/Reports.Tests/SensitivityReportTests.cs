@@ -29,6 +29,32 @@ public class SensitivityReportTests
     }
 
     [Fact]
+    public async Task The_headline_says_which_assumptions_change_the_conclusion()
+    {
+        var report = await ReportOf(
+            Run(Grid(grid => grid.PoolingProbabilities = Range(0.5, 1, 6))) with { Own = Analyze(Migraine()) },
+            Run(Grid(grid => grid.HeterogeneityScales = Range(0.25, 1, 4))));
+
+        Assert.Equal(
+            "Under the analysis’s own settings, the 95% interval lies wholly above 1. "
+            + "That changes with the heterogeneity prior, but not with p(M1), as far as tried.",
+            report.AssertSound().Leads().Single());
+        Assert.Equal(["changes at a scale from 0.75 to 1", "holds"], report.Rows("were varied").Select(row => row[1]));
+    }
+
+    [Fact]
+    public async Task One_arm_is_not_compared_with_no_effect()
+    {
+        var analysis = Reference("spondylitis, normal approximation");
+        var grid = new SensitivityRequest { Analysis = analysis, PoolingProbabilities = Range(0, 1, 3), EffectSds = Range(1, 2, 2) };
+        grid.LeaveOneOut = true;
+        var report = (await ReportOf(Run(new() { Sensitivity = grid }) with { Own = Analyze(analysis) })).AssertSound();
+
+        Assert.Contains("the estimate ranges from 0.", report.Leads().Single());
+        Assert.DoesNotMatch("(?i)no effect|lies wholly|includes 0|above 0", report.Text());
+    }
+
+    [Fact]
     public async Task Each_figure_of_a_crossed_grid_holds_the_rest_at_the_analysis_own_priors()
     {
         var report = await ReportOf(Run(Grid(grid =>

@@ -72,6 +72,24 @@ public class SimulationReportTests
     }
 
     [Fact]
+    public async Task A_trial_drawn_about_the_threshold_gives_no_type_I_error()
+    {
+        var results = Run(Drift(Direction.Above));
+        results.Job.Simulation.Estimand = Estimand.Trial;
+        var report = await ReportOf(results);
+
+        Assert.StartsWith("The type I error was not computed", report.Leads().Single());
+        Assert.All(report.Rows("Probability of success"), row => Assert.Equal("assurance", row[1]));
+    }
+
+    [Theory]
+    [InlineData(1, 41, 11, 1, 41, 11)]
+    [InlineData(10, 201, 3, 10, 100, 3)]
+    [InlineData(60, 201, 60, 14, 14, 15)]
+    public void Only_a_grid_that_would_not_fit_is_thinned_and_along_its_longest_axes(int a, int b, int c, params int[] expected) =>
+        Assert.Equal(expected, Pages.Thinning.Lengths([a, b, c], 3000));
+
+    [Fact]
     public async Task Under_a_design_prior_success_is_assurance()
     {
         var job = Example("paper-calibration", request => request.Success = new() { Direction = Direction.Above });

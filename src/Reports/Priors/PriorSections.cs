@@ -31,12 +31,13 @@ internal sealed class PriorSections(Page page, AnalyzeRequest request, DerivePri
 
     public void Mixture()
     {
-        var (family, parameters, components) = Components(result.Mixture);
-        var table = new Table([new("Component", IsText: true), new("Weight"), .. parameters.Select(name => new Column(name))]);
-        foreach (var (index, values) in components.Index())
-            table.Add(values.Select(value => Numbers.Brief(value)).Prepend($"{index + 1}"));
+        var (kind, components) = result.Mixture.AsMixture();
+        var (family, first, second) = Mixtures.Names(kind);
+        var table = new Table(new("Component", IsText: true), new("Weight"), new(first), new(second));
+        foreach (var (index, part) in components.Index())
+            table.Add($"{index + 1}", Numbers.Brief(part.Weight), Numbers.Brief(part.First), Numbers.Brief(part.Second));
         var form = components.Count > 1 ? $"a mixture of {components.Count} {family} distributions" : $"one {family} distribution";
-        var variable = family == "normal" ? scale.AnalysisName : scale.Name;
+        var variable = kind == MixtureFamily.Normal ? scale.AnalysisName : scale.Name;
         page.Add(
             table,
             $"The prior as {form} of the {variable}, for a protocol. Its distribution function is nowhere more than "
@@ -77,14 +78,6 @@ internal sealed class PriorSections(Page page, AnalyzeRequest request, DerivePri
         table.AddHeterogeneity("Heterogeneity τ", result.Heterogeneity);
         table.AddTo(page);
     }
-
-    private static (string Family, string[] Parameters, List<double[]> Components) Components(EffectPrior prior) => prior switch
-    {
-        { BetaMixture: { } beta } => ("beta", ["a", "b"], [.. beta.Components.Select(c => new[] { c.Weight, c.A, c.B })]),
-        { GammaMixture: { } gamma } => ("gamma", ["Shape", "Rate"], [.. gamma.Components.Select(c => new[] { c.Weight, c.Shape, c.Rate })]),
-        { NormalMixture: { } normal } => ("normal", ["Mean", "SD"], [.. normal.Components.Select(c => new[] { c.Weight, c.Mean, c.Sd })]),
-        _ => ("normal", ["Mean", "SD"], [[1, prior.Normal.Mean, prior.Normal.Sd]]),
-    };
 
     private Canvas Densities()
     {
