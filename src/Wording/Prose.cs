@@ -50,7 +50,7 @@ public static class Prose
         var (family, components) = prior.AsMixture();
         var names = Mixtures.Names(family);
         var total = components.Sum(component => component.Weight);
-        string Density(MixtureComponent part) =>
+        string Density(MixturePart part) =>
             $"{names.Family} ({names.First} {Numbers.Brief(part.First, 10)}, {names.Second} {Numbers.Brief(part.Second)})";
         return components is [var only]
             ? Density(only)

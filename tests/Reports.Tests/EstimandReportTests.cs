@@ -9,14 +9,17 @@ public class EstimandReportTests
     [Fact]
     public void A_rule_and_its_tipping_point_lead_and_the_probability_is_that_of_benefit()
     {
-        var report = ReportOf(Reference("mepolizumab")).AssertSound();
+        var request = Reference("mepolizumab");
+        request.TargetStudies[0].Label = "MENSA";
+        var report = ReportOf(request).AssertSound();
 
         Assert.Equal(
             "The success rule is met at the chosen prior probability of complete pooling, p(M1) = 0.7. "
             + "Its tipping point is p(M1) = 0.697: it is met above that, and not below.",
             report.Leads()[0]);
-        Assert.Matches(
-            "^The true rate ratio in the trial .* at 0.508, with a 95% credible interval from 0.374 to 0.991", report.Leads()[1]);
+        Assert.Equal(
+            "The true rate ratio in the trial “MENSA” is estimated at 0.508, with a 95% credible interval from 0.374 to 0.991.",
+            report.Leads()[1]);
         Assert.Equal("0.9754", report.Rows("Summaries")[0][2]);
         Assert.Contains("is worth 457 patients", report.Text());
         Assert.All(report.Figures, figure => Assert.Contains("Estimand: the true rate ratio in the trial", figure.Svg));

@@ -37,7 +37,7 @@ internal sealed class PriorSections(Page page, AnalyzeRequest request, DerivePri
         foreach (var (index, part) in components.Index())
             table.Add($"{index + 1}", Numbers.Brief(part.Weight), Numbers.Brief(part.First), Numbers.Brief(part.Second));
         var form = components.Count > 1 ? $"a mixture of {components.Count} {family} distributions" : $"one {family} distribution";
-        var variable = kind == MixtureFamily.Normal ? scale.AnalysisName : scale.Name;
+        var variable = kind == MixtureKind.Normal ? scale.AnalysisName : scale.Name;
         page.Add(
             table,
             $"The prior as {form} of the {variable}, for a protocol. Its distribution function is nowhere more than "
