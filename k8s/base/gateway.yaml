@@ -46,6 +46,8 @@ spec:
               valueFrom:
                 secretKeyRef: {name: metabridge, key: api-keys}
             - {name: OTEL_SERVICE_NAME, value: metabridge-gateway}
+            # About 5 GB for each key.
+            - {name: METABRIDGE_MAX_STORED_CELLS, value: "50000000"}
           ports:
             - {name: grpc, containerPort: 5080}
             - {name: http, containerPort: 5081}

@@ -88,6 +88,7 @@ metadata:
 spec:
   scaleTargetRef: {apiVersion: apps/v1, kind: Deployment, name: metabridge-worker}
   minReplicas: 2
+  # A worker opens up to 3 connections to PostgreSQL and a gateway 6. Its default limit is 100.
   maxReplicas: 20
   metrics:
     - type: Resource

@@ -18,6 +18,7 @@ internal static class Application
             new SimulateCommand(terminal),
             new JobsCommand(terminal),
             ServeCommand.Create(),
+            new BackupCommand(terminal),
         };
 
         // A value that starts with @ is a value, not the name of a file of arguments.

@@ -1,12 +1,63 @@
+using Grpc.Core;
+using MetaBridge.Gateway.Api;
+using MetaBridge.Gateway.Intake;
+using MetaBridge.Grains;
+using MetaBridge.Grains.Jobs;
+using MetaBridge.V1;
+using MetaBridge.Workloads;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 
 namespace MetaBridge.Gateway;
 
-/// <summary>Who made a call that has passed the gate.</summary>
-/// <param name="Owner">The name of the caller's key. Empty on a server without keys.</param>
-public sealed record Caller(string Owner)
+/// <summary>
+/// Who made a call that has passed the gate, and what the node does for them. The call's body is within the size limit and has its
+/// place in the memory budget. A refusal is an <see cref="RpcException"/>, which the gate sends as the API's JSON if nobody catches it.
+/// </summary>
+public sealed class Caller
 {
+    private readonly HttpContext http;
+
+    internal Caller(string owner, HttpContext http)
+    {
+        Owner = owner;
+        this.http = http;
+    }
+
+    /// <summary>The name of the caller's key. Empty on a server without keys.</summary>
+    public string Owner { get; }
+
+    public Limits Limits => Service<NodeOptions>().Limits;
+
+    /// <summary>The caller's own jobs, under the server's limits and quota.</summary>
+    public IJobs Jobs => OwnedJobs;
+
+    internal OwnedJobs OwnedJobs => new(
+        Owner,
+        Service<NodeContext>(),
+        Service<AggregatorSource>(),
+        Service<NodeOptions>(),
+        Service<IHostApplicationLifetime>().ApplicationStopping);
+
     /// <exception cref="InvalidOperationException">The route is marked <c>AllowAnonymous</c>, so nobody was identified.</exception>
     public static Caller Of(HttpContext http) => http.Features.GetRequiredFeature<Caller>();
+
+    /// <summary>Has the workers compute an analysis, as <c>Analyze</c> does.</summary>
+    public Task<AnalyzeResponse> AnalyzeAsync(AnalyzeRequest request, CancellationToken cancellation) =>
+        Service<AnalysisEndpoint>().AnalyzeAsync(request, patience: TimeSpan.Zero, cancellation);
+
+    /// <summary>
+    /// Waits for memory beyond what the body's size suggests, and keeps it until the response has been sent. Refuses with 429 if it
+    /// does not come soon.
+    /// </summary>
+    public async Task ReserveMemoryAsync(long bytes)
+    {
+        if (await Service<CallMemory>().ForCallAsync(bytes, patient: false, http.RequestAborted) is { } memory)
+            http.Response.RegisterForDispose(memory);
+    }
+
+    private T Service<T>()
+        where T : notnull => http.RequestServices.GetRequiredService<T>();
 }

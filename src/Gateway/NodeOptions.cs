@@ -70,12 +70,33 @@ public sealed class NodeOptions
     /// <summary>Analyses that this gateway has accepted and not yet answered.</summary>
     public int MaxQueuedAnalyses { get; init; } = 256;
 
+    /// <summary>Cells that each client may have in the store. Null for no limit.</summary>
+    public long? MaxStoredCells { get; init; }
+
+    /// <summary>How long a job is kept after it has ended. Null keeps it until it is deleted.</summary>
+    public TimeSpan? Retention { get; init; }
+
+    /// <summary>How long a unit may compute before it counts as stuck.</summary>
+    public int MaxUnitSeconds { get; init; } = 120;
+
     /// <summary>
     /// Maps more routes beside the API's. Each needs a key (see <see cref="Caller"/>) unless it is marked <c>AllowAnonymous</c>.
     /// </summary>
     public Action<IEndpointRouteBuilder>? Routes { get; init; }
 
     internal Planner Planner { get; init; } = Planner.Engine;
+
+    /// <summary>Null is half of the heap's limit.</summary>
+    internal long? MemoryBytes { get; init; }
+
+    /// <summary>How long a call waits for memory before it is refused.</summary>
+    internal TimeSpan MemoryPatience { get; init; } = TimeSpan.FromSeconds(30);
+
+    /// <summary>The longest silence on a stream: a third of the 60 s after which common proxies cut it.</summary>
+    internal TimeSpan KeepAliveInterval { get; init; } = TimeSpan.FromSeconds(20);
+
+    /// <summary>A worker only checkpoints. With 3, the manifests' largest cluster fits PostgreSQL's default of 100 connections.</summary>
+    internal int DatabaseConnections => ServesApi ? 6 : 3;
 
     internal bool ServesApi => Role != NodeRole.Worker;
 
@@ -104,10 +125,15 @@ public sealed class NodeOptions
             ("--max-message-mb", MaxMessageMegabytes, 1, 256),
             ("--max-queued-jobs", MaxQueuedJobs, 1, int.MaxValue),
             ("--max-queued-analyses", MaxQueuedAnalyses, 1, int.MaxValue),
+            ("--max-stored-cells", MaxStoredCells, 1, long.MaxValue),
+            // Less than the 5 minutes for which an aggregator waits for a worker's answer.
+            ("--max-unit-seconds", MaxUnitSeconds, 1, 240),
         ];
         foreach (var (flag, value, least, most) in numbers.Where(number => number.Value < number.Least || number.Value > number.Most))
             yield return $"{flag} must be {(value < least ? $"at least {least}" : $"at most {most}")}, not {value}.";
 
+        if (Retention <= TimeSpan.Zero)
+            yield return "--retention must be more than 0.";
         if (HttpPort != 0 && HttpPort == (GrpcPort ?? (ServesApi ? DefaultGrpcPort : null)))
             yield return "--grpc-port and --http-port must differ.";
         if (Database is not null && DataDirectory is not null)

@@ -1,7 +1,9 @@
 using System.Net.Sockets;
 using MetaBridge.Gateway.Api;
 using MetaBridge.Gateway.Hosting;
+using MetaBridge.Gateway.Intake;
 using MetaBridge.Grains;
+using MetaBridge.Grains.Memory;
 using MetaBridge.Storage;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -108,13 +110,14 @@ public sealed class ServerNode : IAsyncDisposable
     private static void AddApi(IServiceCollection services, NodeOptions options, ApiKeys keys)
     {
         services.AddSingleton(new Access(keys, options)).AddSingleton<AnalysisEndpoint>().AddSingleton<JobsEndpoint>().AddGrpcReflection();
+        services.AddSingleton<CallMemory>().AddSingleton<BodyReader>();
         services
             .AddGrpc(grpc =>
             {
                 grpc.MaxReceiveMessageSize = options.MaxMessageBytes;
                 grpc.Interceptors.Add<ErrorInterceptor>();
             })
-            .AddJsonTranscoding(json => json.TypeRegistry = ApiGate.Details);
+            .AddJsonTranscoding(json => json.TypeRegistry = ErrorResponses.Details);
     }
 
     private async Task OpenAsync(WebApplicationBuilder builder, NodeOptions options, ApiKeys keys, CancellationToken cancellation)
@@ -123,7 +126,7 @@ public sealed class ServerNode : IAsyncDisposable
         redis = options.Redis is null ? null : await Clustering.ConnectAsync(options.Redis, cancellation);
 
         AddLogging(builder);
-        builder.WebHost.UseKestrel(listeners.Configure);
+        builder.WebHost.UseKestrel(listeners.Configure).UseSockets(sockets => sockets.MaxReadBufferSize = Listeners.UnreadBytes);
         builder.UseOrleans(silo => Clustering.Configure(silo, options, redis));
         builder.Services
             .AddRouting()
@@ -134,7 +137,12 @@ public sealed class ServerNode : IAsyncDisposable
                 options.Planner,
                 services.GetRequiredService<Instruments>(),
                 services.GetRequiredService<ILoggerFactory>().CreateLogger(Instruments.Name),
-                TimeProvider.System))
+                TimeProvider.System)
+            {
+                Memory = options.MemoryBytes is { } bytes ? new MemoryBudget(bytes) : MemoryBudget.OfProcess(),
+                UnitLimit = TimeSpan.FromSeconds(options.MaxUnitSeconds),
+            })
+            .AddHostedService<Retention>()
             .AddSingleton<IHostLifetime, CallerLifetime>()
             .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownLimit - TimeSpan.FromSeconds(5))
             .AddGrpc();

@@ -6,7 +6,13 @@ namespace MetaBridge.Grains;
 
 /// <summary>A piece of arithmetic and the span to run it in.</summary>
 /// <param name="Queue">Queues take turns, so a small job is not stuck behind a large one.</param>
-internal sealed record Work(string Queue, Func<Activity?> StartSpan, Func<byte[]> Compute, CancellationToken Cancellation);
+internal sealed record Work(string Queue, Func<Activity?> StartSpan, Func<byte[]> Compute, CancellationToken Cancellation)
+{
+    /// <summary>
+    /// After this long on a thread its outcome is <see cref="OutcomeKind.TimedOut"/>, and another thread takes that one's place.
+    /// </summary>
+    public TimeSpan Limit { get; init; } = Timeout.InfiniteTimeSpan;
+}
 
 /// <summary>Dedicated threads for arithmetic, which would starve calls and probes if it ran on the thread pool.</summary>
 /// <param name="givesWay">Lowers their priority, so that a call does not wait out a time slice at each of its hops.</param>
@@ -18,7 +24,11 @@ internal sealed class ComputeThreads(string name, int count, ILogger log, bool g
     private readonly List<Task> threads = [];
     private int waiting;
     private int idle;
+    private int running;
     private bool closed;
+
+    /// <summary>Set during a pause, and completed when no work runs.</summary>
+    private TaskCompletionSource? pause;
 
     /// <summary>Pieces of work that no thread has taken yet.</summary>
     public int Waiting => Volatile.Read(ref waiting);
@@ -39,6 +49,25 @@ internal sealed class ComputeThreads(string name, int count, ILogger log, bool g
             Monitor.Pulse(gate);
         }
         return item.Outcome.Task;
+    }
+
+    /// <summary>Begins no more work until <see cref="Resume"/>, and ends when none runs. For one caller at a time.</summary>
+    public Task PauseAsync()
+    {
+        lock (gate)
+        {
+            pause = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            return running == 0 ? Task.CompletedTask : pause.Task;
+        }
+    }
+
+    public void Resume()
+    {
+        lock (gate)
+        {
+            pause = null;
+            Monitor.PulseAll(gate);
+        }
     }
 
     /// <summary>Turns away waiting and later work, and ends when the work that has begun is done.</summary>
@@ -74,31 +103,62 @@ internal sealed class ComputeThreads(string name, int count, ILogger log, bool g
         {
             if (givesWay)
                 LowerPriority();
-            while (RunNext())
+            while (RunNext(ended))
             {
             }
-            ended.SetResult();
+            ended.TrySetResult();
         });
-        (thread.Name, thread.IsBackground) = (name, true);
+        thread.Name = name;
+        thread.IsBackground = true;
         // Without the caller's execution context, whose span would become the parent of all later work.
         thread.UnsafeStart();
     }
 
-    private bool RunNext()
+    private bool RunNext(TaskCompletionSource thread)
     {
         Item item;
         lock (gate)
         {
             idle++;
-            while (waiting == 0 && !closed)
+            while ((waiting == 0 || pause is not null) && !closed)
                 Monitor.Wait(gate);
             idle--;
             if (closed)
                 return false;
             item = Dequeue();
+            running++;
         }
-        item.Outcome.SetResult(item.Work.Cancellation.IsCancellationRequested ? Outcome.Interrupted : Run(item.Work));
-        return true;
+        using var limit = item.Work.Limit == Timeout.InfiniteTimeSpan
+            ? null
+            : new Timer(_ => Abandon(item, thread), null, item.Work.Limit, Timeout.InfiniteTimeSpan);
+        return TryEnd(item, item.Work.Cancellation.IsCancellationRequested ? Outcome.Interrupted : Run(item.Work));
+    }
+
+    /// <summary>False if the work has an outcome already.</summary>
+    private bool TryEnd(Item item, Outcome outcome)
+    {
+        lock (gate)
+        {
+            if (!item.Outcome.TrySetResult(outcome))
+                return false;
+            if (--running == 0)
+                pause?.TrySetResult();
+            return true;
+        }
+    }
+
+    /// <summary>A thread cannot be stopped from outside, so it is no longer counted, and ends when its work does.</summary>
+    private void Abandon(Item item, TaskCompletionSource thread)
+    {
+        lock (gate)
+        {
+            if (!TryEnd(item, new Outcome(OutcomeKind.TimedOut, [], $"It ran past the limit of {item.Work.Limit.TotalSeconds} s.")))
+                return;
+            threads.Remove(thread.Task);
+            thread.SetResult();
+            if (!closed)
+                StartThread();
+        }
     }
 
     private Item Dequeue()
@@ -127,6 +187,8 @@ internal sealed class ComputeThreads(string name, int count, ILogger log, bool g
             outcome.Describe(span);
             if (outcome.Kind == OutcomeKind.Faulted)
                 log.Fault(error);
+            else if (error is OutOfMemoryException)
+                log.OutOfMemory();
             return outcome;
         }
     }

@@ -14,8 +14,20 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Warning, "Job {JobId} failed; the reason is stored with it")]
     public static partial void JobFailed(this ILogger log, string jobId);
 
-    [LoggerMessage(LogLevel.Information, "Job {JobId} starts afresh under engine {EngineVersion}")]
-    public static partial void JobRestarted(this ILogger log, string jobId, string engineVersion);
+    [LoggerMessage(LogLevel.Information, "Job {JobId} goes on from cell {Cell} under engine {EngineVersion}")]
+    public static partial void JobRewound(this ILogger log, string jobId, int cell, string engineVersion);
+
+    [LoggerMessage(LogLevel.Information, "The store refused a checkpoint of job {JobId}, which has ended or will go on from what is stored")]
+    public static partial void CheckpointRefused(this ILogger log, string jobId);
+
+    [LoggerMessage(LogLevel.Warning, "Unit {Unit} of job {JobId} ran past its time limit. Its thread stays busy until it ends")]
+    public static partial void UnitTimedOut(this ILogger log, string jobId, int unit);
+
+    [LoggerMessage(LogLevel.Warning, "This node ran out of memory. The work will be tried again")]
+    public static partial void OutOfMemory(this ILogger log);
+
+    [LoggerMessage(LogLevel.Information, "{Jobs} jobs were past the retention time, and have been deleted")]
+    public static partial void JobsExpired(this ILogger log, int jobs);
 
     [LoggerMessage(LogLevel.Warning, "Job {JobId} waits for the store. {Reason}")]
     public static partial void JobWaitsForStore(this ILogger log, string jobId, string reason);

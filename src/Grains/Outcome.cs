@@ -7,7 +7,7 @@ internal enum OutcomeKind
 {
     Done = 0,
 
-    /// <summary>It was cancelled, or its node is leaving or out of reach. Nothing is wrong with the work itself.</summary>
+    /// <summary>It was cancelled, or its node is leaving or short of memory. Nothing is wrong with the work itself.</summary>
     Interrupted = 1,
 
     /// <summary>The engine cannot compute this input, and says why.</summary>
@@ -15,6 +15,15 @@ internal enum OutcomeKind
 
     /// <summary>A fault in the program or the machine.</summary>
     Faulted = 3,
+
+    /// <summary>Its node did not answer. The work may or may not be the cause.</summary>
+    Lost = 4,
+
+    /// <summary>It ran past its time limit.</summary>
+    TimedOut = 5,
+
+    /// <summary>It has stopped a worker or run past its time limit too often to be tried again.</summary>
+    Poisoned = 6,
 }
 
 /// <summary>The result of a piece of arithmetic. Failures cross the network as values, since not every exception can.</summary>
@@ -27,15 +36,17 @@ internal sealed record Outcome(
 {
     public static Outcome Interrupted { get; } = new(OutcomeKind.Interrupted, []);
 
+    public static Outcome Lost { get; } = new(OutcomeKind.Lost, []);
+
     public static Outcome Of(Exception error) => error switch
     {
-        OperationCanceledException => Interrupted,
+        OperationCanceledException or OutOfMemoryException => Interrupted,
         ArithmeticException => new(OutcomeKind.Refused, [], error.Message),
         _ => new(OutcomeKind.Faulted, [], $"{error.GetType().Name}: {error.Message}"),
     };
 
-    /// <summary>Awaits a call to another node. If the call itself fails, the work was interrupted.</summary>
-    public static async Task<Outcome> OfCallAsync(Func<Task<Outcome>> call)
+    /// <summary>Awaits a call to another node. If the call itself fails, the outcome is <paramref name="unanswered"/>.</summary>
+    public static async Task<Outcome> OfCallAsync(Func<Task<Outcome>> call, Outcome unanswered)
     {
         try
         {
@@ -43,7 +54,7 @@ internal sealed record Outcome(
         }
         catch (Exception)
         {
-            return Interrupted;
+            return unanswered;
         }
     }
 

@@ -3,8 +3,13 @@ using System.Data.Common;
 namespace MetaBridge.Storage;
 
 /// <summary>Connections and transactions, and the little that SQLite and PostgreSQL do differently.</summary>
-internal abstract class Database : IAsyncDisposable
+/// <param name="writers">Transactions that may be open at once. The rest wait without a connection, so reads always find one.</param>
+internal abstract class Database(int writers) : IAsyncDisposable
 {
+    private static readonly TimeSpan TurnLimit = TimeSpan.FromSeconds(30);
+
+    private readonly SemaphoreSlim turns = new(writers);
+
     /// <summary>The column type for bytes.</summary>
     public abstract string Bytes { get; }
 
@@ -16,13 +21,16 @@ internal abstract class Database : IAsyncDisposable
     /// <summary>Applies settings that change the store, once its format is known to be ours.</summary>
     public virtual Task TuneAsync(CancellationToken cancellation) => Task.CompletedTask;
 
+    /// <summary>Leaves no copy of deleted rows in the files, where the database lets a client see to that.</summary>
+    public virtual Task EraseDeletedAsync(CancellationToken cancellation) => Task.CompletedTask;
+
     /// <summary>Runs <paramref name="work"/> outside a transaction. It may be run twice.</summary>
     public Task<T> ReadAsync<T>(Func<Session, Task<T>> work, CancellationToken cancellation) =>
         ConnectAsync(connection => work(new Session(connection, null, cancellation)), cancellation);
 
     /// <summary>Runs <paramref name="work"/> in a transaction. It may be run twice, even after it has been committed.</summary>
-    public virtual Task<T> WriteAsync<T>(Func<Session, Task<T>> work, CancellationToken cancellation) =>
-        ConnectAsync(async connection =>
+    public Task<T> WriteAsync<T>(Func<Session, Task<T>> work, CancellationToken cancellation) =>
+        AsWriterAsync(async connection =>
         {
             await using var transaction = await connection.BeginTransactionAsync(cancellation);
             var result = await work(new Session(connection, transaction, cancellation));
@@ -34,11 +42,39 @@ internal abstract class Database : IAsyncDisposable
 
     protected abstract Task<DbConnection> OpenAsync(CancellationToken cancellation);
 
-    /// <summary>Closes idle connections, which a restart of the server has broken all at once.</summary>
-    protected abstract void CloseIdleConnections();
+    /// <summary>Removes the cause of an error if it can, and says whether a second try is worth making.</summary>
+    protected abstract Task<bool> RecoverAsync(DbException error, CancellationToken cancellation);
+
+    protected async Task<T> AsWriterAsync<T>(Func<DbConnection, Task<T>> work, CancellationToken cancellation)
+    {
+        if (!await turns.WaitAsync(TurnLimit, cancellation))
+            throw new StoreUnavailableException(new TimeoutException($"Earlier writes have taken more than {TurnLimit.TotalSeconds} s."));
+        try
+        {
+            return await ConnectAsync(work, cancellation);
+        }
+        finally
+        {
+            turns.Release();
+        }
+    }
 
     // On the thread pool, because SQLite's asynchronous calls block.
     private Task<T> ConnectAsync<T>(Func<DbConnection, Task<T>> work, CancellationToken cancellation) => Task.Run(async () =>
+    {
+        try
+        {
+            return await TryTwiceAsync(work, cancellation);
+        }
+        // A broken connection surfaces as several types, and none of them may be taken for a fault of the job.
+        catch (Exception error) when (error is not StoreRefusedException
+            && !(error is OperationCanceledException && cancellation.IsCancellationRequested))
+        {
+            throw new StoreUnavailableException(error);
+        }
+    }, cancellation);
+
+    private async Task<T> TryTwiceAsync<T>(Func<DbConnection, Task<T>> work, CancellationToken cancellation)
     {
         for (var attempt = 1; ; attempt++)
         {
@@ -49,15 +85,11 @@ internal abstract class Database : IAsyncDisposable
                 opened = true;
                 return await work(connection);
             }
-            catch (DbException error) when (error.IsTransient && opened && attempt == 1)
+            catch (DbException error) when (opened && attempt == 1)
             {
-                CloseIdleConnections();
-            }
-            // A broken connection surfaces as several types, and none of them may be taken for a fault of the job.
-            catch (Exception error) when (error is not (StoreRefusedException or OperationCanceledException))
-            {
-                throw new StoreUnavailableException(error);
+                if (!await RecoverAsync(error, cancellation))
+                    throw;
             }
         }
-    }, cancellation);
+    }
 }

@@ -10,11 +10,15 @@ namespace MetaBridge.Storage;
 
 /// <summary>
 /// Jobs and their results, over SQLite or PostgreSQL. Every method can throw <see cref="StoreUnavailableException"/>, and is then
-/// safe to call again. This part is what clients do; JobStore.Progress.cs is what the nodes that compute do.
+/// safe to call again. This part is what clients do; JobStore.Progress.cs is what the nodes that compute do, and
+/// JobStore.Removal.cs deletes.
 /// </summary>
 internal sealed partial class JobStore : IAsyncDisposable
 {
     private const int IdLength = 16;
+
+    /// <summary>A stored cell takes about 100 bytes, so each whole 100 kB of a request counts against a quota as 1,000 cells.</summary>
+    private const int RequestBytesPerStep = 100_000, CellsPerStep = 1000;
 
     private readonly Database database;
     private readonly TimeProvider clock;
@@ -43,13 +47,13 @@ internal sealed partial class JobStore : IAsyncDisposable
     /// <summary>Whether a job could have this id.</summary>
     public static bool IsId(string text) => text.Length == IdLength && text.All(char.IsAsciiHexDigitLower);
 
-    /// <summary>
-    /// Stores a job, unless its owner has <paramref name="queueLimit"/> unfinished ones. The id is null if the queue is full.
-    /// </summary>
-    public Task<(Admission Admission, string? Id)> AddAsync(Submission submission, int queueLimit, CancellationToken cancellation)
+    /// <summary>Stores a job, unless that would take its owner past the quota, in which case the id is null.</summary>
+    public Task<(Admission Admission, string? Id)> AddAsync(Submission submission, Quota quota, CancellationToken cancellation)
     {
         var id = RandomNumberGenerator.GetHexString(IdLength, lowercase: true);
         var (owner, definition) = (submission.Owner, submission.Definition);
+        var definitionBytes = definition.ToByteArray();
+        var cells = submission.Cells + (long)definitionBytes.Length / RequestBytesPerStep * CellsPerStep;
         // As bytes, since PostgreSQL's text cannot hold every string.
         var requestId = submission.RequestId.Length == 0 ? null : Encoding.UTF8.GetBytes(submission.RequestId);
         return database.WriteAsync<(Admission, string?)>(async transaction =>
@@ -63,8 +67,10 @@ internal sealed partial class JobStore : IAsyncDisposable
 
             var unfinished = await transaction.NumberAsync(
                 $"SELECT COUNT(*) FROM jobs WHERE state IN ({JobState.Queued}, {JobState.Running}) AND owner = {owner}");
-            if (unfinished >= queueLimit)
+            if (unfinished >= quota.UnfinishedJobs)
                 return (Admission.QueueFull, null);
+            if (quota.Cells is { } mostCells && await StoredCellsAsync(transaction, owner) + cells > mostCells)
+                return (Admission.QuotaExceeded, null);
 
             await transaction.ExecuteAsync($"""
                 INSERT INTO jobs (id, owner, request_id, fingerprint, kind, state, engine_version,
@@ -72,7 +78,7 @@ internal sealed partial class JobStore : IAsyncDisposable
                 VALUES ({id}, {owner}, {requestId}, {submission.Fingerprint}, {definition.Kind}, {JobState.Queued},
                     {definition.EngineVersion}, {submission.Units}, {submission.Cells}, {Now}, {submission.TraceParent})
                 """);
-            await transaction.ExecuteAsync($"INSERT INTO definitions (job_id, definition) VALUES ({id}, {definition.ToByteArray()})");
+            await transaction.ExecuteAsync($"INSERT INTO definitions (job_id, definition) VALUES ({id}, {definitionBytes})");
             return (Admission.Stored, id);
         }, cancellation);
     }
@@ -89,6 +95,11 @@ internal sealed partial class JobStore : IAsyncDisposable
         return rows is [var definition] ? Job.Parser.ParseFrom(definition) : null;
     }
 
+    /// <summary>The size of <see cref="DefinitionAsync"/>'s answer, without reading it. 0 if the job has been deleted.</summary>
+    public async Task<int> DefinitionBytesAsync(string id, CancellationToken cancellation) =>
+        (await QueryAsync($"SELECT LENGTH(definition) FROM definitions WHERE job_id = {id}", row => row.GetInt32(0), cancellation))
+        .SingleOrDefault();
+
     public Task<List<Job>> ListAsync(string owner, ListPosition after, int count, CancellationToken cancellation) =>
         SelectJobsAsync(
             $"owner = {owner} AND (create_time, id) < ({after.CreateTime}, {after.Id}) ORDER BY create_time DESC, id DESC LIMIT {count}",
@@ -104,11 +115,8 @@ internal sealed partial class JobStore : IAsyncDisposable
             """, row => new StoredBlock(row.GetInt32(0), row.GetInt32(1), row.GetFieldValue<byte[]>(2)), cancellation);
 
     /// <summary>Ends a job, keeping its ready cells. No checkpoint is accepted afterwards. False if it had ended.</summary>
-    public Task<bool> CancelAsync(string id, CancellationToken cancellation) => EndAsync(id, JobState.Cancelled, "", cancellation);
-
-    /// <summary>False if there was no such job.</summary>
-    public Task<bool> DeleteAsync(string id, CancellationToken cancellation) =>
-        database.WriteAsync(async transaction => await transaction.ExecuteAsync($"DELETE FROM jobs WHERE id = {id}") > 0, cancellation);
+    public Task<bool> CancelAsync(string id, CancellationToken cancellation) =>
+        database.WriteAsync(transaction => EndAsync(transaction, id, JobState.Cancelled, error: ""), cancellation);
 
     public Task<List<(JobState State, long Jobs)>> CountByStateAsync(CancellationToken cancellation) =>
         QueryAsync($"SELECT state, COUNT(*) FROM jobs GROUP BY state", row => ((JobState)row.GetInt32(0), row.GetInt64(1)), cancellation);
@@ -118,6 +126,13 @@ internal sealed partial class JobStore : IAsyncDisposable
 
     public ValueTask DisposeAsync() => database.DisposeAsync();
 
+    /// <summary>What counts against a quota: all cells of a job that can still reach them, and the ready cells of one that cannot.</summary>
+    private static Task<long> StoredCellsAsync(Session session, string owner) => session.NumberAsync($"""
+        SELECT COALESCE(SUM(CASE WHEN state IN ({JobState.Failed}, {JobState.Cancelled}) THEN ready_cells ELSE total_cells END
+            + LENGTH(definition) / {RequestBytesPerStep} * {CellsPerStep}), 0)
+        FROM jobs JOIN definitions ON job_id = id WHERE owner = {owner}
+        """);
+
     private Task<List<T>> QueryAsync<T>(FormattableString sql, Func<DbDataReader, T> read, CancellationToken cancellation) =>
         database.ReadAsync(session => session.QueryAsync(sql, read), cancellation);
 
@@ -125,7 +140,7 @@ internal sealed partial class JobStore : IAsyncDisposable
     {
         const string Select = """
             SELECT id, kind, state, completed_units, total_units, ready_cells, total_cells,
-                create_time, start_time, end_time, engine_version, error, request_id
+                create_time, start_time, end_time, engine_version, error, request_id, earlier_engines
             FROM jobs WHERE
             """;
         return QueryAsync(FormattableStringFactory.Create($"{Select} {condition.Format}", condition.GetArguments()), row => new Job
@@ -146,6 +161,7 @@ internal sealed partial class JobStore : IAsyncDisposable
             EngineVersion = row.GetString(10),
             Error = row.GetString(11),
             RequestId = row.IsDBNull(12) ? "" : Encoding.UTF8.GetString(row.GetFieldValue<byte[]>(12)),
+            EarlierEngines = { EngineHistory.Read(row, 13) },
         }, cancellation);
     }
 

@@ -45,6 +45,18 @@ internal static class Migrations
                 result {database.Bytes} NOT NULL,
                 PRIMARY KEY (job_id, first_cell));
             """,
+        // Only additions, so that nodes of the release before go on working during a rolling upgrade.
+        database => $"""
+            ALTER TABLE jobs ADD COLUMN claim_token BIGINT NOT NULL DEFAULT 0;
+            ALTER TABLE jobs ADD COLUMN last_checkpoint INTEGER NOT NULL DEFAULT 0;
+            ALTER TABLE jobs ADD COLUMN stalled_claims INTEGER NOT NULL DEFAULT 0;
+            ALTER TABLE jobs ADD COLUMN earlier_engines {database.Bytes};
+            CREATE TABLE unit_attempts (
+                job_id TEXT NOT NULL REFERENCES jobs ON DELETE CASCADE,
+                unit INTEGER NOT NULL,
+                attempts INTEGER NOT NULL,
+                PRIMARY KEY (job_id, unit));
+            """,
     ];
 
     public static int Latest => Steps.Length;

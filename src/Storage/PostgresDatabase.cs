@@ -6,27 +6,53 @@ namespace MetaBridge.Storage;
 /// <summary>A PostgreSQL database, which any number of nodes share.</summary>
 internal sealed class PostgresDatabase : Database
 {
+    public const int DefaultConnections = 8;
+
+    /// <summary>
+    /// Limits that the server enforces, unless the connection string's <c>Options</c> sets them. A wait for a lock outlasts a holder
+    /// that has fallen silent. Servers before version 17 have no transaction_timeout.
+    /// </summary>
+    private const string SetLimits = """
+        SELECT set_config(name, wanted, false)
+        FROM (VALUES ('idle_in_transaction_session_timeout', '5s'), ('lock_timeout', '7s'), ('statement_timeout', '15s'),
+            ('transaction_timeout', '60s')) AS limits (name, wanted)
+        JOIN pg_settings USING (name) WHERE source <> 'client'
+        """;
+
+    /// <summary>
+    /// No timeout reaches a session whose client stopped halfway through a message, so whoever has waited for a lock in vain ends
+    /// those of our own sessions that are in that state.
+    /// </summary>
+    private const string EndStuckSessions = """
+        SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+        WHERE datname = current_database() AND usename = session_user AND application_name = current_setting('application_name')
+            AND xact_start IS NOT NULL AND wait_event IN ('ClientRead', 'ClientWrite') AND state_change < now() - interval '5 s'
+        """;
+
     private readonly NpgsqlDataSource source;
 
-    /// <exception cref="FormatException">The connection string is malformed. The message does not repeat it.</exception>
-    public PostgresDatabase(string connectionString)
+    /// <param name="setting">An Npgsql connection string or a <c>postgres://</c> URI.</param>
+    /// <param name="connections">The size of the pool, unless <paramref name="setting"/> gives one.</param>
+    /// <exception cref="FormatException">The setting is malformed. The message does not repeat it.</exception>
+    public PostgresDatabase(string setting, int connections = DefaultConnections)
+        : this(PostgresSettings.Parse(setting, connections))
+    {
+    }
+
+    private PostgresDatabase(NpgsqlConnectionStringBuilder settings)
+        : base(writers: (settings.MaxPoolSize + 1) / 2)
     {
         try
         {
-            var given = new NpgsqlConnectionStringBuilder(connectionString);
-            // A server takes 100 connections by default, which is also what each node's pool would grow to.
-            if (!given.ShouldSerialize("Maximum Pool Size"))
-                given.MaxPoolSize = Math.Max(8, given.MinPoolSize);
-            if (!given.ShouldSerialize("Timeout"))
-                given.Timeout = 5;
-            // Looking for Kerberos prints an error wherever its library is missing, as it is in the .NET images.
-            if (!given.ShouldSerialize("GSS Encryption Mode"))
-                given.GssEncryptionMode = GssEncryptionMode.Disable;
-            source = NpgsqlDataSource.Create(given);
+            source = new NpgsqlDataSourceBuilder(settings.ConnectionString)
+                .UsePhysicalConnectionInitializer(
+                    _ => throw new NotSupportedException("Connections are opened asynchronously."),
+                    connection => new Session(connection, null, CancellationToken.None).ExecuteScriptAsync(SetLimits))
+                .Build();
         }
-        catch (Exception error) when (error is ArgumentException or KeyNotFoundException or FormatException or OverflowException)
+        catch (Exception error) when (error is ArgumentException or NotSupportedException or FormatException)
         {
-            throw new FormatException("expected a PostgreSQL connection string such as 'Host=db;Database=metabridge;Username=metabridge'");
+            throw PostgresSettings.Malformed();
         }
     }
 
@@ -43,5 +69,19 @@ internal sealed class PostgresDatabase : Database
 
     protected override async Task<DbConnection> OpenAsync(CancellationToken cancellation) => await source.OpenConnectionAsync(cancellation);
 
-    protected override void CloseIdleConnections() => source.Clear();
+    protected override async Task<bool> RecoverAsync(DbException error, CancellationToken cancellation)
+    {
+        if (error.SqlState == PostgresErrorCodes.LockNotAvailable)
+        {
+            await using var command = source.CreateCommand(EndStuckSessions);
+            await command.ExecuteNonQueryAsync(cancellation);
+            return true;
+        }
+        // A restart breaks all idle connections at once, and a failover can leave them open to what is now a standby.
+        if (!error.IsTransient && error.SqlState != PostgresErrorCodes.ReadOnlySqlTransaction)
+            return false;
+        source.Clear();
+        (source as NpgsqlMultiHostDataSource)?.ClearDatabaseStates();
+        return true;
+    }
 }

@@ -16,7 +16,12 @@ internal enum Admission
     Stored,
     RequestIdReused,
     QueueFull,
+    QuotaExceeded,
 }
+
+/// <summary>What one owner may have in the store.</summary>
+/// <param name="Cells">Null for no limit.</param>
+internal sealed record Quota(int UnfinishedJobs, long? Cells = null);
 
 /// <summary>A place in the list of jobs, which runs from newest to oldest.</summary>
 internal readonly record struct ListPosition(long CreateTime, string Id)
@@ -26,7 +31,8 @@ internal readonly record struct ListPosition(long CreateTime, string Id)
     public static ListPosition After(Job job) => new(job.CreateTime.Seconds * 1_000_000 + job.CreateTime.Nanos / 1000, job.Id);
 }
 
-/// <summary>The merged result of a whole block, which holds <paramref name="Cells"/> consecutive cells.</summary>
+/// <summary>The merged result of a whole block, from which <paramref name="Cells"/> consecutive cells are read.</summary>
+/// <remarks>The result holds earlier cells too if an upgrade cut the job anew. Those are read from the block before.</remarks>
 internal sealed record StoredBlock(int FirstCell, int Cells, byte[] Result);
 
 /// <summary>A unit that finished before an earlier one. The result is empty if the unit is a whole block, and is stored as that.</summary>
@@ -38,9 +44,34 @@ internal sealed record WaitingUnit(int Unit, byte[] Result);
 internal sealed record Frontier(int MergedUnits, int ReadyCells, byte[]? PartialResult);
 
 /// <summary>The right to write a job's results, until someone else claims it, and all that is needed to go on with it.</summary>
-internal sealed record Claim(string JobId, int Epoch, string? TraceParent, Frontier Frontier, IReadOnlyList<WaitingUnit> Waiting);
+/// <param name="Token">Random, since a database that falls back to an earlier state hands out the same epoch again.</param>
+internal sealed record Claim(
+    string JobId, int Epoch, long Token, string? TraceParent, Frontier Frontier, IReadOnlyList<WaitingUnit> Waiting)
+{
+    /// <summary>The version that computed <see cref="Waiting"/> and the partial result.</summary>
+    public string EngineVersion { get; init; } = "";
+
+    /// <summary>The cells before the first gap in the stored blocks. Fewer than the ready cells only in a damaged store.</summary>
+    public int WholeCells { get; init; }
+
+    /// <summary>The claims, this one included, since a checkpoint last said that the job had got further.</summary>
+    public int StalledClaims { get; init; }
+
+    /// <summary>Units that were begun alone on a worker and never ended.</summary>
+    public IReadOnlyList<int> Suspects { get; init; } = [];
+}
 
 /// <summary>What a job has gained since its last checkpoint.</summary>
+/// <param name="Number">Counts a claim's checkpoints from 1.</param>
 /// <param name="IsLast">Whether it completes the job.</param>
 internal sealed record Checkpoint(
-    int CompletedUnits, Frontier Frontier, IReadOnlyList<StoredBlock> Blocks, IReadOnlyList<WaitingUnit> Waiting, bool IsLast = false);
+    int Number,
+    int CompletedUnits,
+    Frontier Frontier,
+    IReadOnlyList<StoredBlock> Blocks,
+    IReadOnlyList<WaitingUnit> Waiting,
+    bool IsLast = false)
+{
+    /// <summary>Whether the job has got past the place at which earlier claims ended. See <see cref="Claim.StalledClaims"/>.</summary>
+    public bool EndsStall { get; init; }
+}

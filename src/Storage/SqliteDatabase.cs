@@ -8,22 +8,17 @@ internal sealed class SqliteDatabase : Database
 {
     public const string FileName = "jobs.db";
 
-    private readonly string directory;
-    private readonly bool temporary;
+    private readonly DataDirectory directory;
     private readonly string connectionString;
-    private readonly FileStream directoryLock;
-
-    // SQLite has one writer, and makes the others sleep and try again.
-    private readonly SemaphoreSlim writer = new(1);
 
     /// <param name="directory">Made if it is missing. Null for a temporary one, which is removed on disposal.</param>
     /// <exception cref="StoreRefusedException">The directory is in use or cannot be written.</exception>
     public SqliteDatabase(string? directory)
+        // SQLite has one writer, and makes the others sleep and try again.
+        : base(writers: 1)
     {
-        temporary = directory is null;
-        this.directory = Create(directory);
-        directoryLock = Lock(this.directory);
-        connectionString = new SqliteConnectionStringBuilder { DataSource = Path.Combine(this.directory, FileName) }.ToString();
+        this.directory = new DataDirectory(directory);
+        connectionString = new SqliteConnectionStringBuilder { DataSource = Path.Combine(this.directory.Location, FileName) }.ToString();
     }
 
     public override string Bytes => "BLOB";
@@ -37,25 +32,15 @@ internal sealed class SqliteDatabase : Database
     public override Task TuneAsync(CancellationToken cancellation) =>
         ReadAsync(session => session.ExecuteAsync($"PRAGMA journal_mode = WAL"), cancellation);
 
-    public override async Task<T> WriteAsync<T>(Func<Session, Task<T>> work, CancellationToken cancellation)
-    {
-        await writer.WaitAsync(cancellation);
-        try
-        {
-            return await base.WriteAsync(work, cancellation);
-        }
-        finally
-        {
-            writer.Release();
-        }
-    }
+    /// <summary>Deleting writes zeros, but the log has the old pages until it is emptied. That waits up to 5 s for readers.</summary>
+    public override Task EraseDeletedAsync(CancellationToken cancellation) => AsWriterAsync(
+        connection => new Session(connection, null, cancellation).ExecuteAsync($"PRAGMA wal_checkpoint(TRUNCATE)"), cancellation);
 
-    public override async ValueTask DisposeAsync()
+    public override ValueTask DisposeAsync()
     {
         CloseIdleConnections();
-        await directoryLock.DisposeAsync();
-        if (temporary && Directory.Exists(directory))
-            Directory.Delete(directory, recursive: true);
+        directory.Dispose();
+        return ValueTask.CompletedTask;
     }
 
     protected override async Task<DbConnection> OpenAsync(CancellationToken cancellation)
@@ -65,8 +50,10 @@ internal sealed class SqliteDatabase : Database
         {
             await connection.OpenAsync(cancellation);
             // A commit reaches the disk before it returns, unless the store ends with the process anyway.
-            await new Session(connection, null, cancellation)
-                .ExecuteScriptAsync($"PRAGMA foreign_keys = ON; PRAGMA synchronous = {(temporary ? "OFF" : "FULL")}");
+            await new Session(connection, null, cancellation).ExecuteScriptAsync($"""
+                PRAGMA busy_timeout = 5000; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;
+                PRAGMA synchronous = {(directory.IsTemporary ? "OFF" : "FULL")}
+                """);
             return connection;
         }
         catch
@@ -76,50 +63,11 @@ internal sealed class SqliteDatabase : Database
         }
     }
 
-    protected override void CloseIdleConnections()
+    protected override Task<bool> RecoverAsync(DbException error, CancellationToken cancellation) => Task.FromResult(false);
+
+    private void CloseIdleConnections()
     {
         using var connection = new SqliteConnection(connectionString);
         SqliteConnection.ClearPool(connection);
     }
-
-    private static string Create(string? directory)
-    {
-        try
-        {
-            if (directory is null)
-                return Directory.CreateTempSubdirectory("metabridge-").FullName;
-            // Study data are confidential, so a new directory is its owner's alone.
-            return OperatingSystem.IsWindows()
-                ? Directory.CreateDirectory(directory).FullName
-                : Directory.CreateDirectory(directory, UnixFileMode.UserRead | UnixFileMode.UserWrite | UnixFileMode.UserExecute).FullName;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
-        {
-            throw new StoreRefusedException(
-                $"The data directory '{directory ?? Path.GetTempPath()}' cannot be made: {error.Message}", error);
-        }
-    }
-
-    /// <summary>The operating system lets go of the lock when the process ends, however it ends.</summary>
-    private static FileStream Lock(string directory)
-    {
-        var path = Path.Combine(directory, "lock");
-        try
-        {
-            return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
-        }
-        catch (IOException error) when (IsSharingViolation(error))
-        {
-            throw new StoreRefusedException(
-                $"The data directory '{directory}' is in use by another metabridge process. Stop that one, or choose another --data-dir.",
-                error);
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            throw new StoreRefusedException($"The data directory '{directory}' cannot be written: {error.Message}", error);
-        }
-    }
-
-    // ERROR_SHARING_VIOLATION on Windows; EWOULDBLOCK on Linux and on macOS.
-    private static bool IsSharingViolation(IOException error) => error.HResult is unchecked((int)0x80070020) or 11 or 35;
 }

@@ -114,6 +114,10 @@ public static class JobKinds
     public static bool Varies(this Job job, AnalyzeRequest analysis) =>
         job.Sensitivity?.Analysis is { } own && analysis.Equals(new AnalyzeRequest(own) { Likelihood = analysis.Likelihood });
 
+    /// <summary>Every engine version that computed some of the job's cells, as in "1.0.0 (cells 0 to 369), then 1.1.0".</summary>
+    public static string EngineVersions(this Job job) => string.Concat(job.EarlierEngines.Select(
+        range => $"{range.EngineVersion} (cells {range.FirstCell} to {range.FirstCell + range.Cells - 1}), then ")) + job.EngineVersion;
+
     public static bool HasEnded(this Job job) => job.State is JobState.Succeeded or JobState.Failed or JobState.Cancelled;
 
     public static int CellCount(this CellBatch batch) => All.Sum(kind => kind.CellsOfBatch(batch).Count);

@@ -1,5 +1,6 @@
 using MetaBridge.Grains;
 using MetaBridge.Grains.Jobs;
+using MetaBridge.Grains.Memory;
 using MetaBridge.Storage;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -8,17 +9,19 @@ namespace MetaBridge.Service.Tests;
 public sealed class DispatcherTests
 {
     private static readonly WorkerNode Left = new("left", 1, null), Right = new("right", 1, null);
+    private static readonly Claim Claim = new("job", 1, 1, null, new Frontier(0, 0, null), []);
 
     private readonly List<(string Worker, int Unit)> sent = [];
+    private readonly MemoryBudget memory = new(400 << 20);
+    private readonly Suspects suspects = new(Claim);
     private readonly Dispatcher dispatcher;
 
     public DispatcherTests()
     {
         var planner = new ScriptedEngine().Planner;
         var plan = planner.Recreate(ScriptedEngine.Request(blocks: 1, unitsPerBlock: 1_000_000));
-        var ledger = new Ledger(plan, new Claim("job", 1, null, new Frontier(0, 0, null), []));
-        var node = new NodeContext(null, planner, new Instruments(), NullLogger.Instance, TimeProvider.System);
-        dispatcher = new Dispatcher(plan.Units, ledger, node, (worker, unit) => sent.Add((worker.Name, unit)));
+        var node = new NodeContext(null, planner, new Instruments(), NullLogger.Instance, TimeProvider.System) { Memory = memory };
+        dispatcher = new Dispatcher(plan, new Ledger(plan, Claim), suspects, node, (worker, unit) => sent.Add((worker.Name, unit)));
     }
 
     [Fact]
@@ -40,8 +43,28 @@ public sealed class DispatcherTests
     }
 
     [Fact]
-    public void Results_do_not_pile_up_behind_a_unit_that_is_late()
+    public void A_unit_is_suspected_when_it_has_been_on_two_lost_workers_and_no_loss_fails_the_job()
     {
+        dispatcher.Update([Left]);
+        dispatcher.Update([Right]);
+        Assert.False(suspects.Contains(0));
+
+        dispatcher.Receive(new Reply("right", 0, Outcome.Lost));
+        Assert.Equal((true, false), (suspects.Contains(0), suspects.Contains(1)));
+
+        for (var loss = 0; loss < 20; loss++)
+            dispatcher.Update([Left with { Name = $"{loss}" }]);
+        Assert.Null(dispatcher.Failure);
+    }
+
+    /// <summary>The look-ahead of this node is 80 MB, and one job has at most 32 MB of it.</summary>
+    [Theory]
+    [InlineData(1, 30, 40)]
+    [InlineData(20, 2, 5)]
+    public void Results_do_not_pile_up_behind_a_unit_that_is_late(int jobs, int fewest, int most)
+    {
+        for (var job = 0; job < jobs; job++)
+            memory.LookAhead.Join();
         var megabyte = new Outcome(OutcomeKind.Done, new byte[1 << 20], Elapsed: TimeSpan.FromSeconds(0.1));
         dispatcher.Update([Left]);
 
@@ -49,7 +72,7 @@ public sealed class DispatcherTests
             dispatcher.Receive(new Reply("left", sent[next].Unit, megabyte));
 
         var held = sent.Count;
-        Assert.InRange(held, 30, 40);
+        Assert.InRange(held, fewest, most);
         dispatcher.Receive(new Reply("left", 0, megabyte));
         Assert.Equal(held + 2, sent.Count);
     }

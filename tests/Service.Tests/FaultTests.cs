@@ -1,6 +1,5 @@
 using System.Text;
 using Google.Protobuf;
-using MetaBridge.Gateway;
 using MetaBridge.Workloads;
 
 namespace MetaBridge.Service.Tests;
@@ -9,7 +8,8 @@ namespace MetaBridge.Service.Tests;
 /// Real processes, PostgreSQL and Redis, broken in mid-job. Each job must end with the bytes of an undisturbed embedded run, and
 /// the spans of its units must show that nothing stored was computed again.
 /// </summary>
-public sealed class FaultTests(FaultTests.Site site) : IClassFixture<FaultTests.Site>
+[Collection(nameof(ProcessCluster))]
+public sealed partial class FaultTests(FaultTests.Site site) : IClassFixture<FaultTests.Site>
 {
     [Fact]
     public Task A_worker_is_killed() =>
@@ -40,7 +40,9 @@ public sealed class FaultTests(FaultTests.Site site) : IClassFixture<FaultTests.
         await cluster.Postgres.CrashAsync();
         await cluster.AggregatorOf(id).Child.PrintedAsync($"Job {id} waits for the store");
         await TestServer.RefusedAsync(Grpc.Core.StatusCode.Unavailable, "STORE_UNAVAILABLE", () => cluster.Gateway.Client.GetAsync(id));
-        Assert.Equal(503, (int)(await cluster.Gateway.Client.Http.GetAsync("/readyz")).StatusCode);
+        Assert.Equal(200, (int)(await cluster.Gateway.Client.Http.GetAsync("/readyz")).StatusCode);
+        Assert.Equal(503, (int)(await cluster.Gateway.Client.Http.GetAsync("/readyz/jobs")).StatusCode);
+        Assert.Equal(4, (await cluster.Gateway.Client.Analyses.AnalyzeAsync(Examples.Migraine())).Models.Count);
         await cluster.Postgres.StartAsync();
 
         var cells = stream.Current.SimulationCells.Count;
@@ -173,18 +175,19 @@ public sealed class FaultTests(FaultTests.Site site) : IClassFixture<FaultTests.
 
         internal static JobPlan Plan { get; } = JobPlan.Create(Request, Limits.Default);
 
+        internal Saboteur Saboteur { get; } = new();
+
         internal OtlpSink Sink { get; private set; }
 
         internal List<ByteString> Expected { get; private set; }
 
-        internal Dictionary<string, string> Environment => new(Sink.Environment) { ["OTEL_BSP_SCHEDULE_DELAY"] = "100" };
+        internal Dictionary<string, string> Environment =>
+            new(Sink.Environment.Concat(Saboteur.Environment)) { ["OTEL_BSP_SCHEDULE_DELAY"] = "100" };
 
         public async ValueTask InitializeAsync()
         {
             Sink = await OtlpSink.StartAsync();
-            await using var node = await EmbeddedNode.StartAsync(null, null, Limits.Default, default);
-            var job = await node.Jobs.SubmitAsync(Request, default);
-            Expected = await Client.BytesOfAsync(node.Jobs.StreamResultsAsync(job.Id, 0, default)).WaitAsync(Wait.Limit);
+            Expected = await Undisturbed.CellsAsync(Request);
             Assert.Equal(48 * 11, Expected.Distinct().Count());
         }
 
@@ -193,12 +196,14 @@ public sealed class FaultTests(FaultTests.Site site) : IClassFixture<FaultTests.
             if (cluster is not null)
                 await cluster.DisposeAsync();
             await Sink.DisposeAsync();
+            Saboteur.Dispose();
         }
 
         internal async Task<ProcessCluster> ClusterAsync()
         {
             Installed.Require("PostgreSQL", PostgresServer.Programs);
             Installed.Require("Redis", RedisServer.Program);
+            Saboteur.Relent();
             await (cluster is null ? (cluster = new ProcessCluster(Environment)).StartAsync() : cluster.ReplaceLostNodesAsync());
             return cluster;
         }

@@ -1,4 +1,7 @@
+using Google.Protobuf;
 using MetaBridge.Gateway;
+using MetaBridge.Gateway.Api;
+using MetaBridge.Grains;
 using MetaBridge.Storage;
 using MetaBridge.Workloads;
 
@@ -35,5 +38,39 @@ public sealed class FormatTests
         Assert.Equal(
             (JobState.Running, 32, 1_000_000), (unfinished.State, unfinished.Progress.TotalUnits, unfinished.Simulation.Replicates));
         Assert.Equal(JobState.Cancelled, (await node.Jobs.CancelAsync(unfinished.Id, limit.Token)).State);
+    }
+
+    /// <summary>The first release wrote this store and was killed. Its simulation has a partial sum as well as ready cells.</summary>
+    [Theory]
+    [InlineData("grid", 370)]
+    [InlineData("simulation", 11)]
+    public async Task A_job_that_the_first_release_left_half_done_goes_on_under_another_engine(string name, int readyCells)
+    {
+        const string Version = "99.0.0";
+        using var folder = new TemporaryFolder();
+        using var limit = new CancellationTokenSource(Wait.Limit);
+        File.Copy(Repository.PathOf("tests/Service.Tests/Fixtures/format-1-mid-job.db"), folder.PathOf(SqliteDatabase.FileName));
+        Job before;
+        List<ByteString> ready;
+        await using (var store = await JobStore.OpenAsync(new SqliteDatabase(folder.Path), TimeProvider.System, limit.Token))
+        {
+            before = (await store.UnfinishedAsync(limit.Token)).Single(job => job.RequestId == name);
+            before.MergeFrom(await store.DefinitionAsync(before.Id, limit.Token));
+            var reader = new CellReader(store, before.Id, Planner.Engine.Recreate(before));
+            ready = await Client.BytesOfAsync((await reader.ReadAsync(0, readyCells, limit.Token)).ToAsyncEnumerable());
+        }
+        var options = new NodeOptions { DataDirectory = folder.Path, Planner = new Planner(Version, JobPlan.Create) };
+        await using var node = await EmbeddedNode.StartAsync(options, limit.Token);
+
+        var cells = await Client.BytesOfAsync(node.Jobs.StreamResultsAsync(before.Id, 0, limit.Token));
+
+        Assert.Equal((readyCells, readyCells), (before.Progress.ReadyCells, ready.Count));
+        Assert.Equal(ready.Concat((await Undisturbed.CellsAsync(before)).Skip(readyCells)), cells);
+        var after = await node.Jobs.GetAsync(before.Id, limit.Token);
+        Assert.Equal((JobState.Succeeded, Version), (after.State, after.EngineVersion));
+        Assert.Equal([new EngineRange { EngineVersion = "1.0.0", Cells = readyCells }], after.EarlierEngines);
+        Assert.Contains(
+            $"1.0.0 (cells 0 to {readyCells - 1}), then {Version}",
+            after.Warnings.Single(warning => warning.Code == WarningCode.EngineChanged).Message);
     }
 }

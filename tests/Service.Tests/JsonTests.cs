@@ -9,7 +9,7 @@ namespace MetaBridge.Service.Tests;
 /// <summary>The JSON routes, with the real engine.</summary>
 public sealed class JsonTests : IAsyncLifetime
 {
-    private static readonly JsonParser Parser = new(JsonParser.Settings.Default.WithTypeRegistry(ApiGate.Details));
+    private static readonly JsonParser Parser = new(JsonParser.Settings.Default.WithTypeRegistry(ErrorResponses.Details));
 
     private TestServer server;
 

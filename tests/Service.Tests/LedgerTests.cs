@@ -17,8 +17,9 @@ public sealed class LedgerTests
         {
             var (blocks, unitsPerBlock) = (random.Next(1, 8), random.Next(1, 6));
             var plan = new ScriptedEngine().Planner.Recreate(ScriptedEngine.Request(blocks, unitsPerBlock, cellsPerBlock: 1));
-            var (_, id) = await store.AddAsync(new Submission("", "", [1], plan.Definition, plan.Units, plan.Cells), 1, limit.Token);
-            var claim = await store.ClaimAsync(id, "1.0.0", limit.Token);
+            var submission = new Submission("", "", [1], plan.Definition, plan.Units, plan.Cells);
+            var (_, id) = await store.AddAsync(submission, new Quota(1), limit.Token);
+            var claim = await store.ClaimAsync(id, limit.Token);
             var ledger = new Ledger(plan, claim);
             var (finished, stored) = (new HashSet<int>(), new HashSet<int>());
             while (stored.Count < plan.Units)
@@ -33,7 +34,7 @@ public sealed class LedgerTests
                 }
                 else if (random.Next(10) == 0)
                 {
-                    ledger = new Ledger(plan, claim = await store.ClaimAsync(id, "1.0.0", limit.Token));
+                    ledger = new Ledger(plan, claim = await store.ClaimAsync(id, limit.Token));
                     finished = [.. stored];
                 }
                 Assert.Equal(finished.Order(), Enumerable.Range(0, plan.Units).Where(ledger.Has));
@@ -44,5 +45,24 @@ public sealed class LedgerTests
             Assert.Equal(ScriptedEngine.Expected(blocks, unitsPerBlock, cellsPerBlock: 1), texts);
             Assert.Equal(0, ledger.Bytes);
         }
+    }
+
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(4, 0)]
+    [InlineData(5, 3)]
+    [InlineData(17, 9)]
+    [InlineData(20, 12)]
+    public void Kept_cells_may_end_inside_a_block_and_are_not_stored_again(int keptCells, int firstUnit)
+    {
+        var plan = new ScriptedEngine().Planner.Recreate(ScriptedEngine.Request(blocks: 4, unitsPerBlock: 3, cellsPerBlock: 5));
+        var ledger = new Ledger(plan, new Claim("job", 1, 1, null, Ledger.FrontierAfter(plan, keptCells), []));
+        Assert.Equal(firstUnit, ledger.FirstMissing);
+
+        for (var unit = firstUnit; unit < plan.Units; unit++)
+            ledger.Add(unit, plan.Run(unit, default));
+
+        var stored = ledger.TakeCheckpoint().Blocks.SelectMany(block => Enumerable.Range(block.FirstCell, block.Cells));
+        Assert.Equal(Enumerable.Range(keptCells, 20 - keptCells), stored);
     }
 }

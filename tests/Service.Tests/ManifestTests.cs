@@ -1,6 +1,7 @@
 using System.Net;
 using k8s;
 using k8s.Models;
+using MetaBridge.Gateway;
 
 namespace MetaBridge.Service.Tests;
 
@@ -38,6 +39,18 @@ public sealed class ManifestTests
 
         var open = Objects.OfType<V1NetworkPolicy>().SelectMany(policy => policy.Spec.Ingress).Where(rule => rule.FromProperty is null);
         Assert.Equal(["5080", "5081"], open.SelectMany(rule => rule.Ports).Select(port => port.Port.Value));
+    }
+
+    [Fact]
+    public void The_largest_cluster_fits_PostgreSQLs_default_connections_even_during_an_update()
+    {
+        // Of 100, three are kept for superusers. An update adds one pod that starts and one that drains.
+        const int Allowed = 97, Updating = 2;
+        var workers = Objects.OfType<V2HorizontalPodAutoscaler>().Single().Spec.MaxReplicas;
+        var gateways = Objects.OfType<V1Deployment>().Single(set => set.Name() == "metabridge-gateway").Spec.Replicas.Value;
+        static int Pool(NodeRole role) => new NodeOptions { Role = role }.DatabaseConnections;
+
+        Assert.InRange((workers + Updating) * Pool(NodeRole.Worker) + (gateways + Updating) * Pool(NodeRole.Gateway), 1, Allowed);
     }
 
     [Fact]

@@ -11,10 +11,12 @@ public sealed class ServeCommandTests
     [InlineData("--listen 0.0.0.0", "METABRIDGE_API_KEYS (name:key,...), or pass --allow-anonymous")]
     [InlineData("--role boss --listen 5080", "--role must be all, gateway or worker, not 'boss'.\n--listen must be an IP address")]
     [InlineData("--threads 0 --http-port 70000", "--http-port must be at most 65535, not 70000.\n--threads must be at least 1, not 0.")]
+    [InlineData("--retention 30", "--retention must be a whole number with a unit")]
+    [InlineData("--retention 0d --max-stored-cells 0", "--max-stored-cells must be at least 1, not 0.\n--retention must be more than 0.")]
     [InlineData("--role worker", "needs --redis and --database")]
     [InlineData("--redis 127.0.0.1:1", "give --database too")]
     [InlineData("--data-dir jobs --database Host=127.0.0.1", "give one")]
-    [InlineData("--database postgres://ann:s3cret@127.0.0.1/jobs", "expected a PostgreSQL connection string")]
+    [InlineData("--database mysql://ann:s3cret@127.0.0.1/jobs", "expected a PostgreSQL connection string")]
     public async Task A_bad_option_ends_with_status_2(string arguments, string message) =>
         Assert.Contains(message, await RefusalAsync(2, arguments.Split(' ')));
 

@@ -1,4 +1,3 @@
-using Grpc.Core;
 using static MetaBridge.Service.Tests.ScriptedEngine;
 
 namespace MetaBridge.Service.Tests;
@@ -46,7 +45,7 @@ public sealed class SiloClusterTests
     }
 
     [Fact]
-    public async Task An_upgrade_never_mixes_two_engines_in_one_job()
+    public async Task An_upgrade_never_mixes_two_engines_in_one_cell()
     {
         var (old, next) = (new ScriptedEngine("1.9.0"), new ScriptedEngine("1.10.0"));
         await using var cluster = await SiloCluster.StartAsync(old.Planner);
@@ -71,9 +70,11 @@ public sealed class SiloClusterTests
 
         Assert.Equal(Expected(2, 3, version: "1.10.0"), await TextsAsync(jobs.StreamResultsAsync(partial.Id, 0, default)));
         Assert.Equal("1.10.0", (await jobs.GetAsync(partial.Id, default)).EngineVersion);
-        var status = await TestServer.RefusedAsync(
-            StatusCode.Aborted, "JOB_FAILED", () => TextsAsync(jobs.StreamResultsAsync(read.Id, 0, default)));
-        Assert.Contains("Engine 1.9.0 computed the cells that are ready", status.Message);
+        Assert.Empty((await jobs.GetAsync(partial.Id, default)).EarlierEngines);
+        Assert.Equal(
+            Expected(2, 3, version: "1.9.0").Take(2).Concat(Expected(2, 3, version: "1.10.0").Skip(2)),
+            await TextsAsync(jobs.StreamResultsAsync(read.Id, 0, default)));
+        Assert.Equal([new EngineRange { EngineVersion = "1.9.0", Cells = 2 }], (await jobs.GetAsync(read.Id, default)).EarlierEngines);
     }
 
     [Theory]

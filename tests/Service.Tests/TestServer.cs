@@ -17,6 +17,8 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider
     private readonly List<Client> clients = [];
     private readonly ConcurrentQueue<string> errors = new();
 
+    public string DataDirectory => folder.Path;
+
     public ServerNode Node { get; private set; }
 
     /// <summary>Without a key.</summary>
@@ -29,7 +31,10 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider
         int queue = 100,
         int megabytes = 16,
         Dictionary<string, string> settings = null,
-        Action<IEndpointRouteBuilder> routes = null)
+        Action<IEndpointRouteBuilder> routes = null,
+        long? memory = null,
+        TimeSpan? memoryPatience = null,
+        TimeSpan? keepAlive = null)
     {
         var server = new TestServer();
         var options = new NodeOptions
@@ -44,6 +49,9 @@ internal sealed class TestServer : IAsyncDisposable, ILoggerProvider
             MaxQueuedAnalyses = queue,
             MaxMessageMegabytes = megabytes,
             Routes = routes,
+            MemoryBytes = memory,
+            MemoryPatience = memoryPatience ?? Wait.Limit,
+            KeepAliveInterval = keepAlive ?? Wait.Limit,
         };
         server.Node = await ServerNode.StartAsync(options, builder =>
         {

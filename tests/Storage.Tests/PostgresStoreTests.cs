@@ -1,3 +1,5 @@
+using Npgsql;
+
 namespace MetaBridge.Storage.Tests;
 
 public sealed class PostgresStoreTests(PostgresStoreTests.SharedServer shared) : StoreTests, IClassFixture<PostgresStoreTests.SharedServer>
@@ -50,9 +52,74 @@ public sealed class PostgresStoreTests(PostgresStoreTests.SharedServer shared) :
     }
 
     [Fact]
-    public void A_malformed_connection_string_is_not_repeated() =>
-        Assert.DoesNotContain(
-            "hunter2", Assert.Throws<FormatException>(() => new PostgresDatabase("postgres://ann:hunter2@localhost/jobs")).ToString());
+    public async Task A_writer_that_falls_silent_loses_its_lock_and_reads_go_on_behind_the_cancels_that_wait_for_it()
+    {
+        var claim = await ClaimNewAsync();
+        await using var frozen = Connect();
+        var (locked, thaw) = (new TaskCompletionSource(), new TaskCompletionSource());
+        var holder = frozen.WriteAsync(async transaction =>
+        {
+            await transaction.ExecuteAsync($"UPDATE jobs SET error = 'frozen'");
+            locked.TrySetResult();
+            await thaw.Task;
+            return true;
+        }, Limit);
+        await locked.Task.WaitAsync(Limit);
+
+        var cancels = Task.WhenAll(Enumerable.Range(0, 30).Select(_ => Store.CancelAsync(claim.JobId, Limit)));
+        Assert.NotNull(await FindAsync(claim));
+
+        Assert.Single(await cancels, cancelled => cancelled);
+        thaw.SetResult();
+        await ((Task)holder).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+    }
+
+    /// <summary>PostgreSQL's timeouts do not run while it waits for the rest of a message.</summary>
+    [Fact]
+    public async Task A_writer_that_stops_halfway_through_a_checkpoint_loses_its_lock()
+    {
+        var claim = await ClaimNewAsync();
+        var settings = new NpgsqlConnectionStringBuilder(connectionString) { SslMode = SslMode.Disable, CommandTimeout = 600 };
+        using var relay = new StallingRelay(settings.Port, bytes: 200_000);
+        settings.Port = relay.Port;
+        await using var frozen = await JobStore.OpenAsync(new PostgresDatabase(settings.ConnectionString), TimeProvider.System, Limit);
+        var saving = frozen.SaveAsync(claim, Third(1) with { Blocks = [new(0, 10, new byte[1_000_000])] }, Limit);
+        await relay.Stalled.WaitAsync(Limit);
+
+        var next = await Store.ClaimAsync(claim.JobId, Limit);
+
+        Assert.Equal(0, next.Frontier.ReadyCells);
+        relay.Dispose();
+        await Assert.ThrowsAsync<StoreUnavailableException>(() => saving);
+    }
+
+    [Fact]
+    public async Task The_server_limits_every_statement_unless_the_connection_string_sets_the_limit()
+    {
+        await using var database = new PostgresDatabase($"{connectionString};Options=-c lock_timeout=3s");
+
+        for (var use = 0; use < 2; use++)
+        {
+            var limits = await database.ReadAsync(session => session.QueryAsync(
+                $"SELECT current_setting('statement_timeout'), current_setting('lock_timeout')",
+                row => (row.GetString(0), row.GetString(1))), Limit);
+            Assert.Equal([("15s", "3s")], limits);
+        }
+    }
+
+    [Fact]
+    public async Task Of_a_URIs_hosts_the_one_that_takes_writes_is_used()
+    {
+        await using var standby = await shared.Server.CopyAsync();
+        await standby.StartAsync(asStandby: true);
+        var name = new NpgsqlConnectionStringBuilder(connectionString).Database;
+        var uri = $"postgres://metabridge:p%40ss@127.0.0.1:{standby.Port},127.0.0.1:{shared.Server.Port}/{name}?sslmode=disable";
+
+        await using var store = await JobStore.OpenAsync(new PostgresDatabase(uri), TimeProvider.System, Limit);
+
+        var (_, id) = await store.AddAsync(Submission(), new Quota(1), Limit);
+        Assert.NotNull(await Store.FindAsync("ann", id, Limit));
+    }
 
     private protected override Database Connect() => new PostgresDatabase(connectionString);
 

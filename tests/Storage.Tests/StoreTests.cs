@@ -1,9 +1,10 @@
 namespace MetaBridge.Storage.Tests;
 
 /// <summary>What the store promises, whichever database is behind it.</summary>
-public abstract class StoreTests : IAsyncLifetime
+public abstract partial class StoreTests : IAsyncLifetime
 {
     private readonly CancellationTokenSource limit = new(Wait.Limit);
+    private readonly StoppedClock clock = new();
 
     private protected JobStore Store { get; set; }
 
@@ -56,7 +57,8 @@ public abstract class StoreTests : IAsyncLifetime
 
         var id = Assert.Single(ids.Distinct());
         Assert.Equal(
-            (Admission.RequestIdReused, id), await Store.AddAsync(Submission(requestId: "r") with { Fingerprint = [9] }, 100, Limit));
+            (Admission.RequestIdReused, id),
+            await Store.AddAsync(Submission(requestId: "r") with { Fingerprint = [9] }, new Quota(100), Limit));
         Assert.NotEqual(id, await AddAsync(Submission(requestId: "r") with { Owner = "bob" }));
         Assert.NotEqual(await AddAsync(Submission()), await AddAsync(Submission()));
     }
@@ -64,14 +66,15 @@ public abstract class StoreTests : IAsyncLifetime
     [Fact]
     public async Task The_queue_limit_holds_under_a_race_and_counts_only_an_owners_unfinished_jobs()
     {
-        var results = await Task.WhenAll(Enumerable.Range(0, 12).Select(i => Store.AddAsync(Submission(requestId: $"{i}"), 3, Limit)));
+        var results = await Task.WhenAll(
+            Enumerable.Range(0, 12).Select(i => Store.AddAsync(Submission(requestId: $"{i}"), new Quota(3), Limit)));
 
         Assert.Equal(9, results.Count(result => result.Admission == Admission.QueueFull));
         var first = Array.FindIndex(results, result => result.Admission == Admission.Stored);
-        Assert.Equal(results[first], await Store.AddAsync(Submission(requestId: $"{first}"), 3, Limit));
-        Assert.Equal(Admission.Stored, (await Store.AddAsync(Submission() with { Owner = "bob" }, 3, Limit)).Admission);
+        Assert.Equal(results[first], await Store.AddAsync(Submission(requestId: $"{first}"), new Quota(3), Limit));
+        Assert.Equal(Admission.Stored, (await Store.AddAsync(Submission() with { Owner = "bob" }, new Quota(3), Limit)).Admission);
         await Store.CancelAsync(results[first].Id, Limit);
-        Assert.Equal(Admission.Stored, (await Store.AddAsync(Submission(), 3, Limit)).Admission);
+        Assert.Equal(Admission.Stored, (await Store.AddAsync(Submission(), new Quota(3), Limit)).Admission);
     }
 
     [Fact]
@@ -91,16 +94,16 @@ public abstract class StoreTests : IAsyncLifetime
     public async Task A_new_claim_resumes_from_the_last_checkpoint_and_fences_out_the_old()
     {
         var first = await ClaimNewAsync();
-        var checkpoint = new Checkpoint(5, new Frontier(3, 10, [3]), [new(0, 10, [1, 2])], [new(4, [4]), new(5, [])]);
+        var checkpoint = new Checkpoint(1, 5, new Frontier(3, 10, [3]), [new(0, 10, [1, 2])], [new(4, [4]), new(5, [])]);
         Assert.True(await Store.SaveAsync(first, checkpoint, Limit));
 
-        var second = await Store.ClaimAsync(first.JobId, "1.0.0", Limit);
+        var second = await Store.ClaimAsync(first.JobId, Limit);
 
         Assert.Equivalent(checkpoint.Frontier, second.Frontier, strict: true);
         Assert.Equivalent(checkpoint.Waiting, second.Waiting, strict: true);
         Assert.Equal("trace", second.TraceParent);
         Assert.False(
-            await Store.SaveAsync(first, new Checkpoint(6, new Frontier(6, 30, null), [new(10, 20, [7])], [], IsLast: true), Limit));
+            await Store.SaveAsync(first, new Checkpoint(1, 6, new Frontier(6, 30, null), [new(10, 20, [7])], [], IsLast: true), Limit));
         Assert.Single(await Store.BlocksAsync(first.JobId, 0, 30, Limit));
         Assert.Equal(JobState.Running, (await FindAsync(first)).State);
     }
@@ -109,8 +112,8 @@ public abstract class StoreTests : IAsyncLifetime
     public async Task A_checkpoint_can_be_repeated_but_cannot_go_back()
     {
         var claim = await ClaimNewAsync();
-        var early = new Checkpoint(1, new Frontier(0, 0, null), [], [new(1, [1])]);
-        var late = new Checkpoint(2, new Frontier(2, 10, null), [new(0, 10, [1])], []);
+        var early = new Checkpoint(1, 1, new Frontier(0, 0, null), [], [new(1, [1])]);
+        var late = new Checkpoint(2, 2, new Frontier(2, 10, null), [new(0, 10, [1])], []);
 
         foreach (var checkpoint in new[] { early, early, late, late })
             Assert.True(await Store.SaveAsync(claim, checkpoint, Limit));
@@ -119,7 +122,7 @@ public abstract class StoreTests : IAsyncLifetime
         Assert.Equal(
             new Progress { CompletedUnits = 2, TotalUnits = 6, ReadyCells = 10, TotalCells = 30 }, (await FindAsync(claim)).Progress);
         Assert.Single(await Store.BlocksAsync(claim.JobId, 0, 10, Limit));
-        Assert.Empty((await Store.ClaimAsync(claim.JobId, "1.0.0", Limit)).Waiting);
+        Assert.Empty((await Store.ClaimAsync(claim.JobId, Limit)).Waiting);
     }
 
     [Theory]
@@ -131,7 +134,7 @@ public abstract class StoreTests : IAsyncLifetime
     {
         var claim = await ClaimNewAsync();
         var blocks = Enumerable.Range(0, 200).Select(block => new StoredBlock(10 * block, 10, [(byte)block])).Reverse().ToList();
-        await Store.SaveAsync(claim, new Checkpoint(6, new Frontier(6, 2000, null), blocks, [], IsLast: true), Limit);
+        await Store.SaveAsync(claim, new Checkpoint(1, 6, new Frontier(6, 2000, null), blocks, []), Limit);
 
         var found = await Store.BlocksAsync(claim.JobId, from, to, Limit);
 
@@ -142,7 +145,7 @@ public abstract class StoreTests : IAsyncLifetime
     public async Task A_job_that_has_ended_stays_as_it_ended()
     {
         var (cancelled, succeeded) = (await ClaimNewAsync(), await ClaimNewAsync());
-        var last = new Checkpoint(6, new Frontier(6, 30, null), [new(0, 30, [1])], [], IsLast: true);
+        var last = new Checkpoint(1, 6, new Frontier(6, 30, null), [new(0, 30, [1])], [], IsLast: true);
         Assert.True(await Store.CancelAsync(cancelled.JobId, Limit));
         Assert.True(await Store.SaveAsync(succeeded, last, Limit));
 
@@ -151,7 +154,7 @@ public abstract class StoreTests : IAsyncLifetime
             Assert.False(await Store.SaveAsync(claim, last, Limit));
             Assert.False(await Store.CancelAsync(claim.JobId, Limit));
             Assert.False(await Store.FailAsync(claim.JobId, "late", Limit));
-            Assert.Null(await Store.ClaimAsync(claim.JobId, "1.0.0", Limit));
+            Assert.Null(await Store.ClaimAsync(claim.JobId, Limit));
             Assert.True(await FindAsync(claim) is { Error: "", EndTime: not null } job && job.State == state);
         }
         Assert.Empty(await Store.UnfinishedAsync(Limit));
@@ -162,7 +165,7 @@ public abstract class StoreTests : IAsyncLifetime
     public async Task Deleting_leaves_nothing_and_takes_no_more()
     {
         var claim = await ClaimNewAsync();
-        var checkpoint = new Checkpoint(3, new Frontier(2, 10, null), [new(0, 10, [1])], [new(4, [4])]);
+        var checkpoint = new Checkpoint(1, 3, new Frontier(2, 10, null), [new(0, 10, [1])], [new(4, [4])]);
         await Store.SaveAsync(claim, checkpoint, Limit);
 
         Assert.True(await Store.DeleteAsync(claim.JobId, Limit));
@@ -171,26 +174,6 @@ public abstract class StoreTests : IAsyncLifetime
         Assert.Null(await FindAsync(claim));
         Assert.Null(await Store.DefinitionAsync(claim.JobId, Limit));
         Assert.Empty(await Store.BlocksAsync(claim.JobId, 0, 10, Limit));
-    }
-
-    [Fact]
-    public async Task Another_engine_version_gets_a_job_only_without_the_earlier_sums()
-    {
-        var old = await ClaimNewAsync();
-        await Store.SaveAsync(old, new Checkpoint(3, new Frontier(1, 0, [1]), [new(20, 10, [5])], [new(3, [3]), new(5, [])]), Limit);
-        Assert.Null(await Store.ClaimAsync(old.JobId, "2.0.0", Limit));
-
-        Assert.True(await Store.RestartAsync(old.JobId, new Job { EngineVersion = "2.0.0" }, 4, 30, Limit));
-
-        Assert.False(await Store.SaveAsync(old, new Checkpoint(4, new Frontier(2, 10, null), [], []), Limit));
-        var claim = await Store.ClaimAsync(old.JobId, "2.0.0", Limit);
-        Assert.Equal(new Frontier(0, 0, null), claim.Frontier);
-        Assert.Empty(claim.Waiting);
-        Assert.Empty(await Store.BlocksAsync(old.JobId, 20, 30, Limit));
-        Assert.Equal(new Progress { TotalUnits = 4, TotalCells = 30 }, (await FindAsync(claim)).Progress);
-
-        await Store.SaveAsync(claim, new Checkpoint(1, new Frontier(1, 10, null), [new(0, 10, [1])], []), Limit);
-        Assert.False(await Store.RestartAsync(old.JobId, new Job { EngineVersion = "3.0.0" }, 4, 30, Limit));
     }
 
     [Fact]
@@ -232,13 +215,21 @@ public abstract class StoreTests : IAsyncLifetime
 
     private protected abstract Database Connect();
 
-    private protected Task<JobStore> OpenAsync() => JobStore.OpenAsync(Connect(), new StoppedClock(), Limit);
+    private protected Task<JobStore> OpenAsync() => JobStore.OpenAsync(Connect(), clock, Limit);
 
     private protected async Task<string> AddAsync(Submission submission)
     {
-        var (admission, id) = await Store.AddAsync(submission, 100, Limit);
+        var (admission, id) = await Store.AddAsync(submission, new Quota(100), Limit);
         Assert.Equal(Admission.Stored, admission);
         return id;
+    }
+
+    /// <summary>Changes the database behind the store's back, while it is closed.</summary>
+    private protected async Task TamperAsync(FormattableString sql)
+    {
+        await Store.DisposeAsync();
+        await ExecuteAsync(sql);
+        Store = await OpenAsync();
     }
 
     private protected async Task<int> ExecuteAsync(FormattableString sql)
@@ -247,12 +238,14 @@ public abstract class StoreTests : IAsyncLifetime
         return await database.ReadAsync(session => session.ExecuteAsync(sql), Limit);
     }
 
-    private async Task<Claim> ClaimNewAsync() => await Store.ClaimAsync(await AddAsync(Submission()), "1.0.0", Limit);
+    private protected async Task<Claim> ClaimNewAsync() => await Store.ClaimAsync(await AddAsync(Submission()), Limit);
 
-    private Task<Job> FindAsync(Claim claim) => Store.FindAsync("ann", claim.JobId, Limit);
+    private protected Task<Job> FindAsync(Claim claim) => Store.FindAsync("ann", claim.JobId, Limit);
 
     private sealed class StoppedClock : TimeProvider
     {
-        public override DateTimeOffset GetUtcNow() => DateTimeOffset.FromUnixTimeSeconds(1_800_000_000).AddMicroseconds(123_456);
+        public DateTimeOffset Now { get; set; } = DateTimeOffset.FromUnixTimeSeconds(1_800_000_000).AddMicroseconds(123_456);
+
+        public override DateTimeOffset GetUtcNow() => Now;
     }
 }

@@ -22,8 +22,6 @@ spec:
       containers:
         - name: postgres
           image: postgres:15-bookworm
-          # Each node opens up to 8 connections.
-          args: [-c, max_connections=250]
           env:
             - {name: PGDATA, value: /var/lib/postgresql/data/jobs}
             - {name: POSTGRES_DB, value: metabridge}

@@ -20,7 +20,7 @@ internal static class ServeCommand
         ("http-port", "PORT", $"The port for JSON, /healthz, /readyz and /metrics; 0 takes a free one. Default: {Usual.HttpPort}."),
         ("threads", "N", "Threads that compute. Default: one for each core."),
         ("data-dir", "DIR", "Keep jobs in SQLite in this directory. Default: metabridge, among the user's application data."),
-        ("database", "CONNECTION", "Keep jobs in PostgreSQL: 'Host=...;Database=...;Username=...;Password=...'."),
+        ("database", "CONNECTION", "Keep jobs in PostgreSQL: 'Host=...;Database=...;Username=...;Password=...', or a postgres:// URI."),
         ("redis", "HOST:PORT", "Join the cluster whose nodes meet in this Redis. Needs --database."),
         ("silo-address", "IP", "The address at which the cluster's other nodes reach this one. Default: that of --listen."),
         ("silo-port", "PORT", "The port at which they reach it. Default: a free one."),
@@ -30,6 +30,9 @@ internal static class ServeCommand
         ("max-message-mb", "N", $"Megabytes in a request. Default: {Usual.MaxMessageMegabytes}."),
         ("max-queued-jobs", "N", $"Unfinished jobs for each client. Default: {Usual.MaxQueuedJobs}."),
         ("max-queued-analyses", "N", $"Analyses in progress on this gateway. Default: {Usual.MaxQueuedAnalyses}."),
+        ("max-stored-cells", "N", "Cells that each client may have in the store. Default: no limit."),
+        ("max-unit-seconds", "N", $"How long a unit may compute before it counts as stuck. Default: {Usual.MaxUnitSeconds}."),
+        ("retention", "TIME", "Delete a job this long after it has ended, as in 30d, 12h, 45m or 90s. Default: never."),
     ];
 
     public static Command Create()
@@ -111,6 +114,9 @@ internal static class ServeCommand
                 MaxMessageMegabytes = Number("max-message-mb") ?? Usual.MaxMessageMegabytes,
                 MaxQueuedJobs = Number("max-queued-jobs") ?? Usual.MaxQueuedJobs,
                 MaxQueuedAnalyses = Number("max-queued-analyses") ?? Usual.MaxQueuedAnalyses,
+                MaxStoredCells = Value<long>("max-stored-cells", long.TryParse, "a whole number"),
+                MaxUnitSeconds = Number("max-unit-seconds") ?? Usual.MaxUnitSeconds,
+                Retention = Value<TimeSpan>("retention", TryParseDuration, "a whole number with a unit, as in 30d, 12h, 45m or 90s"),
             };
             return problems.Count == 0 ? options : throw new NodeStartException(StartFailure.BadOption, string.Join('\n', problems));
         }
@@ -122,6 +128,17 @@ internal static class ServeCommand
 
         private static bool TryParseRole(string text, out NodeRole role) =>
             Enum.TryParse(text, ignoreCase: true, out role) && text.All(char.IsLetter);
+
+        /// <summary>The unit is required, since a wrong guess would delete results.</summary>
+        private static bool TryParseDuration(string text, out TimeSpan duration)
+        {
+            var seconds = text switch { [.., 'd'] => 86_400L, [.., 'h'] => 3600, [.., 'm'] => 60, [.., 's'] => 1, _ => 0 };
+            duration = default;
+            if (seconds == 0 || !int.TryParse(text[..^1], NumberStyles.None, CultureInfo.InvariantCulture, out var count))
+                return false;
+            duration = TimeSpan.FromSeconds(Math.Min(count * seconds, (long)TimeSpan.MaxValue.TotalSeconds));
+            return true;
+        }
 
         private static bool TryParseSwitch(string text, out bool value) =>
             bool.TryParse(text switch { "1" => "true", "0" => "false", _ => text }, out value);

@@ -35,7 +35,7 @@ internal static class JobText
             ("Started", Time(job.StartTime)),
             ("Ended", Time(job.EndTime)),
             ("Request id", job.RequestId),
-            ("Engine", job.EngineVersion),
+            ("Engine", job.EngineVersions()),
             ("Studies", analysis is null ? null : $"{analysis.TargetStudies.Count:N0} target, {analysis.SourceStudies.Count:N0} source"),
             ("Scenarios", simulation is null ? null : $"{simulation.Scenarios.Count:N0}, with {simulation.Replicates:N0} replicates each"),
             ("Seed", $"{simulation?.Seed}"),

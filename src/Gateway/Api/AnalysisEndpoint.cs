@@ -1,6 +1,7 @@
 using System.Threading.Channels;
 using Google.Protobuf;
 using Grpc.Core;
+using MetaBridge.Gateway.Intake;
 using MetaBridge.Grains;
 using MetaBridge.Grains.Analyses;
 using MetaBridge.V1;
@@ -32,7 +33,10 @@ internal sealed class AnalysisEndpoint(Analyst analyst, NodeOptions options, IHo
         {
             // A server that is shutting down answers what it has begun, and then ends the stream.
             while (answers.Reader.Count > 0 || await answers.Reader.WaitToReadAsync(lifetime.ApplicationStopping))
+            {
                 await responseStream.WriteAsync(await await answers.Reader.ReadAsync(), context.CancellationToken);
+                (context.GetHttpContext().Request.Body as AdmittedStream)?.Answered();
+            }
         }
         catch (OperationCanceledException) when (lifetime.ApplicationStopping.IsCancellationRequested)
         {
@@ -73,7 +77,7 @@ internal sealed class AnalysisEndpoint(Analyst analyst, NodeOptions options, IHo
         }
     }
 
-    private async Task<AnalyzeResponse> AnalyzeAsync(AnalyzeRequest request, TimeSpan patience, CancellationToken cancellation)
+    internal async Task<AnalyzeResponse> AnalyzeAsync(AnalyzeRequest request, TimeSpan patience, CancellationToken cancellation)
     {
         Refusals.Check(() => AnalysisPlan.Create(request, options.Limits));
         if (!await places.WaitAsync(patience, cancellation))

@@ -1,7 +1,9 @@
-using Google.Protobuf;
+using System.Collections.Concurrent;
+using System.Reflection;
 using Google.Protobuf.Reflection;
-using Google.Rpc;
+using Grpc.AspNetCore.Server;
 using Grpc.Core;
+using MetaBridge.Gateway.Intake;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Grpc.JsonTranscoding;
 using Microsoft.AspNetCore.Http;
@@ -11,36 +13,32 @@ namespace MetaBridge.Gateway.Api;
 
 /// <summary>
 /// Stands before every route that is not marked <c>AllowAnonymous</c>. It refuses a caller without a key before reading the request,
-/// and holds JSON to the size limit and to the contract's field names, neither of which transcoding checks.
+/// admits the request to the node's memory before parsing it, and holds JSON to the contract's field names, which transcoding does not.
 /// </summary>
-internal sealed class ApiGate(RequestDelegate next, Access access, NodeOptions options)
+internal sealed class ApiGate(RequestDelegate next, Access access, BodyReader reader)
 {
-    /// <summary>The detail types in a status, which JSON cannot show unless it knows them.</summary>
-    public static TypeRegistry Details { get; } = TypeRegistry.FromMessages(BadRequest.Descriptor, ErrorInfo.Descriptor);
-
-    private static readonly JsonFormatter Json = new(JsonFormatter.Settings.Default.WithTypeRegistry(Details));
-
-    /// <summary>The caller of an API call that has passed the gate.</summary>
-    public static string OwnerOf(ServerCallContext call) => Caller.Of(call.GetHttpContext()).Owner;
+    private static readonly ConcurrentDictionary<GrpcMethodMetadata, MethodDescriptor> Methods = new();
 
     public async Task InvokeAsync(HttpContext http)
     {
-        var route = http.GetEndpoint()?.Metadata ?? EndpointMetadataCollection.Empty;
-        if (route.GetMetadata<IAllowAnonymous>() is null)
+        try
         {
-            try
+            var route = http.GetEndpoint()?.Metadata ?? EndpointMetadataCollection.Empty;
+            if (route.GetMetadata<IAllowAnonymous>() is null)
             {
-                http.Features.Set(new Caller(access.OwnerOf(http)));
-                if (route.GetMetadata<GrpcJsonTranscodingMetadata>() is { HttpRule.Body: "*" } json)
-                    await CheckBodyAsync(http, json.MethodDescriptor.InputType);
+                http.Features.Set(new Caller(access.OwnerOf(http), http));
+                await AdmitAsync(http, route);
             }
-            catch (RpcException refusal)
-            {
-                await RefuseAsync(http, refusal.GetRpcStatus()!);
-                return;
-            }
+            await next(http);
         }
-        await next(http);
+        catch (RpcException refusal) when (!http.Response.HasStarted && refusal.GetRpcStatus() is { } status)
+        {
+            await ErrorResponses.WriteAsync(http, status);
+        }
+        catch (OutOfMemoryException) when (!http.Response.HasStarted)
+        {
+            await ErrorResponses.WriteAsync(http, Refusals.MemoryFull().GetRpcStatus()!);
+        }
     }
 
     /// <summary>Whether the call is answered in JSON, as every call is that did not come by gRPC.</summary>
@@ -48,49 +46,65 @@ internal sealed class ApiGate(RequestDelegate next, Access access, NodeOptions o
         http.Request.Path.StartsWithSegments("/v1")
         || http.Request.ContentType?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) != true;
 
-    private static Task RefuseAsync(HttpContext http, Google.Rpc.Status status)
+    private static MethodDescriptor Describe(GrpcMethodMetadata grpc)
     {
-        var response = http.Response;
-        if (!IsJson(http))
-        {
-            // A "trailers-only" response. These messages are plain ASCII, so they need no percent-encoding.
-            response.ContentType = "application/grpc";
-            response.Headers.GrpcStatus = $"{status.Code}";
-            response.Headers.GrpcMessage = status.Message;
-            response.Headers["grpc-status-details-bin"] = Convert.ToBase64String(status.ToByteArray());
-            return Task.CompletedTask;
-        }
-        response.StatusCode = (Code)status.Code switch
-        {
-            Code.Unauthenticated => StatusCodes.Status401Unauthorized,
-            Code.PermissionDenied => StatusCodes.Status403Forbidden,
-            Code.ResourceExhausted => StatusCodes.Status413PayloadTooLarge,
-            _ => StatusCodes.Status400BadRequest,
-        };
-        if (response.StatusCode == StatusCodes.Status401Unauthorized)
-            response.Headers.WWWAuthenticate = "Bearer";
-        response.ContentType = "application/json; charset=utf-8";
-        return response.WriteAsync(Json.Format(status), http.RequestAborted);
+        var generated = grpc.ServiceType.GetCustomAttribute<BindServiceMethodAttribute>()!.BindType;
+        var service = (ServiceDescriptor)generated.GetProperty(nameof(V1.JobService.Descriptor))!.GetValue(null)!;
+        return service.FindMethodByName(grpc.Method.Name);
     }
 
-    private async Task CheckBodyAsync(HttpContext http, MessageDescriptor type)
+    /// <summary>Makes the bytes the request's body, and keeps their memory until the response has been sent.</summary>
+    private static void Hold(HttpContext http, Admitted admitted)
+    {
+        if (admitted.Memory is not null)
+            http.Response.RegisterForDispose(admitted.Memory);
+        http.Request.Body = new MemoryStream(admitted.Bytes.Array!, admitted.Bytes.Offset, admitted.Bytes.Count, writable: false);
+    }
+
+    private async Task AdmitAsync(HttpContext http, EndpointMetadataCollection route)
+    {
+        if (route.GetMetadata<GrpcJsonTranscodingMetadata>() is { } json)
+        {
+            if (json.HttpRule.Body == "*")
+                await AdmitJsonAsync(http, json.MethodDescriptor.InputType);
+        }
+        else if (route.GetMetadata<GrpcMethodMetadata>() is { } grpc)
+        {
+            if (!IsJson(http))
+                await AdmitGrpcAsync(http, Methods.GetOrAdd(grpc, Describe));
+        }
+        else if (IsJson(http) && http.Features.GetRequiredFeature<IHttpRequestBodyDetectionFeature>().CanHaveBody)
+        {
+            Hold(http, await reader.ReadBodyAsync(http.Request, RequestSize.OfOther, http.RequestAborted));
+        }
+    }
+
+    private async Task AdmitJsonAsync(HttpContext http, MessageDescriptor type)
     {
         var request = http.Request;
         if (!request.HasJsonContentType())
             throw Refusals.Invalid("body", "must be sent with the header 'Content-Type: application/json'");
-        http.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = options.MaxMessageBytes;
-        var body = new MemoryStream();
-        try
-        {
-            await request.Body.CopyToAsync(body, http.RequestAborted);
-        }
-        catch (BadHttpRequestException error) when (error.StatusCode == StatusCodes.Status413PayloadTooLarge)
-        {
-            throw Refusals.TooLarge(options.MaxMessageMegabytes);
-        }
-
-        request.Body = Refusals.Check(() => JsonFields.Normalised(body.GetBuffer().AsMemory(0, (int)body.Length), type));
+        var admitted = await reader.ReadBodyAsync(request, RequestSize.OfJson, http.RequestAborted);
+        Hold(http, admitted);
+        request.Body = Refusals.Check(() => JsonFields.Normalised(admitted.Bytes, type));
         request.ContentType = "application/json";
         request.ContentLength = request.Body.Length;
+    }
+
+    private async Task AdmitGrpcAsync(HttpContext http, MethodDescriptor method)
+    {
+        var source = http.Request.Body;
+        var encoding = http.Request.Headers.GrpcEncoding.ToString();
+        Task<Admitted> ReadAsync(CancellationToken cancellation) =>
+            reader.ReadMessageAsync(source, encoding, method.InputType, patient: method.IsClientStreaming, cancellation);
+
+        if (!method.IsClientStreaming)
+        {
+            Hold(http, await ReadAsync(http.RequestAborted));
+            return;
+        }
+        var requests = new AdmittedStream(ReadAsync);
+        http.Response.RegisterForDispose(requests);
+        http.Request.Body = requests;
     }
 }

@@ -66,9 +66,18 @@ internal sealed class ErrorInterceptor(NodeContext node) : Interceptor
         {
             await call();
         }
-        catch (RpcException refusal) when (!ApiGate.IsJson(context.GetHttpContext()) && refusal.GetRpcStatus() is { } status)
+        catch (RpcException refusal) when (refusal.GetRpcStatus() is { } status)
         {
-            throw Shorten(status);
+            var http = context.GetHttpContext();
+            ErrorResponses.AdviseRetry(http, status);
+            throw ApiGate.IsJson(http) ? refusal : Shorten(status);
+        }
+        catch (OutOfMemoryException)
+        {
+            node.Log.OutOfMemory();
+            var refusal = Refusals.MemoryFull();
+            ErrorResponses.AdviseRetry(context.GetHttpContext(), refusal.GetRpcStatus()!);
+            throw refusal;
         }
         catch (Exception error) when (error is not RpcException)
         {

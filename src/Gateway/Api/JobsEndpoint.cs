@@ -1,42 +1,50 @@
 using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
 using MetaBridge.Grains;
-using MetaBridge.Grains.Jobs;
+using MetaBridge.Grains.Memory;
+using MetaBridge.Storage;
 using MetaBridge.V1;
-using Microsoft.Extensions.Hosting;
 
 namespace MetaBridge.Gateway.Api;
 
 /// <summary><c>JobService</c>: each call goes to the caller's own <see cref="OwnedJobs"/>.</summary>
-internal sealed class JobsEndpoint(NodeContext node, AggregatorSource aggregators, NodeOptions options, IHostApplicationLifetime lifetime)
-    : JobService.JobServiceBase
+internal sealed class JobsEndpoint(NodeContext node, NodeOptions options) : JobService.JobServiceBase
 {
+    /// <summary>The largest page of cells, as messages and as JSON.</summary>
+    private const long PageBytes = 12 << 20;
+
     public override Task<Job> SubmitSensitivity(SensitivityRequest request, ServerCallContext context) =>
         JobsOf(context).SubmitAsync(new Job { Sensitivity = request }, context.CancellationToken);
 
     public override Task<Job> SubmitSimulation(SimulationRequest request, ServerCallContext context) =>
         JobsOf(context).SubmitAsync(new Job { Simulation = request }, context.CancellationToken);
 
-    public override Task<Job> GetJob(GetJobRequest request, ServerCallContext context) =>
-        JobsOf(context).GetAsync(request.Id, context.CancellationToken);
+    public override Task<Job> SubmitDesign(DesignRequest request, ServerCallContext context) =>
+        JobsOf(context).SubmitAsync(new Job { Design = request }, context.CancellationToken);
+
+    public override async Task<Job> GetJob(GetJobRequest request, ServerCallContext context)
+    {
+        await ReserveForReadingAsync(request.Id, context);
+        return await JobsOf(context).GetAsync(request.Id, context.CancellationToken);
+    }
 
     public override Task<ListJobsResponse> ListJobs(ListJobsRequest request, ServerCallContext context) =>
         JobsOf(context).ListAsync(request, context.CancellationToken);
 
-    public override async Task WatchJob(WatchJobRequest request, IServerStreamWriter<Job> responseStream, ServerCallContext context)
+    public override Task WatchJob(WatchJobRequest request, IServerStreamWriter<Job> responseStream, ServerCallContext context) =>
+        SendAsync(JobsOf(context).WatchAsync(request.Id, context.CancellationToken), last => last, responseStream, context);
+
+    public override async Task<ListResultsResponse> ListResults(ListResultsRequest request, ServerCallContext context)
     {
-        await foreach (var job in JobsOf(context).WatchAsync(request.Id, context.CancellationToken))
-            await responseStream.WriteAsync(job, context.CancellationToken);
+        await ReserveForReadingAsync(request.Id, context, PageBytes);
+        return await JobsOf(context).ListResultsAsync(request, context.CancellationToken);
     }
 
-    public override Task<ListResultsResponse> ListResults(ListResultsRequest request, ServerCallContext context) =>
-        JobsOf(context).ListResultsAsync(request, context.CancellationToken);
-
-    public override async Task StreamResults(
+    public override Task StreamResults(
         StreamResultsRequest request, IServerStreamWriter<CellBatch> responseStream, ServerCallContext context)
     {
-        await foreach (var batch in JobsOf(context).StreamResultsAsync(request.Id, request.StartIndex, context.CancellationToken))
-            await responseStream.WriteAsync(batch, context.CancellationToken);
+        var batches = JobsOf(context).StreamResultsAsync(request.Id, request.StartIndex, context.CancellationToken);
+        return SendAsync(batches, _ => new CellBatch(), responseStream, context);
     }
 
     public override Task<Job> CancelJob(CancelJobRequest request, ServerCallContext context) =>
@@ -48,6 +56,48 @@ internal sealed class JobsEndpoint(NodeContext node, AggregatorSource aggregator
         return new Empty();
     }
 
-    private OwnedJobs JobsOf(ServerCallContext context) =>
-        new(ApiGate.OwnerOf(context), node, aggregators, options, lifetime.ApplicationStopping);
+    private static OwnedJobs JobsOf(ServerCallContext context) => Caller.Of(context.GetHttpContext()).OwnedJobs;
+
+    /// <summary>Takes the memory for a stored job's request before reading it.</summary>
+    private async Task ReserveForReadingAsync(string id, ServerCallContext context, long moreBytes = 0)
+    {
+        long stored = JobStore.IsId(id) ? await OwnedJobs.AskAsync(node.Store.DefinitionBytesAsync(id, context.CancellationToken)) : 0;
+        await Caller.Of(context.GetHttpContext()).ReserveMemoryAsync(stored * MemoryBudget.PlanBytesPerStoredByte + moreBytes);
+    }
+
+    /// <summary>Proxies cut a stream that is quiet, and HTTP/2 pings do not cross them, so a long silence is filled with a message.</summary>
+    /// <param name="filler">From the last message, if any, to one that says nothing new.</param>
+    private async Task SendAsync<T>(IAsyncEnumerable<T> messages, Func<T?, T?> filler, IServerStreamWriter<T> stream, ServerCallContext call)
+        where T : class
+    {
+        await using var source = messages.GetAsyncEnumerator();
+        T? last = null;
+        while (true)
+        {
+            var next = source.MoveNextAsync().AsTask();
+            try
+            {
+                while (!await EndsSoonAsync(next))
+                {
+                    if (filler(last) is { } nothingNew)
+                        await stream.WriteAsync(nothingNew, call.CancellationToken);
+                }
+            }
+            finally
+            {
+                // A write fails when the call has ended, which ends the wait too. The source cannot be disposed before then.
+                await ((Task)next).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
+            if (!await next)
+                return;
+            last = source.Current;
+            await stream.WriteAsync(last, call.CancellationToken);
+        }
+    }
+
+    private async Task<bool> EndsSoonAsync(Task task)
+    {
+        await task.WaitAsync(options.KeepAliveInterval).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return task.IsCompleted;
+    }
 }

@@ -26,26 +26,29 @@ internal sealed partial class OwnedJobs
     {
         CellReader? reader = null;
         var next = startIndex;
-        await foreach (var job in WatchAsync(id, cancellation))
+        var job = await AskAsync(FindAsync(id, cancellation));
+        if (startIndex < 0 || startIndex > job.Progress.TotalCells)
+            throw Refusals.Invalid("start_index", $"must be from 0 to the job's {job.Progress.TotalCells} cells, not {startIndex}");
+        while (next < job.Progress.ReadyCells || !job.HasEnded())
         {
-            if (startIndex < 0 || startIndex > job.Progress.TotalCells)
-                throw Refusals.Invalid("start_index", $"must be from 0 to the job's {job.Progress.TotalCells} cells, not {startIndex}");
-            while (next < job.Progress.ReadyCells)
+            if (next >= job.Progress.ReadyCells)
             {
-                ThrowIfStopping();
-                reader ??= await PatientlyAsync(() => OpenReaderAsync(id, cancellation), cancellation);
-                var (from, to) = (next, job.Progress.ReadyCells);
-                foreach (var batch in await PatientlyAsync(() => reader.ReadAsync(from, to, cancellation), cancellation))
-                {
-                    next += batch.CellCount();
-                    yield return batch;
-                }
-                if (next == from)
-                    await ThrowMissingAsync(id, next, cancellation);
+                job = await NextChangeAsync(job, cancellation);
+                continue;
             }
-            if (job.State is JobState.Failed or JobState.Cancelled)
-                throw Refusals.Ended(job);
+            ThrowIfStopping();
+            reader ??= await PatientlyAsync(() => OpenReaderAsync(id, cancellation), cancellation);
+            var (from, to) = (next, job.Progress.ReadyCells);
+            foreach (var batch in await PatientlyAsync(() => reader.ReadAsync(from, to, cancellation), cancellation))
+            {
+                next += batch.CellCount();
+                yield return batch;
+            }
+            if (next == from)
+                job = await ExplainGapAsync(reader, id, next, cancellation);
         }
+        if (job.State is JobState.Failed or JobState.Cancelled)
+            throw Refusals.Ended(job);
     }
 
     public async Task<ListResultsResponse> ListResultsAsync(ListResultsRequest request, CancellationToken cancellation)
@@ -53,22 +56,23 @@ internal sealed partial class OwnedJobs
         var size = PageTokens.Size(request.PageSize, usual: 1000, most: 10_000);
         var job = await AskAsync(FindAsync(request.Id, cancellation));
         var (position, tokenId) = request.PageToken.Length == 0 ? (0, job.Id) : PageTokens.Read("cells", request.PageToken);
-        if (tokenId != job.Id || position > job.Progress.ReadyCells)
+        // A token can be ahead of the ready cells if the job has been set back.
+        if (tokenId != job.Id || position > job.Progress.TotalCells)
             throw PageTokens.Foreign();
 
         var page = new ListResultsResponse { State = job.State };
         var (next, to) = ((int)position, (int)Math.Min(position + size, job.Progress.ReadyCells));
         if (next < to)
-            next = await AskAsync(FillAsync(page, job.Id, next, to, cancellation));
+            next = await AskAsync(FillAsync(page, job, next, to, cancellation));
         if (next < (job.HasEnded() ? job.Progress.ReadyCells : job.Progress.TotalCells))
             page.NextPageToken = PageTokens.Write("cells", next, job.Id);
         return page;
     }
 
     /// <returns>The index after the page's last cell. Large cells make the page short, so that it stays below 4 MB.</returns>
-    private async Task<int> FillAsync(ListResultsResponse page, string id, int next, int to, CancellationToken cancellation)
+    private async Task<int> FillAsync(ListResultsResponse page, Job job, int next, int to, CancellationToken cancellation)
     {
-        var reader = await OpenReaderAsync(id, cancellation);
+        var reader = await OpenReaderAsync(job.Id, cancellation);
         var bytes = 0;
         while (next < to)
         {
@@ -80,8 +84,12 @@ internal sealed partial class OwnedJobs
                 if ((bytes += batch.CalculateSize()) > 5 * CellReader.BatchBytes / 2)
                     return next;
             }
-            if (next == from)
-                await ThrowMissingAsync(id, next, cancellation);
+            if (next > from)
+                continue;
+            // The page ends before a gap, and the next one waits for the cell or says that it is lost.
+            if (bytes == 0 && job.HasEnded())
+                await ExplainGapAsync(reader, job.Id, next, cancellation);
+            break;
         }
         return next;
     }
@@ -89,11 +97,19 @@ internal sealed partial class OwnedJobs
     private async Task<CellReader> OpenReaderAsync(string id, CancellationToken cancellation) =>
         new(Store, id, node.Planner.Recreate(await DefinitionAsync(id, cancellation)));
 
-    /// <summary>A ready cell is not in the store: the job has just been deleted, or the store is damaged.</summary>
-    private async Task ThrowMissingAsync(string id, int index, CancellationToken cancellation)
+    /// <summary>
+    /// A cell that was ready is not in the store. If the job has been set back, as by a failover, it will compute the cell again.
+    /// </summary>
+    /// <returns>The job as it now stands, from which to try again.</returns>
+    /// <exception cref="Grpc.Core.RpcException">The job has been deleted, or has ended and lost the cell for good.</exception>
+    private async Task<Job> ExplainGapAsync(CellReader reader, string id, int index, CancellationToken cancellation)
     {
-        await AskAsync(FindAsync(id, cancellation));
-        throw Refusals.CellsMissing(id, index);
+        var job = await PatientlyAsync(() => FindAsync(id, cancellation), cancellation);
+        if (index >= job.Progress.ReadyCells
+            || (await PatientlyAsync(() => reader.ReadAsync(index, index + 1, cancellation), cancellation)).Any())
+            return job;
+        // A job that runs finds the gap at its next claim or its last checkpoint.
+        return job.HasEnded() ? throw Refusals.CellsMissing(id, index) : await NextChangeAsync(job, cancellation);
     }
 
     private async Task<Job> NextChangeAsync(Job seen, CancellationToken cancellation)

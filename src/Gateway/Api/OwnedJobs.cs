@@ -28,9 +28,17 @@ internal sealed partial class OwnedJobs(
         var requestId = job.IdOfRequest();
         var submission = new Submission(owner, requestId, fingerprint, plan.Definition, plan.Units, plan.Cells, Activity.Current?.Id);
 
-        var (admission, id) = await AskAsync(Store.AddAsync(submission, options.MaxQueuedJobs, cancellation));
+        var quota = new Quota(options.MaxQueuedJobs, options.MaxStoredCells);
+        var (admission, id) = await AskAsync(Store.AddAsync(submission, quota, cancellation));
         if (admission != Admission.Stored)
-            throw admission == Admission.QueueFull ? Refusals.JobQueueFull(options.MaxQueuedJobs) : Refusals.RequestIdReused(id!);
+        {
+            throw admission switch
+            {
+                Admission.QueueFull => Refusals.JobQueueFull(quota.UnfinishedJobs),
+                Admission.QuotaExceeded => Refusals.QuotaExceeded(plan.Cells, quota.Cells),
+                _ => Refusals.RequestIdReused(id!),
+            };
+        }
         span?.SetTag("metabridge.job.id", id);
         var stored = await GetAsync(id!, cancellation);
         if (!stored.HasEnded())
@@ -41,7 +49,12 @@ internal sealed partial class OwnedJobs(
     public async Task<Job> GetAsync(string id, CancellationToken cancellation)
     {
         var job = await AskAsync(FindAsync(id, cancellation));
-        job.MergeFrom(await AskAsync(DefinitionAsync(id, cancellation)));
+        var definition = await AskAsync(DefinitionAsync(id, cancellation));
+        // An upgrade may fall between the two reads, and the version must go with the progress and the earlier engines.
+        definition.EngineVersion = job.EngineVersion;
+        job.MergeFrom(definition);
+        if (job.EarlierEngines.Count > 0)
+            job.Warnings.Add(EngineChanged(job));
         return job;
     }
 
@@ -71,8 +84,15 @@ internal sealed partial class OwnedJobs(
         await AskAsync(Store.DeleteAsync(id, cancellation));
     }
 
+    private static Warning EngineChanged(Job job) => new()
+    {
+        Code = WarningCode.EngineChanged,
+        Message = $"The engine changed during this job: {job.EngineVersions()}. " +
+            "No cell mixes versions. To have them all from one, submit the job again.",
+    };
+
     /// <summary>Words an unavailable store as the API does.</summary>
-    private static async Task<T> AskAsync<T>(Task<T> call)
+    internal static async Task<T> AskAsync<T>(Task<T> call)
     {
         try
         {

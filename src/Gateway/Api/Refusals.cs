@@ -58,6 +58,21 @@ internal static class Refusals
     public static RpcException AnalysisQueueFull(int limit) => Refuse(
         Code.ResourceExhausted, "QUEUE_FULL", $"This server is answering {limit} analyses, which is its limit. Try again shortly.");
 
+    public static RpcException MemoryFull() =>
+        Refuse(Code.ResourceExhausted, "QUEUE_FULL", "This server's memory is taken by other calls. Try again shortly.");
+
+    public static RpcException PastMemory(long bytes, long limit, int studies) => Invalid(new InvalidRequestException(
+        [
+            new("body", $"would take about {bytes >> 20:N0} MB of memory, and this server has {limit >> 20:N0} MB for requests. " +
+                $"Send less at once: an analysis may have {studies:N0} studies"),
+        ],
+        pastLimit: true));
+
+    public static RpcException QuotaExceeded(int cells, long? quota) => Refuse(
+        Code.ResourceExhausted,
+        "QUOTA_EXCEEDED",
+        $"A job of {cells:N0} cells would take you past this server's limit of {quota:N0} stored cells. Delete jobs that you have read.");
+
     public static RpcException Ended(Job job) => job.State == JobState.Cancelled
         ? Refuse(Code.Aborted, "JOB_CANCELLED", $"Job {job.Id} was cancelled.")
         : Refuse(Code.Aborted, "JOB_FAILED", $"Job {job.Id} failed. {job.Error}");

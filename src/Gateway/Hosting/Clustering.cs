@@ -42,8 +42,10 @@ internal static class Clustering
         silo.Services.AddSingleton(redis).AddHostedService<MembershipKeeper>();
         silo.Configure<ClusterMembershipOptions>(membership =>
         {
-            // Orleans adapts this to each silo, from half to four times as much, and three missed probes lose a node.
+            // Three missed probes lose a node. Orleans adapts the timeout to each silo, by default up to four times as much, and
+            // suspects no silo that it has heard from within three of the longest timeouts.
             membership.ProbeTimeout = TimeSpan.FromSeconds(2);
+            membership.MaxProbeTimeout = membership.ProbeTimeout;
             // After a crash of the whole cluster, new nodes wait until the old ones' entries have missed three of these.
             membership.IAmAliveTablePublishTimeout = TimeSpan.FromSeconds(3);
             membership.TableRefreshTimeout = TimeSpan.FromSeconds(5);

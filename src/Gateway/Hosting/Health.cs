@@ -10,7 +10,10 @@ using Microsoft.Extensions.Hosting;
 
 namespace MetaBridge.Gateway.Hosting;
 
-/// <summary>A node is alive while it answers, and ready while it is in the cluster and reaches the store.</summary>
+/// <summary>
+/// A node is alive while it answers, and ready while it is in the cluster. The store is no part of that: all nodes lose it together,
+/// and analyses do not need it.
+/// </summary>
 internal static class Health
 {
     private const string Silo = "silo";
@@ -23,7 +26,7 @@ internal static class Health
             .AddGrpcHealthChecks(health =>
             {
                 health.Services.Clear();
-                health.Services.Map("", check => check.Name is Silo or Store);
+                health.Services.Map("", check => check.Name == Silo);
                 if (!options.ServesApi)
                     return;
                 health.Services.Map(JobService.Descriptor.FullName, check => check.Name is Silo or Store);
@@ -39,7 +42,8 @@ internal static class Health
     {
         app.MapGrpcHealthChecksService().AllowAnonymous();
         app.MapHealthChecks("/healthz", new HealthCheckOptions { Predicate = _ => false }).AllowAnonymous();
-        app.MapHealthChecks("/readyz", new HealthCheckOptions { Predicate = check => check.Name is Silo or Store }).AllowAnonymous();
+        app.MapHealthChecks("/readyz", new HealthCheckOptions { Predicate = check => check.Name == Silo }).AllowAnonymous();
+        app.MapHealthChecks("/readyz/jobs", new HealthCheckOptions { Predicate = check => check.Name is Silo or Store }).AllowAnonymous();
     }
 
     private static HealthCheckResult Result(bool healthy, string otherwise) =>

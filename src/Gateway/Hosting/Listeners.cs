@@ -9,6 +9,9 @@ namespace MetaBridge.Gateway.Hosting;
 /// <summary>A node's two ports, or in their place the endpoints in Kestrel's own settings.</summary>
 internal sealed class Listeners
 {
+    /// <summary>What a call that waits for memory may have in the server's buffers. By default that is a megabyte.</summary>
+    public const int UnreadBytes = 128 << 10;
+
     private readonly NodeOptions options;
     private readonly IConfigurationSection settings;
     private readonly bool hasOwnEndpoints;
@@ -44,8 +47,15 @@ internal sealed class Listeners
     public void Configure(KestrelServerOptions kestrel)
     {
         kestrel.AddServerHeader = false;
-        // gRPC limits each message, and the gate limits JSON.
+        // gRPC limits each message, and the gate limits every body.
         kestrel.Limits.MaxRequestBodySize = null;
+        var http2 = kestrel.Limits.Http2;
+        http2.InitialStreamWindowSize = UnreadBytes;
+        // Room for every stream, or calls that wait would block the data of those on the same connection that have been admitted.
+        http2.InitialConnectionWindowSize = UnreadBytes * (http2.MaxStreamsPerConnection + 1);
+        // Pings keep a quiet connection open through load balancers. A client that is only suspended has long to answer.
+        http2.KeepAlivePingDelay = options.KeepAliveInterval;
+        http2.KeepAlivePingTimeout = TimeSpan.FromMinutes(10);
         kestrel.Configure(settings);
         if (hasOwnEndpoints)
             return;

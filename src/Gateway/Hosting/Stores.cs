@@ -7,7 +7,7 @@ internal static class Stores
 {
     public static Task<JobStore> OpenAsync(NodeOptions options, CancellationToken cancellation) =>
         options.Database is { } connectionString
-            ? OpenPostgresAsync(connectionString, cancellation)
+            ? OpenPostgresAsync(connectionString, options.DatabaseConnections, cancellation)
             : OpenSqliteAsync(options.DataDirectory ?? DefaultDirectory(), cancellation);
 
     /// <param name="directory">Null for a temporary store.</param>
@@ -29,11 +29,11 @@ internal static class Stores
         }
     }
 
-    private static async Task<JobStore> OpenPostgresAsync(string connectionString, CancellationToken cancellation)
+    private static async Task<JobStore> OpenPostgresAsync(string connectionString, int connections, CancellationToken cancellation)
     {
         try
         {
-            return await JobStore.OpenAsync(new PostgresDatabase(connectionString), TimeProvider.System, cancellation);
+            return await JobStore.OpenAsync(new PostgresDatabase(connectionString, connections), TimeProvider.System, cancellation);
         }
         catch (FormatException error)
         {
@@ -49,7 +49,7 @@ internal static class Stores
         }
     }
 
-    private static string DefaultDirectory()
+    public static string DefaultDirectory()
     {
         var data = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
         return data.Length > 0

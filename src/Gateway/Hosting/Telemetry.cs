@@ -25,7 +25,7 @@ internal static class Telemetry
         if (Exports("TRACES", name => settings[name]))
             telemetry.WithTracing(traces => traces.AddAspNetCoreInstrumentation(options => options.Filter = Api.Access.IsApiCall));
         if (Exports("LOGS", name => settings[name]))
-            telemetry.WithLogging(logs => logs.AddOtlpExporter());
+            telemetry.WithLogging(logs => logs.AddOtlpExporter("LOGS", OtlpSettings.For("LOGS", name => settings[name])));
     }
 
     /// <summary>For an embedded node. Disposing it sends what is left.</summary>
@@ -47,12 +47,16 @@ internal static class Telemetry
         // The variables come last, so that OTEL_SERVICE_NAME wins.
         telemetry.ConfigureResource(resource => resource.AddService("metabridge").AddEnvironmentVariableDetector());
         if (Exports("TRACES", setting))
-            telemetry.WithTracing(traces => traces.AddSource(Instruments.Name, EngineInfo.TraceSourceName).AddOtlpExporter());
+        {
+            telemetry.WithTracing(traces => traces
+                .AddSource(Instruments.Name, EngineInfo.TraceSourceName)
+                .AddOtlpExporter("TRACES", OtlpSettings.For("TRACES", setting)));
+        }
         telemetry.WithMetrics(metrics =>
         {
             metrics.AddMeter(Instruments.Name);
             if (Exports("METRICS", setting))
-                metrics.AddOtlpExporter();
+                metrics.AddOtlpExporter("METRICS", OtlpSettings.For("METRICS", setting));
         });
     }
 

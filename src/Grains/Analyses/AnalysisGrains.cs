@@ -58,7 +58,7 @@ internal sealed class AnalysisAggregationGrain(AnalysisThreads threads, Members 
 
         var fits = await Task.WhenAll(Enumerable.Range(0, AnalysisPlan.Components).Select(component => Outcome.OfCallAsync(() =>
             GrainFactory.GetGrain<IComponentFitGrain>($"{silos[component % silos.Count]}{component}")
-                .FitAsync(request, component, parent, cancellation))));
+                .FitAsync(request, component, parent, cancellation), Outcome.Interrupted)));
         byte[] Combine(AnalysisPlan plan) => plan.Combine([.. fits.Select(fit => fit.Result)], cancellation).ToByteArray();
         var outcome = fits.FirstOrDefault(fit => fit.Kind != OutcomeKind.Done)
             ?? await threads.RunAsync("combine", parent, request, Combine, cancellation);

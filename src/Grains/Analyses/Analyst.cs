@@ -20,7 +20,7 @@ internal sealed class Analyst(Members members, IGrainFactory grains)
             if (members.All is not { Count: > 0 } workers)
                 break;
             var grain = grains.GetGrain<IAnalysisAggregationGrain>(workers[(int)((first + attempt) % workers.Count)].Key);
-            outcome = await Outcome.OfCallAsync(() => grain.AnalyzeAsync(request, Activity.Current?.Id, cancellation));
+            outcome = await Outcome.OfCallAsync(() => grain.AnalyzeAsync(request, Activity.Current?.Id, cancellation), Outcome.Interrupted);
             cancellation.ThrowIfCancellationRequested();
         }
         return outcome;

@@ -17,6 +17,8 @@ internal sealed class WorkerGrain(Worker worker) : Grain, IWorkerGrain
 {
     public Task<Outcome> RunAsync(string jobId, int unit, string? traceParent) => worker.RunAsync(jobId, unit, traceParent);
 
+    public Task<Outcome> RunAloneAsync(string jobId, int unit, string? traceParent) => worker.RunAloneAsync(jobId, unit, traceParent);
+
     public Task ReleaseAsync(string jobId) => worker.ReleaseAsync(jobId);
 }
 

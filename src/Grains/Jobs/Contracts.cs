@@ -8,6 +8,12 @@ internal interface IWorker
     [Alias("run"), ResponseTimeout("00:05:00")]
     Task<Outcome> RunAsync(string jobId, int unit, string? traceParent);
 
+    /// <summary>
+    /// Runs a unit that is suspected of stopping workers: with no other unit beside it, and with the attempt recorded in the store first.
+    /// </summary>
+    [Alias("run-alone"), ResponseTimeout("00:05:00")]
+    Task<Outcome> RunAloneAsync(string jobId, int unit, string? traceParent);
+
     /// <summary>Stops the job's units and forgets its plan.</summary>
     [Alias("release")]
     Task ReleaseAsync(string jobId);

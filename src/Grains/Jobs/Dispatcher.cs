@@ -1,3 +1,5 @@
+using MetaBridge.Workloads;
+
 namespace MetaBridge.Grains.Jobs;
 
 /// <summary>A worker's answer for one unit.</summary>
@@ -5,12 +7,15 @@ internal sealed record Reply(string Worker, int Unit, Outcome Outcome);
 
 /// <summary>Decides which worker computes which of a job's units, and which units go out again. For one thread at a time.</summary>
 /// <param name="send">Calls the worker. The reply must come to <see cref="Receive"/>.</param>
-internal sealed class Dispatcher(int units, Ledger ledger, NodeContext node, Action<WorkerNode, int> send)
+internal sealed class Dispatcher(JobPlan plan, Ledger ledger, Suspects suspects, NodeContext node, Action<WorkerNode, int> send)
 {
-    private const int Attempts = 3;
+    public const int Attempts = 3;
 
-    /// <summary>No new unit goes out while the ledger holds this much, as it does behind a slow store or a lost unit.</summary>
-    private const long LedgerLimit = 32 << 20;
+    /// <summary>No new unit goes out while this much waits to be stored or merged, however much memory the node has.</summary>
+    private const long MostHeldBytes = 32 << 20;
+
+    /// <summary>What a cell is taken to need in a unit's result, until a larger result has been seen.</summary>
+    private const int BytesPerCell = 128;
 
     /// <summary>
     /// Each thread has this much work queued behind its current unit, and at least one unit, so that it never waits for the network.
@@ -26,6 +31,8 @@ internal sealed class Dispatcher(int units, Ledger ledger, NodeContext node, Act
     private readonly Dictionary<int, int> failures = [];
     private int next = ledger.FirstMissing;
     private int unitsPerThread = 2;
+    private int unitsOut;
+    private long resultBytes = (long)plan.BlockOf(0).Cells * BytesPerCell;
 
     /// <summary>Why the job cannot be finished. Null while it can.</summary>
     public string? Failure { get; private set; }
@@ -33,7 +40,10 @@ internal sealed class Dispatcher(int units, Ledger ledger, NodeContext node, Act
     /// <summary>Set to hand out nothing more.</summary>
     public bool Closed { get; set; }
 
-    public bool HasUnitsOut => lanes.Values.Any(lane => lane.Out.Count > 0);
+    /// <summary>The size of the checkpoint that is on its way to the store.</summary>
+    public long SavingBytes { get; set; }
+
+    public bool HasUnitsOut => unitsOut > 0;
 
     public IEnumerable<IWorker> Workers => lanes.Values.Select(lane => lane.Node.Worker);
 
@@ -44,6 +54,9 @@ internal sealed class Dispatcher(int units, Ledger ledger, NodeContext node, Act
         {
             lanes.Remove(name, out var lost);
             retries.UnionWith(lost!.Out);
+            unitsOut -= lost.Out.Count;
+            foreach (var unit in lost.Out)
+                suspects.Lost(unit);
             node.Instruments.CountRetry("interrupted", lost.Out.Count);
         }
         foreach (var worker in workers)
@@ -63,25 +76,32 @@ internal sealed class Dispatcher(int units, Ledger ledger, NodeContext node, Act
         if (!lanes.TryGetValue(reply.Worker, out var lane) || !lane.Out.Remove(unit))
             return;
 
+        unitsOut--;
+        var isInterrupted = outcome.Kind is OutcomeKind.Interrupted or OutcomeKind.Lost;
         if (outcome.Kind == OutcomeKind.Done)
         {
+            resultBytes = Math.Max(resultBytes, outcome.Result.Length);
             unitsPerThread = (int)Math.Clamp(2 + Lookahead / (outcome.Elapsed + TimeSpan.FromTicks(1)), 2, MostUnitsPerThread);
             while (TrySend(lane))
             {
             }
         }
-        else if (outcome.Kind != OutcomeKind.Interrupted && (failures[unit] = failures.GetValueOrDefault(unit) + 1) >= Attempts)
+        else if (outcome.Kind == OutcomeKind.Poisoned || (!isInterrupted && CountFailure(unit) >= Attempts))
         {
-            Failure ??= $"Unit {unit} of {units} failed {Attempts} times. {outcome.Error}";
+            Failure ??= $"Unit {unit} of {plan.Units} failed {Attempts} times. {outcome.Error}";
             Closed = true;
         }
         else
         {
+            if (outcome.Kind == OutcomeKind.Lost)
+                suspects.Lost(unit);
             retries.Add(unit);
             lane.RestStart = node.Clock.GetTimestamp();
-            node.Instruments.CountRetry(outcome.Kind == OutcomeKind.Interrupted ? "interrupted" : "failed");
+            node.Instruments.CountRetry(isInterrupted ? "interrupted" : "failed");
         }
     }
+
+    private int CountFailure(int unit) => failures[unit] = failures.GetValueOrDefault(unit) + 1;
 
     private bool TrySend(Lane lane)
     {
@@ -92,6 +112,7 @@ internal sealed class Dispatcher(int units, Ledger ledger, NodeContext node, Act
         if (TakeUnit() is not { } unit)
             return false;
         lane.Out.Add(unit);
+        unitsOut++;
         send(lane.Node, unit);
         return true;
     }
@@ -105,11 +126,19 @@ internal sealed class Dispatcher(int units, Ledger ledger, NodeContext node, Act
             if (!ledger.Has(unit))
                 return unit;
         }
-        while (next < units && ledger.Has(next))
+        while (next < plan.Units && ledger.Has(next))
             next++;
-        // The first missing unit always goes out, since it is what empties a full ledger.
-        var isHeldBack = ledger.Bytes > LedgerLimit && (next != ledger.FirstMissing || ledger.UnsavedBytes > LedgerLimit);
-        return next == units || isHeldBack ? null : next++;
+        return next < plan.Units && HasRoomFor(next) ? next++ : null;
+    }
+
+    /// <summary>Results pile up behind a slow store or a late unit, so each needs its room in memory before it is asked for.</summary>
+    private bool HasRoomFor(int unit)
+    {
+        // Once the store has caught up, only the first missing unit can empty the ledger. The job's admission paid for its result.
+        if (unit == ledger.FirstMissing && ledger.UnsavedBytes + SavingBytes == 0)
+            return true;
+        var held = ledger.Bytes + SavingBytes;
+        return held <= MostHeldBytes && held + (unitsOut + 1) * resultBytes <= node.Memory.LookAhead.BytesPerJob;
     }
 
     private sealed record Lane(WorkerNode Node)

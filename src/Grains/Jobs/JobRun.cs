@@ -1,5 +1,7 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using System.Threading.Channels;
+using MetaBridge.Grains.Memory;
 using MetaBridge.Storage;
 using MetaBridge.Workloads;
 
@@ -9,26 +11,33 @@ namespace MetaBridge.Grains.Jobs;
 /// One node's turn at a job: from its last checkpoint until it ends, another node claims it, or this node leaves. One loop takes
 /// replies and starts checkpoints, so the ledger and the dispatcher need no locks, and the store never holds up the workers.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "The token source has no timer, and may be cancelled after the run.")]
 internal sealed class JobRun(string jobId, NodeContext node, WorkerSource workers)
 {
     /// <summary>The most finished work that a crash can lose while the store answers. Also how often the workers are counted.</summary>
     private static readonly TimeSpan CheckpointInterval = TimeSpan.FromMilliseconds(250);
 
-    /// <summary>A checkpoint is not put off once this much is unsaved.</summary>
+    /// <summary>A run that gets no results still learns, from an empty checkpoint, when the job is no longer its own.</summary>
+    private static readonly TimeSpan IdleCheckpointInterval = TimeSpan.FromSeconds(5);
+
+    /// <summary>A checkpoint is not put off once this much is unsaved, or a quarter of the job's look-ahead.</summary>
     private const long CheckpointBytes = 4 << 20;
+
+    /// <summary>The result of a unit of 8,192 cells, which is the most that one has.</summary>
+    private const long OneResultBytes = 1 << 20;
 
     private static readonly TimeSpan StoreRetryDelay = TimeSpan.FromMilliseconds(500);
 
     // A null is a tick: time has passed, a checkpoint has ended, or the run was told to drain.
     private readonly Channel<Reply?> events = Channel.CreateUnbounded<Reply?>(new UnboundedChannelOptions { SingleReader = true });
-    private volatile bool draining;
+    private readonly CancellationTokenSource draining = new();
 
     public RunStatus Status { get; } = new(node.Clock);
 
     /// <summary>Hands out no more units, and ends once those that are out have come back and are stored.</summary>
     public void Drain()
     {
-        draining = true;
+        draining.Cancel();
         Tick();
     }
 
@@ -38,7 +47,13 @@ internal sealed class JobRun(string jobId, NodeContext node, WorkerSource worker
         string? failure;
         try
         {
-            failure = await ClaimAndAggregateAsync(stop);
+            using var memory = await AdmitAsync(stop);
+            failure = memory is null ? null : await ClaimAndAggregateAsync(stop);
+        }
+        catch (OutOfMemoryException)
+        {
+            node.Log.OutOfMemory();
+            return;
         }
         catch (Exception error) when (!stop.IsCancellationRequested)
         {
@@ -50,25 +65,44 @@ internal sealed class JobRun(string jobId, NodeContext node, WorkerSource worker
             node.Log.JobFailed(jobId);
     }
 
+    /// <summary>Waits for the memory that the job needs here. Null if it is to wait elsewhere, or for its next wake.</summary>
+    private async Task<IDisposable?> AdmitAsync(CancellationToken stop)
+    {
+        long storedBytes = await PatientlyAsync(() => node.Store.DefinitionBytesAsync(jobId, stop), stop);
+        using var waiting = CancellationTokenSource.CreateLinkedTokenSource(stop, draining.Token);
+        try
+        {
+            return await node.Memory.Jobs.TakeAsync(storedBytes * MemoryBudget.PlanBytesPerStoredByte + OneResultBytes, waiting.Token);
+        }
+        catch (OperationCanceledException)
+        {
+            return null;
+        }
+    }
+
     /// <returns>Why the job has failed, or null.</returns>
     private async Task<string?> ClaimAndAggregateAsync(CancellationToken stop)
     {
         if (await PatientlyAsync(() => node.Store.DefinitionAsync(jobId, stop), stop) is not { } definition)
             return null;
         var plan = node.Planner.Recreate(definition);
-        var version = node.Planner.EngineVersion;
-        if (definition.EngineVersion != version)
-        {
-            if (!await PatientlyAsync(() => node.Store.RestartAsync(jobId, plan.Definition, plan.Units, plan.Cells, stop), stop))
-            {
-                return $"Engine {definition.EngineVersion} computed the cells that are ready, and no node has that version any more. " +
-                    $"Results of different versions are never mixed: submit the job again to run it with engine {version}.";
-            }
-            node.Log.JobRestarted(jobId, version);
-        }
-        return await PatientlyAsync(() => node.Store.ClaimAsync(jobId, version, stop), stop) is { } claim
-            ? await AggregateAsync(plan, claim, stop)
-            : null;
+        var claim = await PatientlyAsync(() => node.Store.ClaimAsync(jobId, stop), stop);
+        if (claim is not null && (claim.EngineVersion != node.Planner.EngineVersion || claim.WholeCells < claim.Frontier.ReadyCells))
+            claim = await RewindAsync(plan, claim, stop);
+        return claim is null ? null : await AggregateAsync(plan, claim, stop);
+    }
+
+    /// <summary>
+    /// Keeps the cells that a client may have read, up to the first that the store has lost, and drops the rest: another version's
+    /// sums must not be added to ours, and its units may be cut differently.
+    /// </summary>
+    private async Task<Claim?> RewindAsync(JobPlan plan, Claim claim, CancellationToken stop)
+    {
+        var definition = plan.Definition.Clone();
+        definition.EngineVersion = node.Planner.EngineVersion;
+        var frontier = Ledger.FrontierAfter(plan, claim.WholeCells);
+        node.Log.JobRewound(jobId, frontier.ReadyCells, definition.EngineVersion);
+        return await PatientlyAsync(() => node.Store.RewindAsync(claim, (definition, plan.Units), frontier, stop), stop);
     }
 
     private async Task<string?> AggregateAsync(JobPlan plan, Claim claim, CancellationToken stop)
@@ -82,55 +116,72 @@ internal sealed class JobRun(string jobId, NodeContext node, WorkerSource worker
             .SetTag("metabridge.job.cells", plan.Cells)
             .SetTag("metabridge.job.resumed_units", ledger.CompletedUnits);
         var traceParent = span?.Id ?? claim.TraceParent;
-        var dispatcher = new Dispatcher(plan.Units, ledger, node, (worker, unit) => _ = CallAsync(worker, unit, traceParent));
+        var suspects = new Suspects(claim);
+        var dispatcher = new Dispatcher(
+            plan, ledger, suspects, node, (worker, unit) => _ = CallAsync(worker, unit, traceParent, alone: suspects.Contains(unit)));
+        node.Memory.LookAhead.Join();
         try
         {
-            await LoopAsync(claim, ledger, dispatcher, stop);
+            await LoopAsync(claim, ledger, suspects, dispatcher, stop);
             if (dispatcher.Failure is not null)
                 span?.SetStatus(ActivityStatusCode.Error);
             return dispatcher.Failure;
         }
         finally
         {
+            node.Memory.LookAhead.Leave();
             foreach (var worker in dispatcher.Workers)
                 _ = ReleaseAsync(worker);
         }
     }
 
-    private async Task LoopAsync(Claim claim, Ledger ledger, Dispatcher dispatcher, CancellationToken stop)
+    private async Task LoopAsync(Claim claim, Ledger ledger, Suspects suspects, Dispatcher dispatcher, CancellationToken stop)
     {
+        Task<bool> SaveLedgerAsync()
+        {
+            dispatcher.SavingBytes = ledger.UnsavedBytes;
+            return SaveAsync(claim, ledger.TakeCheckpoint() with { EndsStall = suspects.ArePassed(ledger.FirstMissing) }, stop);
+        }
+
         await using var timer = node.Clock.CreateTimer(_ => Tick(), null, CheckpointInterval, CheckpointInterval);
         var saving = Task.FromResult(true);
         var lastSave = node.Clock.GetTimestamp();
         for (Reply? reply = null; ; reply = await events.Reader.ReadAsync(stop))
         {
-            dispatcher.Closed |= draining;
+            var isSaved = saving.IsCompleted;
+            if (isSaved && !await saving)
+                return;
+            if (isSaved)
+                dispatcher.SavingBytes = 0;
+
+            dispatcher.Closed |= draining.IsCancellationRequested;
             if (reply is null)
                 dispatcher.Update(workers());
             else
                 dispatcher.Receive(reply);
 
-            if (!saving.IsCompleted)
+            if (!isSaved)
                 continue;
-            if (!await saving)
-                return;
             if (ledger.IsComplete || dispatcher.Failure is not null || (dispatcher.Closed && !dispatcher.HasUnitsOut))
                 break;
-            if (ledger.UnsavedBytes >= CheckpointBytes || (ledger.HasUnsaved && node.Clock.GetElapsedTime(lastSave) >= CheckpointInterval))
+            var isLarge = ledger.UnsavedBytes >= Math.Min(CheckpointBytes, node.Memory.LookAhead.BytesPerJob / 4);
+            var interval = ledger.HasUnsaved ? CheckpointInterval : IdleCheckpointInterval;
+            if ((ledger.HasUnsaved && isLarge) || node.Clock.GetElapsedTime(lastSave) >= interval)
             {
                 lastSave = node.Clock.GetTimestamp();
-                saving = SaveAsync(claim, ledger.TakeCheckpoint(), stop);
+                saving = SaveLedgerAsync();
                 _ = saving.ContinueWith(_ => Tick(), TaskScheduler.Default);
             }
         }
-        if ((ledger.HasUnsaved || ledger.IsComplete) && await SaveAsync(claim, ledger.TakeCheckpoint(), stop) && ledger.IsComplete)
+        if ((ledger.HasUnsaved || ledger.IsComplete) && await SaveLedgerAsync() && ledger.IsComplete)
             node.Log.JobSucceeded(jobId);
     }
 
-    private async Task CallAsync(WorkerNode worker, int unit, string? traceParent)
+    private async Task CallAsync(WorkerNode to, int unit, string? traceParent, bool alone)
     {
-        var outcome = await Outcome.OfCallAsync(() => worker.Worker.RunAsync(jobId, unit, traceParent));
-        events.Writer.TryWrite(new Reply(worker.Name, unit, outcome));
+        var outcome = await Outcome.OfCallAsync(
+            () => alone ? to.Worker.RunAloneAsync(jobId, unit, traceParent) : to.Worker.RunAsync(jobId, unit, traceParent), Outcome.Lost);
+        events.Writer.TryWrite(new Reply(to.Name, unit, outcome));
     }
 
     /// <summary>A worker that misses this drops the plan by itself later.</summary>
@@ -141,7 +192,10 @@ internal sealed class JobRun(string jobId, NodeContext node, WorkerSource worker
     private async Task<bool> SaveAsync(Claim claim, Checkpoint checkpoint, CancellationToken stop)
     {
         var saved = await PatientlyAsync(() => node.Store.SaveAsync(claim, checkpoint, stop), stop);
-        Status.Stored(checkpoint.CompletedUnits);
+        if (saved)
+            Status.Stored(checkpoint.CompletedUnits);
+        else
+            node.Log.CheckpointRefused(jobId);
         return saved;
     }
 

@@ -14,6 +14,11 @@ internal sealed class Ledger
 
     private readonly JobPlan plan;
     private readonly Dictionary<int, byte[]> waiting;
+
+    /// <summary>The cells that were ready at the claim. After an upgrade they can end inside a block, and are not stored again.</summary>
+    private readonly int keptCells;
+
+    private int checkpoints;
     private List<int> unsavedUnits = [];
     private List<StoredBlock> unsavedBlocks = [];
     private long waitingBytes;
@@ -25,6 +30,7 @@ internal sealed class Ledger
     {
         this.plan = plan;
         (mergedUnits, readyCells, partialResult) = claim.Frontier;
+        keptCells = readyCells;
         waiting = claim.Waiting.ToDictionary(unit => unit.Unit, unit => unit.Result);
         waitingBytes = claim.Waiting.Sum(unit => (long)unit.Result.Length + EntryBytes);
     }
@@ -43,6 +49,21 @@ internal sealed class Ledger
 
     /// <summary>The memory that it holds.</summary>
     public long Bytes => waitingBytes + UnsavedBytes + unsavedUnits.Count * sizeof(int);
+
+    /// <summary>Where a job goes on that keeps only its first <paramref name="cells"/> cells: at the block that holds the next.</summary>
+    public static Frontier FrontierAfter(JobPlan plan, int cells)
+    {
+        var (low, high) = (0, plan.Units);
+        while (low < high)
+        {
+            var block = plan.BlockOf(low + (high - low) / 2);
+            if (block.FirstCell + block.Cells <= cells)
+                low = block.FirstUnit + block.Units;
+            else
+                high = block.FirstUnit;
+        }
+        return new Frontier(low, cells, PartialResult: null);
+    }
 
     public bool Has(int unit) => unit < mergedUnits || waiting.ContainsKey(unit);
 
@@ -68,12 +89,15 @@ internal sealed class Ledger
     public Checkpoint TakeCheckpoint()
     {
         var checkpoint = new Checkpoint(
+            ++checkpoints,
             CompletedUnits,
             new Frontier(mergedUnits, readyCells, partialResult),
             unsavedBlocks,
             [.. unsavedUnits.Where(waiting.ContainsKey).Select(unit => new WaitingUnit(unit, waiting[unit]))],
             IsComplete);
-        (unsavedUnits, unsavedBlocks, UnsavedBytes) = ([], [], 0);
+        unsavedUnits = [];
+        unsavedBlocks = [];
+        UnsavedBytes = 0;
         return checkpoint;
     }
 
@@ -87,12 +111,14 @@ internal sealed class Ledger
             return;
         if (block.Units > 1)
             AddBlock(block, partialResult);
-        (readyCells, partialResult) = (block.FirstCell + block.Cells, null);
+        readyCells = block.FirstCell + block.Cells;
+        partialResult = null;
     }
 
     private void AddBlock(Block block, byte[] result)
     {
-        unsavedBlocks.Add(new StoredBlock(block.FirstCell, block.Cells, result));
+        var firstCell = Math.Max(block.FirstCell, keptCells);
+        unsavedBlocks.Add(new StoredBlock(firstCell, block.FirstCell + block.Cells - firstCell, result));
         UnsavedBytes += result.Length + EntryBytes;
     }
 }

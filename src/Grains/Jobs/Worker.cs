@@ -1,3 +1,4 @@
+using MetaBridge.Grains.Memory;
 using MetaBridge.Storage;
 using MetaBridge.Workloads;
 
@@ -7,10 +8,11 @@ namespace MetaBridge.Grains.Jobs;
 internal sealed class Worker : IWorker
 {
     /// <summary>A plan is dropped when its job ends, or after this long unused, in case that word was lost.</summary>
-    private static readonly TimeSpan IdleLimit = TimeSpan.FromMinutes(5);
+    private static readonly TimeSpan IdleLimit = TimeSpan.FromSeconds(15);
 
     private readonly NodeContext node;
     private readonly ComputeThreads threads;
+    private readonly Quarantine quarantine;
     private readonly Dictionary<string, CachedPlan> plans = [];
 
     /// <param name="servesCalls">Whether units must give way to analyses and probes.</param>
@@ -18,32 +20,14 @@ internal sealed class Worker : IWorker
     {
         this.node = node;
         threads = new ComputeThreads("units", threadCount, node.Log, givesWay: servesCalls);
+        quarantine = new Quarantine(node, threads, givesWay: servesCalls);
         node.Instruments.Meter.CreateObservableGauge(
             "metabridge.queue.depth", () => threads.Waiting, "{unit}", "Units waiting for a compute thread on this node.");
     }
 
-    public async Task<Outcome> RunAsync(string jobId, int unit, string? traceParent)
-    {
-        var cached = Find(jobId);
-        Task<Outcome> outcome;
-        // Units that wait for the plan keep their order, since a job's first cells need its first units.
-        await cached.Turn.WaitAsync();
-        try
-        {
-            var plan = await cached.Plan ?? throw new OperationCanceledException();
-            outcome = ComputeAsync(jobId, plan, unit, traceParent, cached.Released.Token);
-        }
-        catch (Exception error)
-        {
-            await ReleaseAsync(jobId);
-            return error is StoreUnavailableException ? Outcome.Interrupted : Outcome.Of(error);
-        }
-        finally
-        {
-            cached.Turn.Release();
-        }
-        return await outcome;
-    }
+    public Task<Outcome> RunAsync(string jobId, int unit, string? traceParent) => RunAsync(jobId, unit, traceParent, alone: false);
+
+    public Task<Outcome> RunAloneAsync(string jobId, int unit, string? traceParent) => RunAsync(jobId, unit, traceParent, alone: true);
 
     public Task ReleaseAsync(string jobId)
     {
@@ -55,21 +39,61 @@ internal sealed class Worker : IWorker
     {
         lock (plans)
         {
-            var idle = plans.Where(entry => node.Clock.GetElapsedTime(entry.Value.LastUse) > IdleLimit).ToList();
+            var idle = plans.Where(entry => entry.Value.Units == 0 && node.Clock.GetElapsedTime(entry.Value.LastUse) > IdleLimit).ToList();
             return Task.WhenAll(idle.Select(entry => ReleaseAsync(entry.Key)));
         }
     }
 
     /// <summary>Finishes the units that have begun, and hands back the rest.</summary>
-    public Task DrainAsync() => threads.CloseAsync();
+    public Task DrainAsync() => Task.WhenAll(threads.CloseAsync(), quarantine.CloseAsync());
 
-    private async Task<Outcome> ComputeAsync(string jobId, JobPlan plan, int unit, string? traceParent, CancellationToken cancellation)
+    private async Task<Outcome> RunAsync(string jobId, int unit, string? traceParent, bool alone)
     {
-        var outcome = await threads.RunAsync(new Work(
+        var cached = Borrow(jobId);
+        try
+        {
+            Task<Outcome> outcome;
+            // Units that wait for the plan keep their order, since a job's first cells need its first units.
+            await cached.Turn.WaitAsync();
+            try
+            {
+                var plan = await cached.Plan ?? throw new OperationCanceledException();
+                outcome = ComputeAsync(jobId, plan, unit, traceParent, alone, cached.Released.Token);
+            }
+            finally
+            {
+                cached.Turn.Release();
+            }
+            return await outcome;
+        }
+        catch (Exception error)
+        {
+            await ReleaseAsync(jobId);
+            return error is StoreUnavailableException ? Outcome.Interrupted : Outcome.Of(error);
+        }
+        finally
+        {
+            Return(cached);
+        }
+    }
+
+    private async Task<Outcome> ComputeAsync(
+        string jobId, JobPlan plan, int unit, string? traceParent, bool alone, CancellationToken cancellation)
+    {
+        var work = new Work(
             jobId,
             () => Instruments.StartSpan("unit", traceParent)?.SetTag("metabridge.job.id", jobId).SetTag("metabridge.unit", unit),
             () => plan.Run(unit, cancellation),
-            cancellation));
+            cancellation)
+        {
+            Limit = node.UnitLimit,
+        };
+        var outcome = await (alone ? quarantine.RunAloneAsync(jobId, unit, work) : threads.RunAsync(work));
+        if (outcome.Kind == OutcomeKind.TimedOut)
+        {
+            node.Log.UnitTimedOut(jobId, unit);
+            return alone ? outcome : await quarantine.CountTimeoutAsync(jobId, unit, outcome);
+        }
         if (outcome.Kind == OutcomeKind.Done)
         {
             node.Instruments.UnitDuration.Record(outcome.Elapsed.TotalSeconds);
@@ -78,27 +102,50 @@ internal sealed class Worker : IWorker
         return outcome;
     }
 
-    private CachedPlan Find(string jobId)
+    private CachedPlan Borrow(string jobId)
     {
         lock (plans)
         {
             if (!plans.TryGetValue(jobId, out var cached))
-                plans[jobId] = cached = new CachedPlan(Task.Run(() => LoadAsync(jobId)), new CancellationTokenSource());
-            cached.LastUse = node.Clock.GetTimestamp();
+            {
+                var released = new CancellationTokenSource();
+                plans[jobId] = cached = new CachedPlan(Task.Run(() => LoadAsync(jobId, released.Token)), released);
+            }
+            cached.Units++;
             return cached;
         }
     }
 
-    /// <summary>Null if the job is gone or belongs to another engine version, whose sums must not be mixed with ours.</summary>
-    private async Task<JobPlan?> LoadAsync(string jobId) =>
-        await node.Store.DefinitionAsync(jobId, CancellationToken.None) is { } definition
-        && definition.EngineVersion == node.Planner.EngineVersion
+    private void Return(CachedPlan cached)
+    {
+        lock (plans)
+        {
+            cached.Units--;
+            cached.LastUse = node.Clock.GetTimestamp();
+        }
+    }
+
+    /// <summary>
+    /// Null if the job is gone, or belongs to another engine version, whose sums must not be mixed with ours. Null too if there is no
+    /// memory for its plan: were its units to wait here, two workers could each hold a job that the other waits for.
+    /// </summary>
+    private async Task<JobPlan?> LoadAsync(string jobId, CancellationToken released)
+    {
+        long storedBytes = await node.Store.DefinitionBytesAsync(jobId, released);
+        if (node.Memory.Plans.TryTake(storedBytes * MemoryBudget.PlanBytesPerStoredByte) is not { } memory)
+            return null;
+        released.Register(memory.Dispose);
+        return await node.Store.DefinitionAsync(jobId, released) is { } definition && definition.EngineVersion == node.Planner.EngineVersion
             ? node.Planner.Recreate(definition)
             : null;
+    }
 
     private sealed record CachedPlan(Task<JobPlan?> Plan, CancellationTokenSource Released)
     {
         public SemaphoreSlim Turn { get; } = new(1);
+
+        /// <summary>Units that are waiting or running.</summary>
+        public int Units { get; set; }
 
         public long LastUse { get; set; }
     }

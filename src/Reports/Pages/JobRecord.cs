@@ -29,7 +29,7 @@ internal sealed record JobRecord(Job Job, long Cells)
 
     public IEnumerable<(string, string?)> Facts =>
     [
-        ("Engine version", UserText.Clean(Job.EngineVersion)),
+        ("Engine version", UserText.Clean(Job.EngineVersions())),
         ("Job", UserText.Clean(Job.Id)),
         ("Submitted", Job.CreateTime?.ToDateTime().ToString("yyyy-MM-dd HH:mm:ss 'UTC'", CultureInfo.InvariantCulture)),
         ("Cells", $"{Numbers.Count(Cells)} of {Numbers.Count(Job.Progress.TotalCells)}"),

@@ -9,7 +9,7 @@ namespace MetaBridge.Harness;
 /// <summary>A process whose output is kept, and which ends with its owner.</summary>
 internal sealed class ChildProcess : IAsyncDisposable
 {
-    public const int Interrupt = 2, Quit = 3, Kill = 9, Terminate = 15;
+    public const int HangUp = 1, Interrupt = 2, Quit = 3, Kill = 9, Terminate = 15;
 
     private readonly StringBuilder output = new();
 
@@ -86,10 +86,15 @@ internal sealed class ChildProcess : IAsyncDisposable
     {
         if (signal == Kill || OperatingSystem.IsWindows())
             Process.Kill();
-        else if (!Process.HasExited)
-            _ = SendSignal(Process.Id, signal);
+        else
+            Signal(signal);
         return ExitAsync();
     }
+
+    /// <summary>Stops the process where it is, as a paused machine or a cut cable does. Linux's numbers for SIGSTOP and SIGCONT.</summary>
+    public void Freeze() => Signal(19);
+
+    public void Thaw() => Signal(18);
 
     public async ValueTask DisposeAsync()
     {
@@ -99,6 +104,12 @@ internal sealed class ChildProcess : IAsyncDisposable
 
     [DllImport("libc", EntryPoint = "kill")]
     private static extern int SendSignal(int process, int signal);
+
+    private void Signal(int signal)
+    {
+        if (!Process.HasExited)
+            _ = SendSignal(Process.Id, signal);
+    }
 
     private void Keep(object sender, DataReceivedEventArgs line)
     {

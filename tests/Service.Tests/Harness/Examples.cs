@@ -29,6 +29,16 @@ internal static class Examples
         return request;
     }
 
+    /// <summary>The migraine trials, with the source's repeated until there are so many studies in all.</summary>
+    public static AnalyzeRequest ManyStudies(int count)
+    {
+        var request = Migraine();
+        var source = request.SourceStudies.ToList();
+        for (var study = source.Count; study < count - request.TargetStudies.Count; study++)
+            request.SourceStudies.Add(new Study(source[study % source.Count]) { Label = $"Trial {study}" });
+        return request;
+    }
+
     /// <summary>The paper's 8 scenarios and 11 weightings.</summary>
     public static Job PaperSimulation(long replicates)
     {

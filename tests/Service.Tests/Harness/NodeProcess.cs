@@ -6,9 +6,9 @@ namespace MetaBridge.Harness;
 /// <summary>A <c>metabridge serve</c> process.</summary>
 internal sealed partial class NodeProcess(ChildProcess child, Client client) : IAsyncDisposable
 {
-    /// <summary>The executable to run: by default the one built beside this assembly.</summary>
-    public static string Program { get; set; } = Path.Combine(
-        AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "metabridge.exe" : "metabridge");
+    /// <summary>The executable to run: that in METABRIDGE_UNDER_TEST, or else the one built beside this assembly.</summary>
+    public static string Program { get; set; } = Environment.GetEnvironmentVariable("METABRIDGE_UNDER_TEST")
+        ?? Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "metabridge.exe" : "metabridge");
 
     public ChildProcess Child => child;
 

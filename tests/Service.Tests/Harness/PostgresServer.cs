@@ -11,8 +11,7 @@ internal sealed class PostgresServer : IAsyncDisposable
     /// <summary>PostgreSQL refuses to run as root.</summary>
     private static readonly string? User = Environment.IsPrivilegedProcess ? "postgres" : null;
 
-    private readonly TemporaryFolder folder = new();
-    private readonly int port = ChildProcess.FreePort();
+    private TemporaryFolder folder = new();
     private ChildProcess? server;
     private int databases;
 
@@ -21,11 +20,11 @@ internal sealed class PostgresServer : IAsyncDisposable
         (Directory.Exists(DebianFolder) ? Directory.GetFiles(DebianFolder, "initdb", SearchOption.AllDirectories).Max() : null)
         ?? ChildProcess.OnPath("initdb"));
 
+    public int Port { get; } = ChildProcess.FreePort();
+
     public static async Task<PostgresServer> CreateAsync()
     {
-        var postgres = new PostgresServer();
-        if (User is not null)
-            await ChildProcess.RunAsync(new ProcessStartInfo("chown", [User, postgres.folder.Path]));
+        var postgres = await EmptyAsync();
         await ChildProcess.RunAsync(
             postgres.Program("initdb", "--username=metabridge", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync"));
         await postgres.StartAsync();
@@ -42,10 +41,30 @@ internal sealed class PostgresServer : IAsyncDisposable
         return ConnectionString(name);
     }
 
-    public Task StartAsync()
+    /// <summary>A server that is not started, with all that this one has committed so far.</summary>
+    public async Task<PostgresServer> CopyAsync()
     {
-        server = new ChildProcess(Program("postgres", "-h", "127.0.0.1", "-p", $"{port}", "-k", ""));
-        return server.PrintedAsync("ready to accept connections");
+        var copy = await EmptyAsync();
+        await ChildProcess.RunAsync(copy.Program(
+            "pg_basebackup", "-h", "127.0.0.1", "-p", $"{Port}", "-U", "metabridge", "--checkpoint=fast", "--no-sync", "--no-manifest"));
+        return copy;
+    }
+
+    /// <summary>Crashes, and starts on the same port with the data of an earlier copy, as when a standby that lags takes over.</summary>
+    public async Task FailOverToAsync(PostgresServer copy)
+    {
+        await CrashAsync();
+        (folder, copy.folder) = (copy.folder, folder);
+        await StartAsync();
+    }
+
+    /// <param name="asStandby">Whether it only answers reads.</param>
+    public Task StartAsync(bool asStandby = false)
+    {
+        if (asStandby)
+            File.WriteAllText(folder.PathOf("standby.signal"), "");
+        server = new ChildProcess(Program("postgres", "-h", "127.0.0.1", "-p", $"{Port}", "-k", ""));
+        return server.PrintedAsync(asStandby ? "ready to accept read-only connections" : "ready to accept connections");
     }
 
     /// <summary>Stops it with no checkpoint, so that the next start has to recover from the log.</summary>
@@ -63,7 +82,15 @@ internal sealed class PostgresServer : IAsyncDisposable
         folder.Dispose();
     }
 
-    private string ConnectionString(string database) => $"Host=127.0.0.1;Port={port};Database={database};Username=metabridge";
+    private static async Task<PostgresServer> EmptyAsync()
+    {
+        var postgres = new PostgresServer();
+        if (User is not null)
+            await ChildProcess.RunAsync(new ProcessStartInfo("chown", [User, postgres.folder.Path]));
+        return postgres;
+    }
+
+    private string ConnectionString(string database) => $"Host=127.0.0.1;Port={Port};Database={database};Username=metabridge";
 
     private ProcessStartInfo Program(string name, params string[] arguments) =>
         new(

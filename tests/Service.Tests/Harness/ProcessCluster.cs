@@ -4,9 +4,10 @@ namespace MetaBridge.Harness;
 internal sealed class ProcessCluster(IReadOnlyDictionary<string, string>? environment = null) : IAsyncDisposable
 {
     private readonly List<NodeProcess> started = [];
-    private string database = "";
 
     public PostgresServer Postgres { get; private set; } = null!;
+
+    public string Database { get; private set; } = "";
 
     public RedisServer Redis { get; } = new();
 
@@ -20,7 +21,7 @@ internal sealed class ProcessCluster(IReadOnlyDictionary<string, string>? enviro
     public async Task StartAsync()
     {
         Postgres = await PostgresServer.CreateAsync();
-        database = await Postgres.NewDatabaseAsync();
+        Database = await Postgres.NewDatabaseAsync();
         await Redis.StartAsync();
         await ReplaceLostNodesAsync();
     }
@@ -29,11 +30,10 @@ internal sealed class ProcessCluster(IReadOnlyDictionary<string, string>? enviro
     public async Task ReplaceLostNodesAsync()
     {
         Workers.RemoveAll(worker => worker.Child.Process.HasExited);
-        var gateway = Gateway is { Child.Process.HasExited: false } ? Task.FromResult(Gateway) : StartNodeAsync("gateway");
-        var workers = Task.WhenAll(Enumerable.Range(0, 2 - Workers.Count).Select(_ => StartNodeAsync("worker")));
-        await Task.WhenAll(gateway, workers);
-        Gateway = await gateway;
-        Workers.AddRange(await workers);
+        var roles = Enumerable.Repeat("worker", 2 - Workers.Count).ToList();
+        if (Gateway is not { Child.Process.HasExited: false })
+            roles.Add("gateway");
+        await Task.WhenAll(roles.Select(StartNodeAsync));
     }
 
     /// <summary>The worker that holds the job's aggregation grain, by its log.</summary>
@@ -49,12 +49,17 @@ internal sealed class ProcessCluster(IReadOnlyDictionary<string, string>? enviro
             await Postgres.DisposeAsync();
     }
 
-    private async Task<NodeProcess> StartNodeAsync(string role)
+    private async Task StartNodeAsync(string role)
     {
         var node = await NodeProcess.ServeAsync(
-            ["--role", role, "--threads", "1", "--database", database, "--redis", Redis.Address], environment);
+            ["--role", role, "--threads", "1", "--database", Database, "--redis", Redis.Address], environment);
         lock (started)
+        {
             started.Add(node);
-        return node;
+            if (role == "gateway")
+                Gateway = node;
+            else
+                Workers.Add(node);
+        }
     }
 }

@@ -1,0 +1,131 @@
+using System.Net;
+using System.Net.Http.Json;
+using System.Text;
+using Google.Protobuf;
+using Grpc.Core;
+using MetaBridge.Gateway;
+using MetaBridge.Gateway.Intake;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using static MetaBridge.Service.Tests.ScriptedEngine;
+using static MetaBridge.Service.Tests.TestServer;
+
+namespace MetaBridge.Service.Tests;
+
+/// <summary>A server with a budget so small that a test can fill it.</summary>
+public sealed class AdmissionTests
+{
+    private const long Budget = 20 << 20;
+
+    /// <summary>Two of these fit at once.</summary>
+    private static readonly AnalyzeRequest Large = Examples.ManyStudies(2500);
+
+    private readonly ScriptedEngine engine = new();
+
+    [Fact]
+    public async Task While_memory_is_taken_a_large_call_is_told_when_to_come_back_and_a_small_one_is_answered()
+    {
+        var (taken, release) = (new TaskCompletionSource(), new TaskCompletionSource());
+        await using var server = await StartAsync(
+            memory: Budget, memoryPatience: TimeSpan.FromMilliseconds(50), routes: routes => routes.MapGet("/hold", async http =>
+            {
+                await Caller.Of(http).ReserveMemoryAsync(Budget);
+                taken.SetResult();
+                await release.Task;
+            }));
+        var client = server.Client;
+        Task<HttpResponseMessage> PostAsync() => client.Http.PostAsync(
+            "/v1/analyses", new StringContent(JsonFormatter.Default.Format(Large), Encoding.UTF8, "application/json"));
+        var holding = client.Http.GetAsync("/hold");
+        await taken.Task.WaitAsync(Wait.Limit);
+
+        var refused = await PostAsync();
+
+        Assert.Equal((HttpStatusCode.TooManyRequests, TimeSpan.FromSeconds(5)), (refused.StatusCode, refused.Headers.RetryAfter.Delta));
+        await RefusedAsync(StatusCode.ResourceExhausted, "QUEUE_FULL", async () => await client.Analyses.AnalyzeAsync(Large));
+        Assert.Equal(4, (await client.Analyses.AnalyzeAsync(Examples.Migraine())).Models.Count);
+        release.SetResult();
+        await holding;
+        await Wait.UntilAsync(async () => (await PostAsync()).IsSuccessStatusCode, () => "the memory to come back");
+    }
+
+    [Fact]
+    public async Task A_stream_and_calls_on_one_connection_take_turns_in_the_same_memory()
+    {
+        await using var server = await StartAsync(memory: Budget);
+        using var stream = server.Client.Analyses.AnalyzeMany(Client.Limited);
+        var answers = stream.ResponseStream.ReadAllAsync().CountAsync(answer => answer.Response is not null).AsTask();
+
+        var calls = Task.WhenAll(Enumerable.Range(0, 12).Select(_ => server.Client.Analyses.AnalyzeAsync(Large).ResponseAsync));
+        for (var request = 0; request < 6; request++)
+            await stream.RequestStream.WriteAsync(Large);
+        await stream.RequestStream.CompleteAsync();
+
+        Assert.Equal(6, await answers);
+        Assert.Single((await calls).Distinct());
+    }
+
+    [Fact]
+    public async Task Another_projects_route_has_the_size_limit_and_the_APIs_refusals()
+    {
+        await using var server = await StartAsync(megabytes: 1, routes: routes => routes.MapPost(
+            "/upload", async http => await Caller.Of(http).Jobs.GetAsync(await http.Request.ReadFromJsonAsync<string>(), default)));
+
+        var unknown = await server.Client.Http.PostAsJsonAsync("/upload", "0123456789abcdef");
+        var large = await server.Client.Http.PostAsJsonAsync("/upload", new string('x', 1 << 20));
+
+        Assert.Equal((HttpStatusCode.NotFound, HttpStatusCode.RequestEntityTooLarge), (unknown.StatusCode, large.StatusCode));
+        Assert.Contains("JOB_NOT_FOUND", await unknown.Content.ReadAsStringAsync());
+    }
+
+    [Fact]
+    public async Task Jobs_that_do_not_fit_stay_queued_until_others_end()
+    {
+        await using var server = await StartAsync(engine.Planner, memory: Budget);
+        using var gate = engine.Hold((_, _) => true);
+        var ids = new List<string>();
+        for (var job = 0; job < 6; job++)
+            ids.Add((await server.Client.SubmitAsync(Request(2, 2))).Id);
+
+        // Jobs have 3 MB of this budget, and each takes a little over 1 MB.
+        await Wait.UntilAsync(async () => await server.Client.MetricAsync("metabridge_jobs", "running") >= 2, () => "two jobs to run");
+        Assert.InRange(await server.Client.MetricAsync("metabridge_jobs", "queued"), 3, 4);
+        gate.Open();
+
+        foreach (var id in ids)
+            Assert.Equal(Expected(2, 2), await TextsAsync(server.Client.Stream(id)));
+    }
+
+    [Fact]
+    public async Task Running_out_of_memory_is_not_the_jobs_fault()
+    {
+        await using var server = await StartAsync(engine.Planner);
+        var tries = 0;
+        engine.OnUnit = (_, unit, _) =>
+        {
+            if (unit == 1 && Interlocked.Increment(ref tries) <= 5)
+                throw new InsufficientMemoryException();
+        };
+
+        var job = await server.Client.SubmitAsync(Request(2, 2));
+
+        Assert.Equal(Expected(2, 2), await TextsAsync(server.Client.Stream(job.Id)));
+    }
+
+    [Fact]
+    public void A_requests_messages_are_counted_alike_in_protobuf_and_JSON_and_any_bytes_can_be_sized()
+    {
+        var bytes = Examples.Migraine().ToByteArray();
+        var json = Encoding.UTF8.GetBytes(JsonFormatter.Default.Format(Examples.Migraine()));
+
+        // 23 studies, each with its counts. JSON has braces around the whole too.
+        Assert.Equal(bytes.Length * 8 + 46 * 512, RequestSize.OfProtobuf(bytes, AnalyzeRequest.Descriptor));
+        Assert.Equal(json.Length * 8 + 47 * 512, RequestSize.OfJson(json));
+        var random = new Random(1);
+        for (var trial = 0; trial < 2000; trial++)
+        {
+            bytes[random.Next(bytes.Length)] = (byte)random.Next(256);
+            Assert.InRange(RequestSize.OfProtobuf(bytes, AnalyzeRequest.Descriptor), bytes.Length * 8, bytes.Length * (8 + 512));
+        }
+    }
+}

@@ -1,0 +1,118 @@
+using System.Diagnostics;
+using Grpc.Core;
+using MetaBridge.Gateway;
+using MetaBridge.Storage;
+using Microsoft.Extensions.DependencyInjection;
+using Orleans.Configuration;
+
+namespace MetaBridge.Service.Tests;
+
+/// <summary>What an operator sets and runs.</summary>
+public sealed class OperatorTests : IDisposable
+{
+    private readonly TemporaryFolder folder = new();
+
+    [Fact]
+    public async Task A_backup_of_a_running_server_restores_its_jobs_and_replaces_nothing()
+    {
+        var (live, restored) = (folder.PathOf("live"), Directory.CreateDirectory(folder.PathOf("restored")).FullName);
+        var file = Path.Combine(restored, SqliteDatabase.FileName);
+        await using var server = await NodeProcess.ServeAsync(["--data-dir", live]);
+        var id = (await server.Client.SubmitAsync(Examples.MigraineGrid(3, 3, 3))).Id;
+        var cells = await Client.BytesOfAsync(server.Client.Stream(id));
+
+        Assert.Equal((0, $"Copied 1 job to {file}."), await RunAsync("backup", file, "--data-dir", live));
+
+        Assert.Equal([file], Directory.GetFiles(restored));
+        Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(file) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+        Assert.True(await RunAsync("backup", file, "--data-dir", live) is (1, var exists) && exists.Contains("replaces nothing"));
+        Assert.True(await RunAsync("backup", $"{file}2", "--data-dir", folder.Path) is (1, var none) && none.Contains("no job store"));
+        await using var second = await NodeProcess.ServeAsync(["--data-dir", restored]);
+        Assert.Equal(cells, await Client.BytesOfAsync(second.Client.Stream(id)));
+    }
+
+    [Fact]
+    public async Task A_key_at_its_quota_has_room_again_when_its_job_has_expired()
+    {
+        using var saboteur = new Saboteur();
+        await using var server = await NodeProcess.ServeAsync(
+            ["--data-dir", folder.Path, "--max-stored-cells", "50", "--retention", "1s"], saboteur.Environment);
+        var client = server.Client;
+        var grid = Examples.MigraineGrid(3, 3, 3);
+        saboteur.Hold();
+        var id = (await client.SubmitAsync(grid)).Id;
+
+        await TestServer.RefusedAsync(StatusCode.ResourceExhausted, "QUOTA_EXCEEDED", () => client.SubmitAsync(grid));
+        saboteur.Relent();
+        await server.Child.PrintedAsync("past the retention time");
+
+        await TestServer.RefusedAsync(StatusCode.NotFound, "JOB_NOT_FOUND", () => client.GetAsync(id));
+        Assert.Equal(27, (await client.SubmitAsync(grid)).Progress.TotalCells);
+    }
+
+    [Fact]
+    public async Task SIGHUP_leaves_no_temporary_store_behind()
+    {
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "It needs GNU env.");
+        var request = folder.PathOf("endless.json");
+        await File.WriteAllTextAsync(request, Examples.PaperSimulation(100_000_000).Simulation.ToString());
+        var temporary = Directory.CreateDirectory(folder.PathOf("tmp")).FullName;
+        // A test run under nohup would pass on that the signal is to be ignored.
+        var start = new ProcessStartInfo(
+            "env", ["--default-signal=HUP", NodeProcess.Program, "simulate", request, "--threads", "1"]);
+        start.Environment["TMPDIR"] = temporary;
+        await using var command = new ChildProcess(start);
+        await command.PrintedAsync("Seed");
+        Assert.NotEmpty(Directory.GetDirectories(temporary, "metabridge-*"));
+
+        await command.EndAsync(ChildProcess.HangUp);
+
+        Assert.Empty(Directory.GetDirectories(temporary, "metabridge-*"));
+    }
+
+    [Fact]
+    public async Task Each_signal_goes_to_its_own_endpoint()
+    {
+        await using var common = await OtlpSink.StartAsync();
+        await using var own = await OtlpSink.StartAsync();
+        string[] signals = ["traces", "metrics", "logs"];
+        var environment = new Dictionary<string, string>(common.Environment) { ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "grpc" };
+        foreach (var signal in signals)
+        {
+            var prefix = $"OTEL_EXPORTER_OTLP_{signal.ToUpperInvariant()}";
+            environment[$"{prefix}_ENDPOINT"] = $"{own.Environment["OTEL_EXPORTER_OTLP_ENDPOINT"]}/v1/{signal}";
+            environment[$"{prefix}_PROTOCOL"] = "http/protobuf";
+        }
+        await using var server = await NodeProcess.ServeAsync(["--data-dir", folder.Path], environment);
+        await server.Client.WatchAsync((await server.Client.SubmitAsync(Examples.MigraineGrid(2, 2, 2))).Id);
+
+        await server.Child.EndAsync(ChildProcess.Terminate);
+
+        Assert.All(signals, signal => Assert.NotEmpty(own.Bodies(signal)));
+    }
+
+    [Fact]
+    public async Task A_node_that_falls_silent_is_suspected_within_six_seconds()
+    {
+        Installed.Require("PostgreSQL", PostgresServer.Programs);
+        Installed.Require("Redis", RedisServer.Program);
+        await using var postgres = await PostgresServer.CreateAsync();
+        await using var redis = new RedisServer();
+        await redis.StartAsync();
+        var options = new NodeOptions { GrpcPort = 0, HttpPort = 0, Database = await postgres.NewDatabaseAsync(), Redis = redis.Address };
+        ClusterMembershipOptions used = null;
+
+        await using var node = await ServerNode.StartAsync(
+            options, builder => builder.Services.PostConfigure<ClusterMembershipOptions>(membership => used = membership), default);
+
+        Assert.InRange((used.MaxProbeTimeout * used.NumMissedProbesLimit).TotalSeconds, 1, 6);
+    }
+
+    public void Dispose() => folder.Dispose();
+
+    private static async Task<(int Status, string Output)> RunAsync(params string[] arguments)
+    {
+        await using var child = NodeProcess.Launch(arguments);
+        return (await child.ExitAsync(), child.Output.Trim());
+    }
+}

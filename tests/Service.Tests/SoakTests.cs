@@ -1,0 +1,184 @@
+using System.Diagnostics;
+using Google.Protobuf;
+using Grpc.Core;
+
+namespace MetaBridge.Service.Tests;
+
+/// <summary>
+/// Draws faults at random on a real cluster while jobs run and are read. No job may fail, hang or be lost, and every cell that is read
+/// must be that of an undisturbed run. SOAK_SECONDS and SOAK_SEED set the length and the draws; the timing is the machine's own.
+/// </summary>
+[Collection(nameof(ProcessCluster))]
+public sealed class SoakTests : IAsyncDisposable
+{
+    private const int JobsAtOnce = 3;
+
+    private readonly ProcessCluster cluster = new();
+    private readonly Random random = new(Setting("SOAK_SEED", 1));
+    private readonly List<SoakJob> jobs = [];
+    private readonly List<(Job Request, List<ByteString> Cells)> requests = [];
+
+    [Fact]
+    public async Task Every_job_ends_whole_whatever_is_drawn()
+    {
+        Installed.Require("PostgreSQL", PostgresServer.Programs);
+        Installed.Require("Redis", RedisServer.Program);
+        Assert.SkipUnless(OperatingSystem.IsLinux(), "It sends Linux's SIGSTOP.");
+        foreach (var request in new[] { Examples.PaperSimulationOf(coreSeconds: 2), Examples.MigraineGrid(80, 80, 3) })
+            requests.Add((request, await Undisturbed.CellsAsync(request)));
+        await cluster.StartAsync();
+        var output = TestContext.Current.TestOutputHelper;
+        try
+        {
+            var drawn = await DrawFaultsAsync(TimeSpan.FromSeconds(Setting("SOAK_SECONDS", 20)), output);
+            await Wait.UntilAsync(async () => await MendAsync() && jobs.TrueForAll(job => job.Reading.IsCompleted), () => "the jobs to end");
+            await Task.WhenAll(jobs.Select(job => job.Reading));
+            // A failover can set back a job that had been read to its end.
+            var states = new List<JobState>();
+            foreach (var job in jobs.Where(job => !job.IsLost))
+                states.Add(await job.ReadAsync());
+            Assert.Contains(JobState.Succeeded, states);
+            output.WriteLine($"{drawn.Count} faults: {Tally(drawn)}");
+            output.WriteLine($"{jobs.Count} jobs: {Tally(states)}; {jobs.Count(job => job.IsLost)} never reached the standby");
+        }
+        catch
+        {
+            output.WriteLine(cluster.Output);
+            throw;
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        jobs.ForEach(job => job.Dispose());
+        await cluster.DisposeAsync();
+    }
+
+    private static int Setting(string name, int usual) =>
+        Environment.GetEnvironmentVariable(name) is { Length: > 0 } text ? int.Parse(text, null) : usual;
+
+    private static string Tally<T>(List<T> all) =>
+        string.Join(", ", all.CountBy(item => $"{item}").OrderBy(count => count.Key).Select(count => $"{count.Value} {count.Key}"));
+
+    private async Task<List<string>> DrawFaultsAsync(TimeSpan length, ITestOutputHelper output)
+    {
+        (string Name, Func<Task> Strike)[] faults =
+        [
+            ("worker killed", () => AnyWorker().EndAsync(ChildProcess.Kill)),
+            ("worker drained", () => AnyWorker().EndAsync(ChildProcess.Terminate)),
+            ("worker frozen", () => FreezeAsync(AnyWorker())),
+            ("gateway killed", () => cluster.Gateway.Child.EndAsync(ChildProcess.Kill)),
+            ("gateway frozen", () => FreezeAsync(cluster.Gateway.Child)),
+            ("all nodes killed", KillAllAsync),
+            ("PostgreSQL restarted", RestartPostgresAsync),
+            ("PostgreSQL rolled back", RollBackAsync),
+            ("Redis restarted empty", RestartRedisAsync),
+            ("job cancelled", CancelAsync),
+        ];
+        var drawn = new List<string>();
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < length;)
+        {
+            await Wait.UntilAsync(MendAsync, () => "the cluster to be whole");
+            await Task.WhenAll(jobs.Where(job => job.Reading.IsFaulted).Select(job => job.Reading));
+            while (jobs.Count(job => !job.Reading.IsCompleted) < JobsAtOnce)
+                await SubmitAsync();
+            await PauseAsync(mostSeconds: 1.5);
+            var (name, strike) = faults[random.Next(faults.Length)];
+            output.WriteLine($"{DateTime.UtcNow:HH:mm:ss} {name}");
+            drawn.Add(name);
+            await strike();
+        }
+        return drawn;
+    }
+
+    private ChildProcess AnyWorker() => cluster.Workers[random.Next(cluster.Workers.Count)].Child;
+
+    private Task PauseAsync(double mostSeconds) => Task.Delay(TimeSpan.FromSeconds(mostSeconds * random.NextDouble()));
+
+    /// <summary>Does a supervisor's work. False if a node ended as it started, as one does that is voted out by then.</summary>
+    private async Task<bool> MendAsync()
+    {
+        try
+        {
+            await cluster.ReplaceLostNodesAsync();
+            return true;
+        }
+        catch (InvalidOperationException ended)
+        {
+            TestContext.Current.TestOutputHelper.WriteLine(ended.Message);
+            return false;
+        }
+    }
+
+    /// <summary>Repeats a call through the faults, as the API's documentation tells a client to.</summary>
+    private async Task<T> PersistAsync<T>(Func<Client, Task<T>> call)
+    {
+        T result = default;
+        await Wait.UntilAsync(
+            async () =>
+            {
+                try
+                {
+                    await MendAsync();
+                    result = await call(cluster.Gateway.Client);
+                    return true;
+                }
+                catch (RpcException error) when (SoakJob.IsPassing(error))
+                {
+                    return false;
+                }
+            },
+            () => "an answer");
+        return result;
+    }
+
+    private async Task<SoakJob> SubmitAsync()
+    {
+        var (template, cells) = requests[jobs.Count % requests.Count];
+        var request = template.Clone();
+        request.Simulation?.RequestId = $"{jobs.Count}";
+        request.Sensitivity?.RequestId = $"{jobs.Count}";
+        jobs.Add(new SoakJob(cluster, (await PersistAsync(client => client.SubmitAsync(request))).Id, cells));
+        return jobs[^1];
+    }
+
+    private async Task CancelAsync()
+    {
+        var job = jobs.FindLast(job => !job.IsLost);
+        job.IsCancelled = true;
+        await PersistAsync(client => client.Jobs.CancelJobAsync(new CancelJobRequest { Id = job.Id }).ResponseAsync);
+    }
+
+    /// <summary>For long enough to be voted out in about half of the draws.</summary>
+    private async Task FreezeAsync(ChildProcess node)
+    {
+        node.Freeze();
+        await PauseAsync(mostSeconds: 14);
+        node.Thaw();
+    }
+
+    private async Task KillAllAsync() =>
+        await Task.WhenAll(cluster.Workers.Append(cluster.Gateway).Select(node => node.Child.EndAsync(ChildProcess.Kill)));
+
+    private async Task RestartPostgresAsync()
+    {
+        await cluster.Postgres.CrashAsync();
+        await PauseAsync(mostSeconds: 3);
+        await cluster.Postgres.StartAsync();
+    }
+
+    private async Task RestartRedisAsync()
+    {
+        await cluster.Redis.CrashAsync();
+        await PauseAsync(mostSeconds: 3);
+        await cluster.Redis.StartAsync();
+    }
+
+    private async Task RollBackAsync()
+    {
+        await using var standby = await cluster.Postgres.CopyAsync();
+        (await SubmitAsync()).IsLost = true;
+        await PauseAsync(mostSeconds: 3);
+        await cluster.Postgres.FailOverToAsync(standby);
+    }
+}
