@@ -65,23 +65,71 @@ internal sealed class Arbitrary(int seed)
         var prior = new Prior(Weights(), EffectPrior.Mixture(Effect()), Heterogeneity(family)(1));
         var measure = OneOf(BinaryMeasure.OddsRatio, BinaryMeasure.RiskRatio);
         int sources = OneOf(1, 3, 10, 40);
-        var source = random.Next(4) == 0 ? new ObservedStudies(Studies(sources, 0.2)) : Drawn(sources);
+        var source = random.Next(4) == 0 ? StudyDesign.Observed(Studies(sources, 0.2)) : Drawn(sources, measure);
         var success = new SuccessRule(OneOf(Direction.Above, Direction.Below), Between(-0.3, 0.5), 0.9);
-        var design = new Simulation(source, Drawn(OneOf(1, 2, 3, 8)), prior, [Weights(), Weights(), new(1, 0, 0, 1)], Interval(), success);
-        return (design, random.Next(4) == 0
-            ? new DesignPrior(prior, (source as ObservedStudies)?.Studies)
-            : new FixedTruth(new(0.2, OneOf(0, 0.2)), new(OneOf(0.2, 0.7, 1.3, -1.5), OneOf(0, 0.2, 0.6))));
+        var target = Drawn(OneOf(1, 2, 3, 8), measure);
+        var design = new Simulation(source, target, prior, [Weights(), Weights(), new(1, 0, 0, 1)], Interval(), success);
+        return (design, Truth(design));
+    }
 
-        StudyDesign Drawn(int count)
+    /// <summary>The same, often of the trial, with fixed tau, a source prior, earlier trials, any arms and two rules.</summary>
+    public (Simulation Design, Truth Truth) Submission(int family)
+    {
+        var heterogeneity = random.Next(4) == 0 ? HeterogeneityPrior.Fixed(OneOf(0, Between(0, 0.5))) : Heterogeneity(family)(1);
+        var prior = new Prior(Weights(), EffectPrior.Mixture(Effect()), heterogeneity);
+        var source = random.Next(3) switch
         {
-            double lower = LogBetween(0.04, 0.4);
-            return random.Next(3) switch
-            {
-                0 => new UniformErrorStudies(count, lower, lower * Between(1, 6)),
-                1 => new FixedErrorStudies([.. Enumerable.Range(0, count).Select(_ => LogBetween(0.05, 1))]),
-                _ => new BinaryStudies(
-                    measure, Between(0.03, 0.3), [.. Enumerable.Range(0, count).Select(_ => random.Next(10, 400))], OneOf(false, true)),
-            };
+            0 => StudyDesign.SourcePrior(EffectPrior.Mixture(Effect())),
+            1 => StudyDesign.Observed(Studies(OneOf(1, 3, 10, 40), 0.2)),
+            _ => Drawn(OneOf(1, 3, 10), BinaryMeasure.OddsRatio),
+        };
+        var target = random.Next(4) switch
+        {
+            0 => StudyDesign.Proportions(random.Next(5, 300)),
+            1 => StudyDesign.BinaryTrials(
+                BinaryMeasure.RiskRatio, Between(0.02, 0.3), [80, 20], [40, random.Next(3, 60)], OneOf(false, true)),
+            _ => Drawn(OneOf(1, 1, 3), BinaryMeasure.OddsRatio),
+        };
+        target = random.Next(3) == 0 ? target.After(Studies(OneOf(1, 4), 0.5)) : target;
+        var success = new SuccessRule(Direction.Above, Between(-0.3, 0.5), 0.9) { Also = [new(Direction.Below, Between(0, 2), 0.5)] };
+        var design = new Simulation(source, target, prior, [Weights(), Weights(), new(1, 0, 0, 1)], Interval(), success)
+        {
+            Estimand = OneOf(Estimand.Trial, Estimand.Trial, Estimand.PopulationMean),
+        };
+        return (design, Truth(design));
+    }
+
+    /// <summary>Thirteen studies whose populations are up to 1,000 standard errors apart, with M1 and M2 each forced on them.</summary>
+    public (Simulation Design, Truth Truth) Conflict(int family)
+    {
+        var prior = new Prior(Weights(), EffectPrior.Normal(0, OneOf(2, 50, 1000)), Heterogeneity(family)(OneOf(1, 0.1)));
+        double error = LogBetween(0.03, 0.3);
+        int sources = OneOf(1, 6, 10, 12);
+        StudyDesign Studies(int count) => StudyDesign.UniformErrors(count, error, OneOf(1, 5) * error);
+        var design = new Simulation(Studies(sources), Studies(13 - sources), prior, [new(1, 0, 0, 0), new(0, 1, 0, 0)], Interval(), null)
+        {
+            Estimand = OneOf(Estimand.Trial, Estimand.PopulationMean),
+        };
+        return (design, Engine.Truth.Fixed(new(0, OneOf(0, 0.2)), new(error * LogBetween(10, 1000), OneOf(0, 0.2, 3))));
+    }
+
+    private Truth Truth(Simulation design) => random.Next(4) == 0
+        ? Engine.Truth.FromPrior(design.Prior, design.Source, design.Target)
+        : Engine.Truth.Fixed(new(0.2, OneOf(0, 0.2)), new(OneOf(0.2, 0.7, 1.3, -1.5), OneOf(0, 0.2, 0.6)));
+
+    private StudyDesign Drawn(int count, BinaryMeasure measure)
+    {
+        double lower = LogBetween(0.04, 0.4);
+        switch (random.Next(3))
+        {
+            case 0:
+                return StudyDesign.UniformErrors(count, lower, lower * Between(1, 6));
+            case 1:
+                return StudyDesign.FixedErrors([.. Enumerable.Range(0, count).Select(_ => LogBetween(0.05, 1))]);
+            default:
+                double risk = Between(0.03, 0.3);
+                int[] patients = [.. Enumerable.Range(0, count).Select(_ => random.Next(10, 400))];
+                return StudyDesign.BinaryTrials(measure, risk, patients, patients, OneOf(false, true));
         }
     }
 }

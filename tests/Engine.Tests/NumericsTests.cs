@@ -34,7 +34,7 @@ public class NumericsTests
     [Theory, MemberData(nameof(Families))]
     public void The_simulations_rule_integrates_the_prior_to_1(int family)
     {
-        var rule = TauNodes.For(new Arbitrary(family).Heterogeneity(family)(1), smallestError: 0.2, studies: 13, error: 4e-6);
+        var rule = TauNodes.For(new Arbitrary(family).Heterogeneity(family)(1), 0.2, 0.2, studies: 13, error: 4e-6, isLong: false);
 
         Assert.Equal(1, rule.LogWeight.Sum(Math.Exp) + Math.Exp(rule.LogTail[^1]), 1e-6);
     }

@@ -11,12 +11,30 @@ public class VectorPathTests
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 32)];
 
+    public static TheoryData<int> FewSeeds => [.. Enumerable.Range(0, 16)];
+
     private static CancellationToken Cancel => TestContext.Current.CancellationToken;
 
     [Theory, MemberData(nameof(Seeds))]
     public void Replicates_of_random_designs_and_priors_agree_with_the_exact_analysis(int seed)
     {
         var (design, truth) = new Arbitrary(seed).Simulation(family: seed);
+
+        Compare(design, truth, replicates: 8);
+    }
+
+    [Theory, MemberData(nameof(Seeds))]
+    public void So_do_those_of_a_trial_with_any_source_and_any_target(int seed)
+    {
+        var (design, truth) = new Arbitrary(seed).Submission(family: seed);
+
+        Compare(design, truth, replicates: 8);
+    }
+
+    [Theory, MemberData(nameof(FewSeeds))]
+    public void So_do_those_that_pool_populations_in_violent_conflict(int seed)
+    {
+        var (design, truth) = new Arbitrary(seed).Conflict(family: seed);
 
         Compare(design, truth, replicates: 8);
     }
@@ -43,7 +61,7 @@ public class VectorPathTests
         var design = new Simulation(Paper.Source, Paper.Target, prior, [new(1, 0, 0, 1), new(1, 1, 1, 1)], IntervalRule.Default, null);
 
         Compare(design, Drifted, replicates: 8);
-        Compare(design, new DesignPrior(prior, null), replicates: 8);
+        Compare(design, Truth.FromPrior(prior, design.Source, design.Target), replicates: 8);
     }
 
     [Theory]
@@ -65,18 +83,20 @@ public class VectorPathTests
     [InlineData(1)]
     [InlineData(2)]
     [InlineData(3)]
+    [InlineData(4)]
     public void Thousands_of_studies_agree_through_their_pseudo_studies(int kind)
     {
         var any = new Arbitrary(kind);
-        StudyDesign source = kind switch
+        int[] patients = [.. Enumerable.Range(0, 600).Select(i => 10 + i % 50)];
+        var source = kind switch
         {
             0 => StudyDesign.UniformErrors(2000, 0.05, 3),
             1 => StudyDesign.UniformErrors(100, 0.3, 0.3),
-            2 => new BinaryStudies(
-                BinaryMeasure.RiskRatio, 0.03, [.. Enumerable.Range(0, 600).Select(i => 10 + i % 50)], dropDoubleZero: true),
-            _ => new ObservedStudies(any.Studies(1000, 0.2)),
+            2 => StudyDesign.BinaryTrials(BinaryMeasure.RiskRatio, 0.03, patients, patients, dropDoubleZero: true),
+            3 => StudyDesign.FixedErrors([.. Enumerable.Range(0, 1000).Select(_ => any.LogBetween(0.001, 10))]),
+            _ => StudyDesign.Observed(any.Studies(1000, 0.2)),
         };
-        Assert.True(PseudoStudies.Terms(source) < source.Count / 4);
+        Assert.NotNull(VarianceBands.For(source));
 
         Compare(new(source, Paper.Target, Prior.Default, Weightings, IntervalRule.Default, null), Drifted, replicates: 8);
     }
@@ -84,18 +104,25 @@ public class VectorPathTests
     [Fact]
     public void A_replicate_that_the_vector_path_cannot_vouch_for_is_fitted_exactly()
     {
-        // Complete pooling alone, in a conflict that underflows the tables.
-        var prior = Prior.Default with { Effect = EffectPrior.Normal(0, 50), Heterogeneity = HeterogeneityPrior.HalfNormal(0.02) };
+        // Complete pooling alone, in a conflict whose log likelihood is below -1e6.
+        var prior = Prior.Default with { Effect = EffectPrior.Normal(0, 1e5), Heterogeneity = HeterogeneityPrior.HalfNormal(0.02) };
         var design = new Simulation(
             new FixedErrorStudies([0.05, 0.05]), new FixedErrorStudies([0.05]), prior, [new(1, 0, 0, 0)], IntervalRule.Default, null);
 
-        Compare(design, new FixedTruth(new(0, 0), new(30, 0)), replicates: 8, exactFits: 8);
+        Compare(design, new FixedTruth(new(0, 0), new(90_000, 0)), replicates: 8, exactFits: 8);
     }
 
-    [Fact]
-    public void Replicates_allocate_nothing()
+    [Theory]
+    [InlineData(Estimand.PopulationMean)]
+    [InlineData(Estimand.Trial)]
+    public void Replicates_allocate_nothing(Estimand estimand)
     {
-        using var simulator = Simulator.Create(Paper, Drifted, seed: 1);
+        var success = new SuccessRule(Direction.Above, 0, 0.975);
+        var design = new Simulation(Paper.Source, Paper.Target, Prior.Default, Weightings, IntervalRule.Default, success)
+        {
+            Estimand = estimand,
+        };
+        using var simulator = Simulator.Create(design, Drifted, seed: 1);
         var cancel = Cancel;
         void Run()
         {
@@ -136,9 +163,9 @@ public class VectorPathTests
 
         var (all, fewer) = (Draw(Paper, 7, first: 40, lane: 1), Draw(fewerSources, 7, first: 41, lane: 0));
 
-        Assert.Equal(all.Target, fewer.Target, Same);
-        Assert.Equal(all.Source[..3], fewer.Source, Same);
-        Assert.NotEqual(all.Target, Draw(Paper, 8, first: 40, lane: 1).Target, Same);
+        Assert.Equal(all.Target.Estimates, fewer.Target.Estimates, Same);
+        Assert.Equal(all.Source.Estimates[..3], fewer.Source.Estimates, Same);
+        Assert.NotEqual(all.Target.Estimates, Draw(Paper, 8, first: 40, lane: 1).Target.Estimates, Same);
     }
 
     /// <summary>Holds each replicate to the promised accuracy, and returns how many of its posteriors had two modes.</summary>
@@ -152,16 +179,20 @@ public class VectorPathTests
             if (lane == 0)
                 simulator.AddBatch(replicate, simulator.BatchSize, Cancel);
             var (_, source, target) = simulator.Replicate(lane);
-            var data = new AnalysisData(StudyGroup.Normal(source), StudyGroup.Normal(target));
+            AnalysisData data = design.SourcePrior is { } sourcePrior
+                ? new(sourcePrior, target.Normal) { Estimand = design.Estimand }
+                : new(source.Normal, target.Normal) { Estimand = design.Estimand };
             var average = ModelAverage.Fit(data, design.Prior.Effect, design.Prior.Heterogeneity, design.Weightings, Cancel);
             for (int w = 0; w < design.Weightings.Length; w++)
             {
-                var (exact, fast) = (average.Weigh(design.Weightings[w], design.Interval, design.Success), simulator.Outcome(lane, w));
+                var exact = average.Weigh(design.Weightings[w], design.Interval, design.Success);
+                var fast = simulator.Outcome(lane, w);
                 double tolerance = 1e-4 * exact.Effect.Sd.Value;
                 Assert.Equal(exact.Effect.Median, fast.Median, tolerance);
                 Assert.Equal(exact.Effect.Lower, fast.Lower, tolerance);
                 Assert.Equal(exact.Effect.Upper, fast.Upper, tolerance);
-                Assert.Equal(exact.SuccessProbabilities.FirstOrDefault(double.NaN), design.Success?.Beyond(fast.CdfAtThreshold) ?? double.NaN, 1e-5);
+                for (int part = 0; part < exact.SuccessProbabilities.Count; part++)
+                    Assert.Equal(exact.SuccessProbabilities[part], fast.Beyond[part], 1e-5);
                 for (int m = 0; m < ModelWeights.Count; m++)
                     Assert.Equal(exact.Probabilities[m], fast.Probabilities[m], 1e-5);
                 twoModes += Diagnostics.CountModes(average.Mix(exact.Probabilities)) > 1 ? 1 : 0;

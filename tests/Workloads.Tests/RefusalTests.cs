@@ -81,9 +81,24 @@ public class RefusalTests
     [InlineData(
         $"'source': {{{Truth}, {Errors}}}, 'target': {{'effect': 1, 'heterogeneity': 0, 'binaryTrials': {{'controlRisk': 0.5, "
         + $"'patientsPerArm': [9]}}}}", "target.binary_trials.control_risk")]
+    [InlineData(
+        $"'source': {{{Truth}, {Errors}}}, 'target': {{{Truth}, 'binaryTrials': {{'controlRisk': 0.1, 'patientsPerArm': [9, 9], "
+        + "'controlPatients': [5]}}, 'observedTargetStudies': [{'estimate': {'value': 0, 'standardError': -1}}]",
+        "target.binary_trials.control_patients observed_target_studies[0].estimate.standard_error")]
     public void A_bad_scenario_is_named(string scenario, string fields) => AssertRefused(
         () => Plan(Parse<SimulationRequest>($"{{'measure': 'MEASURE_RISK_RATIO', 'scenarios': [{{{scenario}}}]}}")),
             fields.Split(' ').Select(field => $"scenarios[0].{field}"));
+
+    [Theory]
+    [InlineData("'measure': 'MEASURE_ODDS_RATIO', 'estimand': 'ESTIMAND_CONTRAST'", "estimand")]
+    [InlineData("'measure': 'MEASURE_ODDS_RATIO', 'sourcePrior': {'normal': {'sd': 0}}",
+        "source_prior.normal.sd prior.heterogeneity scenarios[0].source")]
+    [InlineData("'measure': 'MEASURE_PROPORTION'", "scenarios[0].target.binary_trials.control_risk")]
+    public void A_setting_that_does_not_suit_a_simulation_is_named(string settings, string fields) => AssertRefused(
+        () => Plan(Parse<SimulationRequest>(
+            $"{{{settings}, 'scenarios': [{{'source': {{{Truth}, {Errors}}}, "
+            + $"'target': {{{Truth}, 'binaryTrials': {{'controlRisk': 0.1, 'patientsPerArm': [9]}}}}}}]}}")),
+        fields.Split(' '));
 
     [Fact]
     public void A_request_past_a_limit_is_refused_with_the_limit()

@@ -5,15 +5,6 @@ namespace MetaBridge.Engine;
 /// <summary>Fits with normal likelihoods and priors. A part is one model's search for its rules.</summary>
 internal sealed class NormalFitter(NormalInputs inputs) : ModelFitter
 {
-    /// <summary>The posterior of one population's mu and tau, on its own.</summary>
-    public static (NormalJointPosterior Posterior, double Origin) Alone(Estimate[] studies, Prior prior)
-    {
-        var inputs = new NormalInputs([], null, studies, prior.Effect, prior.Heterogeneity);
-        // With no source, complete pooling is the target's own analysis.
-        var fit = ModelFit.Of(inputs, Model.CompletePooling, TailDepth.Ordinary, CancellationToken.None);
-        return (fit.Posterior, inputs.Origin);
-    }
-
     public override double[] FitPart(int part, CancellationToken cancellation)
     {
         using Activity? span = EngineInfo.StartSpan("fit", inputs.Source.Count, inputs.Target.Count);

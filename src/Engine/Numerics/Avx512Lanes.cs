@@ -51,7 +51,7 @@ internal readonly struct Avx512Lanes : ILanes<Avx512Lanes>
     /// <summary>
     /// With a = m 2^e and m in [3/4, 3/2), log(a) = e log(2) + 2 atanh((m - 1) / (m + 1)). It takes half the library's time.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(Inline)]
     public static Avx512Lanes Log(Avx512Lanes a)
     {
         Avx512Lanes m = new(Avx512F.GetMantissa(a.v, MantissaAroundOne));

@@ -1,48 +1,86 @@
 namespace MetaBridge.Engine;
 
-/// <summary>A model and its parameters, drawn from a prior, or from that prior updated by an observed source.</summary>
+/// <summary>A model and its parameters, drawn from a prior that the observed studies have updated.</summary>
 internal sealed class DesignPrior : Truth
 {
     // A population takes five slots: its effect's component, two for the effect, and two for tau.
     private const int ModelSlot = 0, SourceSlots = 1, TargetSlots = 6;
 
     private readonly Prior prior;
-    private readonly Choice models, priorComponents;
-    private readonly Lazy<Posterior>? sourcePosterior;
+    private readonly Choice models;
+    private readonly Independent vague, source;
 
-    /// <param name="prior">The design prior.</param>
-    /// <param name="observedSource">The real source studies, if any. They are fitted at the first draw.</param>
-    public DesignPrior(Prior prior, Estimate[]? observedSource)
+    // Given observed studies. They are fitted at the first draw.
+    private readonly Lazy<Posterior>? sourcePosterior, targetPosterior;
+
+    public DesignPrior(Prior prior, StudyDesign sourceDesign, StudyDesign targetDesign)
     {
         this.prior = prior;
+        var sourcePrior = (sourceDesign as PriorInPlaceOfStudies)?.Prior;
         models = new(Enumerable.Range(0, ModelWeights.Count).Select(m => prior.Weights[m]));
-        priorComponents = new(prior.Effect.Components.Select(component => component.Weight));
-        sourcePosterior = observedSource is null ? null : new(() => new(prior, observedSource));
+        vague = new(prior.Effect, prior.Heterogeneity);
+        source = new(sourcePrior ?? prior.Effect, prior.Heterogeneity);
+        if (targetDesign.Held is { Count: > 0 } target)
+        {
+            // With no observed source, every model says the same of the target as its vague prior does.
+            AnalysisData data = sourceDesign.Held.Count > 0 ? new(sourceDesign.Held, target) : new(sourcePrior ?? prior.Effect, target);
+            targetPosterior = new(() => new(data, prior));
+        }
+        else if (sourceDesign.Held.Count > 0)
+        {
+            sourcePosterior = new(() => new(new(prior.Effect, sourceDesign.Held), prior with { Weights = new(1, 0, 0, 0) }));
+        }
+    }
+
+    internal override (double Lowest, double Highest) LikelyEffects
+    {
+        get
+        {
+            var components = vague.Effect.Components.Concat(source.Effect.Components).ToArray();
+            double tau = prior.Heterogeneity.Scale;
+            return (components.Min(c => c.Mean - LikelySds * (c.Sd + tau)), components.Max(c => c.Mean + LikelySds * (c.Sd + tau)));
+        }
     }
 
     internal override (Parameters Source, Parameters Target) Draw(RandomNumbers random)
     {
-        var source = sourcePosterior?.Value.Draw(random) ?? DrawFromPrior(random, SourceSlots);
-        var own = DrawFromPrior(random, TargetSlots);
-        var target = (Model)models.Pick(random.Uniform(ModelSlot)) switch
+        var model = (Model)models.Pick(random.Uniform(ModelSlot));
+        if (targetPosterior is not null)
         {
-            Model.CompletePooling => source,
-            Model.EffectPooling => own with { Effect = source.Effect },
-            Model.HeterogeneityPooling => own with { Heterogeneity = source.Heterogeneity },
-            _ => own,
-        };
-        return (source, target);
+            // The source is then either not simulated, or has told us nothing yet, so that the prior weights stand.
+            var target = targetPosterior.Value.Draw(random, TargetSlots);
+            return (Share(model, target, vague.Draw(random, SourceSlots)), target);
+        }
+        var first = sourcePosterior?.Value.Draw(random, SourceSlots) ?? source.Draw(random, SourceSlots);
+        return (first, Share(model, first, vague.Draw(random, TargetSlots)));
     }
 
-    private Parameters DrawFromPrior(RandomNumbers random, int slot)
+    /// <summary>A population's parameters: those of the other that the model shares, and otherwise its own.</summary>
+    private static Parameters Share(Model model, Parameters other, Parameters own) => model switch
     {
-        var (_, mean, sd) = prior.Effect.Components[priorComponents.Pick(random.Uniform(slot))];
-        return new(mean + sd * random.Normal(slot + 1), prior.Heterogeneity.Draw(random.Uniform(slot + 3), random.Uniform(slot + 4)));
+        Model.CompletePooling => other,
+        Model.EffectPooling => own with { Effect = other.Effect },
+        Model.HeterogeneityPooling => own with { Heterogeneity = other.Heterogeneity },
+        _ => own,
+    };
+
+    /// <summary>Independent priors of mu and tau.</summary>
+    private sealed class Independent(EffectPrior effect, HeterogeneityPrior heterogeneity)
+    {
+        private readonly Choice components = new(effect.Components.Select(component => component.Weight));
+
+        public EffectPrior Effect => effect;
+
+        public Parameters Draw(RandomNumbers random, int slot)
+        {
+            var (_, mean, sd) = effect.Components[components.Pick(random.Uniform(slot))];
+            return new(mean + sd * random.Normal(slot + 1), heterogeneity.Draw(random.Uniform(slot + 3), random.Uniform(slot + 4)));
+        }
     }
 
     /// <summary>
-    /// The source's parameters given its studies. Tau is drawn from the quadrature's nodes: every simulated statistic is smooth in
-    /// tau, so its mean is as exact as the rule.
+    /// The parameters of the data's target, averaged over the models. Tau is drawn from the quadrature's nodes: every simulated
+    /// statistic is smooth in tau, so its mean is as exact as the rule.
     /// </summary>
     private sealed class Posterior
     {
@@ -50,17 +88,19 @@ internal sealed class DesignPrior : Truth
         private readonly Choice components;
         private readonly double origin;
 
-        public Posterior(Prior prior, Estimate[] studies)
+        public Posterior(AnalysisData data, Prior prior)
         {
-            (joint, origin) = NormalFitter.Alone(studies, prior);
+            var fits = ModelFitter.For(data, prior.Effect, prior.Heterogeneity).Fit([prior.Weights], TailDepth.Ordinary, default);
+            joint = (NormalJointPosterior)fits.Posterior(prior.Weights.Update(fits.LogMarginalLikelihoods()));
+            origin = fits.Origin;
             components = new(joint.Components.Select(component => component.Weight));
         }
 
-        public Parameters Draw(RandomNumbers random)
+        public Parameters Draw(RandomNumbers random, int slot)
         {
-            int component = components.Pick(random.Uniform(SourceSlots));
+            int component = components.Pick(random.Uniform(slot));
             var (_, mean, sd) = joint.Components[component];
-            return new(origin + mean + sd * random.Normal(SourceSlots + 1), joint.Taus[component]);
+            return new(origin + mean + sd * random.Normal(slot + 1), joint.Taus[component]);
         }
     }
 

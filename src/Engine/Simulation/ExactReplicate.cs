@@ -9,8 +9,11 @@ internal static class ExactReplicate
     {
         try
         {
-            var data = new AnalysisData(StudyGroup.Normal(replicate.Source), StudyGroup.Normal(replicate.Target));
-            var average = ModelAverage.Fit(data, simulation.Prior.Effect, simulation.Prior.Heterogeneity, simulation.Weightings, cancellation);
+            var prior = simulation.Prior;
+            AnalysisData data = simulation.SourcePrior is { } sourcePrior
+                ? new(sourcePrior, replicate.Target.Normal) { Estimand = simulation.Estimand }
+                : new(replicate.Source.Normal, replicate.Target.Normal) { Estimand = simulation.Estimand };
+            var average = ModelAverage.Fit(data, prior.Effect, prior.Heterogeneity, simulation.Weightings, cancellation);
             return Array.ConvertAll(simulation.Weightings, weights => Weigh(simulation, average, weights));
         }
         catch (Exception error) when (error is ArithmeticException or ArgumentOutOfRangeException)
@@ -25,16 +28,16 @@ internal static class ExactReplicate
     private static Outcome<double> Weigh(Simulation simulation, ModelAverage average, ModelWeights weights)
     {
         var conclusion = average.WeighForGrid(weights, simulation.Interval, simulation.Success);
-        var effect = conclusion.Effect;
         var outcome = new Outcome<double>
         {
-            Median = effect.Median,
-            Lower = effect.Lower,
-            Upper = effect.Upper,
-            CdfAtThreshold = simulation.Success?.Beyond(conclusion.SuccessProbabilities[0]) ?? 0,
+            Median = conclusion.Effect.Median,
+            Lower = conclusion.Effect.Lower,
+            Upper = conclusion.Effect.Upper,
         };
         for (int m = 0; m < ModelWeights.Count; m++)
             outcome.Probabilities[m] = conclusion.Probabilities[m];
+        for (int part = 0; part < conclusion.SuccessProbabilities.Count; part++)
+            outcome.Beyond[part] = conclusion.SuccessProbabilities[part];
         return outcome;
     }
 }

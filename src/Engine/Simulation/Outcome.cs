@@ -6,8 +6,20 @@ namespace MetaBridge.Engine;
 /// <summary>What one weighting concludes from a replicate, or from each of a batch. It holds nothing but Ts.</summary>
 internal struct Outcome<T>
 {
-    public T Median, Lower, Upper, CdfAtThreshold;
+    public T Median, Lower, Upper;
     public PerModel<T> Probabilities;
+
+    /// <summary>The probability beyond the threshold of each part of the success rule.</summary>
+    public PerRule<T> Beyond;
+}
+
+/// <summary>One value for each part that a success rule may have.</summary>
+[InlineArray(PerRule<int>.Count)]
+internal struct PerRule<T>
+{
+    public const int Count = 8;
+
+    private T first;
 }
 
 /// <summary>Moves one replicate's outcome out of and into a batch's.</summary>
@@ -29,6 +41,14 @@ internal static class Outcomes
         var numbers = Numbers(ref outcome);
         for (int i = 0; i < numbers.Length; i++)
             Numbers(ref batch)[i].Lane(lane) = numbers[i];
+    }
+
+    public static void SetLanes<T>(ref this Outcome<T> batch, T lanes, ref Outcome<T> other)
+        where T : unmanaged, ILanes<T>
+    {
+        var numbers = Numbers(ref batch);
+        for (int i = 0; i < numbers.Length; i++)
+            numbers[i] = T.Select(lanes, Numbers(ref other)[i], numbers[i]);
     }
 
     private static Span<T> Numbers<T>(ref Outcome<T> outcome) =>

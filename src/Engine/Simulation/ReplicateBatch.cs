@@ -1,10 +1,18 @@
 namespace MetaBridge.Engine;
 
-/// <summary>One replicate's data, in the user's unit.</summary>
+/// <summary>One population's data in one replicate, in the user's unit.</summary>
+/// <param name="Estimates">The observed studies, and then the simulated ones that were not dropped.</param>
+/// <param name="Counts">The simulated studies as counts, if their design draws those. Dropped ones are among them.</param>
+internal sealed record PopulationData(Estimate[] Estimates, DrawnCounts[] Counts)
+{
+    public StudyGroup Normal => StudyGroup.Normal(Estimates);
+}
+
+/// <summary>One replicate's data.</summary>
 /// <param name="Number">Counted from 0.</param>
-/// <param name="Source">The source studies that were not dropped.</param>
-/// <param name="Target">The same of the target.</param>
-internal sealed record Replicate(long Number, Estimate[] Source, Estimate[] Target);
+/// <param name="Source">Empty if a prior stands in place of its studies.</param>
+/// <param name="Target">Its last study is the trial.</param>
+internal sealed record Replicate(long Number, PopulationData Source, PopulationData Target);
 
 /// <summary>Draws consecutive replicates, one in each lane: first the true parameters, and then the studies.</summary>
 internal sealed class ReplicateBatch<T>(Simulation simulation, Truth truth, ulong seed, Workspace workspace)
@@ -13,11 +21,15 @@ internal sealed class ReplicateBatch<T>(Simulation simulation, Truth truth, ulon
     private readonly RandomNumbers[] random = new RandomNumbers[T.Count];
     private long first;
 
-    public StudyBatch<T> Source { get; } = new(simulation.Source, population: 0, simulation.VectorSetup.Unit, workspace);
+    /// <summary>Null if a prior stands in place of its studies.</summary>
+    public StudyBatch<T>? Source { get; } = simulation.SourcePrior is null
+        ? new(simulation.Source, population: 0, endsWithTrial: false, simulation.Unit, workspace)
+        : null;
 
-    public StudyBatch<T> Target { get; } = new(simulation.Target, population: 1, simulation.VectorSetup.Unit, workspace);
+    public StudyBatch<T> Target { get; } =
+        new(simulation.Target, population: 1, endsWithTrial: simulation.Estimand == Estimand.Trial, simulation.Unit, workspace);
 
-    /// <summary>What the analysis tries to estimate, in the user's unit.</summary>
+    /// <summary>The estimand's true value, in the user's unit.</summary>
     public T TrueEffect { get; private set; }
 
     public void Draw(long first)
@@ -31,14 +43,14 @@ internal sealed class ReplicateBatch<T>(Simulation simulation, Truth truth, ulon
             (sourceEffect.Lane(lane), sourceTau.Lane(lane)) = source;
             (targetEffect.Lane(lane), targetTau.Lane(lane)) = target;
         }
-        Source.Draw(random, sourceEffect, sourceTau);
+        Source?.Draw(random, sourceEffect, sourceTau);
         Target.Draw(random, targetEffect, targetTau);
-        TrueEffect = targetEffect;
+        TrueEffect = simulation.Estimand == Estimand.Trial ? Target.TrialEffect : targetEffect;
     }
 
     public Replicate Replicate(int lane)
     {
         Invariant.Assert((uint)lane < T.Count);
-        return new(first + lane, Source.Studies(lane), Target.Studies(lane));
+        return new(first + lane, Source?.Data(lane) ?? new([], []), Target.Data(lane));
     }
 }

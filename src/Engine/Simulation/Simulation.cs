@@ -32,6 +32,11 @@ public sealed class Simulation
         ArgumentNullException.ThrowIfNull(prior);
         ArgumentNullException.ThrowIfNull(interval);
         ArgumentOutOfRangeException.ThrowIfZero(weightings.Length, nameof(weightings));
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(success?.Parts.Count ?? 0, PerRule<double>.Count, nameof(success));
+        if (target.Drawn is null)
+            throw new ArgumentException("At least one target study must be simulated.", nameof(target));
+        if (source is { Drawn: not null, Held.Count: > 0 })
+            throw new ArgumentException("The source's studies must be all observed or all simulated.", nameof(source));
         Source = source;
         Target = target;
         Prior = prior;
@@ -43,9 +48,22 @@ public sealed class Simulation
     /// <summary>Ranges of replicates run best in multiples of this, the most that any processor analyses at once.</summary>
     public static int WidestBatch => 8;
 
+    /// <summary>
+    /// The population mean (the default), or the last simulated trial, whose truth is then its own drawn effect. Not a contrast.
+    /// </summary>
+    public Estimand Estimand
+    {
+        get;
+        init => field = value is Estimand.PopulationMean or Estimand.Trial
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(value), value, "Only a population mean or a trial is simulated.");
+    }
+
     internal StudyDesign Source { get; }
 
     internal StudyDesign Target { get; }
+
+    internal EffectPrior? SourcePrior => (Source as PriorInPlaceOfStudies)?.Prior;
 
     internal Prior Prior { get; }
 
@@ -54,6 +72,9 @@ public sealed class Simulation
     internal IntervalRule Interval { get; }
 
     internal SuccessRule? Success { get; }
+
+    /// <summary>The kernels measure effects in this unit, the smallest standard error, so that the user's unit does not matter.</summary>
+    internal double Unit => Math.Min(Source.SmallestError, Target.SmallestError);
 
     /// <summary>Made at the first run. Threads that race to make it make the same.</summary>
     internal VectorSetup VectorSetup => LazyInitializer.EnsureInitialized(ref vectorSetup, () => new(this));
@@ -85,20 +106,6 @@ public sealed class Simulation
         return simulator.Tallies();
     }
 
-    /// <summary>A replicate's rough CPU time, for cutting work into pieces. It is the same on every machine.</summary>
-    public double MicrosecondsPerReplicate(Truth truth)
-    {
-        // The nodes for tau grow with the root of the studies, and each visits the likelihood's terms and the grid.
-        const double drawOfStudy = 0.01, nodeAtPoint = 6e-4, nodeAtTerm = 4e-4, weightingAtPoint = 0.0015;
-        int studies = Source.Count + Target.Count;
-        double nodes = (HasLightTail(Prior.Heterogeneity) ? 1 : 2.5) * (10 + 4 * Math.Sqrt(studies));
-        double points = Prior.Effect.Components.Length * (truth is FixedTruth ? 70 : 140);
-        double draws = drawOfStudy * studies + Source.MicrosecondsForCounts + Target.MicrosecondsForCounts;
-        double tables = nodes * (points * nodeAtPoint + (PseudoStudies.Terms(Target) + PseudoStudies.Terms(Source)) * nodeAtTerm);
-        return draws + tables + weightingAtPoint * points * Weightings.Length;
-    }
-
-    /// <summary>Whether the density falls as a half-normal one does: by 50 in its logarithm at ten times its scale.</summary>
-    private static bool HasLightTail(HeterogeneityPrior prior) =>
-        prior.IsEven && prior.LogDensity(0) - prior.LogDensity(10 * prior.Scale) > 49.999;
+    /// <summary>A replicate's rough CPU time, for cutting work into pieces. It is quick, and the same on every machine.</summary>
+    public ReplicateCost Cost(Truth truth) => ReplicateCost.Of(this, truth ?? throw new ArgumentNullException(nameof(truth)));
 }

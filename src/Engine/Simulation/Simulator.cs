@@ -11,6 +11,9 @@ internal abstract class Simulator : IDisposable
     /// <summary>The replicates so far that the vector path did not vouch for, and that were fitted one by one.</summary>
     public long ExactFits { get; protected set; }
 
+    /// <summary>The batches so far in which some replicate needed the vector path's last resort.</summary>
+    public long SecondTries { get; protected set; }
+
     public static Simulator Create(Simulation simulation, Truth truth, ulong seed) => Lanes.AreWide
         ? new Simulator<Avx512Lanes>(simulation, truth, seed)
         : new Simulator<PortableLanes>(simulation, truth, seed);
@@ -42,18 +45,21 @@ internal sealed unsafe class Simulator<T> : Simulator
     private readonly Workspace workspace = new();
     private readonly Simulation simulation;
     private readonly ReplicateBatch<T> batch;
-    private readonly VectorAnalysis<T> vectorAnalysis;
+    private readonly VectorAnalysis<T> usual;
+    private readonly Lazy<VectorAnalysis<T>> lastResort;
     private readonly TallyBatch<T> tallies;
-    private readonly Outcome<T>* outcomes;
+    private readonly Outcome<T>* outcomes, secondOutcomes;
     private readonly T indices = Lanes.Indices<T>();
 
     public Simulator(Simulation simulation, Truth truth, ulong seed)
     {
         this.simulation = simulation;
         batch = new(simulation, truth, seed, workspace);
-        vectorAnalysis = new(simulation.VectorSetup, batch, workspace);
+        usual = new(simulation.VectorSetup, batch, isLastResort: false, workspace);
+        lastResort = new(() => new(simulation.VectorSetup, batch, isLastResort: true, workspace));
         tallies = new(simulation, workspace);
         outcomes = workspace.Take<Outcome<T>>(simulation.Weightings.Length);
+        secondOutcomes = workspace.Take<Outcome<T>>(simulation.Weightings.Length);
     }
 
     public override int BatchSize => T.Count;
@@ -63,7 +69,9 @@ internal sealed unsafe class Simulator<T> : Simulator
         Invariant.Assert(count <= T.Count);
         T wanted = indices < count;
         batch.Draw(first);
-        T solved = vectorAnalysis.Analyse(wanted, outcomes, cancellation);
+        T solved = usual.Analyse(wanted, outcomes, cancellation);
+        if (T.Any(wanted & ~solved))
+            solved |= AnalyseAgain(wanted & ~solved, cancellation);
         for (int lane = 0; lane < count; lane++)
         {
             if (!solved.IsSet(lane))
@@ -82,9 +90,19 @@ internal sealed unsafe class Simulator<T> : Simulator
 
     public override Tally[] Tallies() => tallies.Totals();
 
-    public override void Describe(Activity span) => vectorAnalysis.Describe(span.SetTag("metabridge.exact_fits", ExactFits));
+    public override void Describe(Activity span) =>
+        usual.Describe(span.SetTag("metabridge.second_tries", SecondTries).SetTag("metabridge.exact_fits", ExactFits));
 
     public override void Dispose() => workspace.Dispose();
+
+    private T AnalyseAgain(T unsolved, CancellationToken cancellation)
+    {
+        SecondTries++;
+        T solved = lastResort.Value.Analyse(unsolved, secondOutcomes, cancellation);
+        for (int w = 0; w < simulation.Weightings.Length; w++)
+            outcomes[w].SetLanes(solved, ref secondOutcomes[w]);
+        return solved;
+    }
 
     private void FitExactly(int lane, CancellationToken cancellation)
     {

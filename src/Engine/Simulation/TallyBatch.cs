@@ -7,12 +7,14 @@ internal sealed unsafe class TallyBatch<T>
     where T : unmanaged, ILanes<T>
 {
     private readonly Simulation simulation;
+    private readonly SuccessRule[] rules;
     private readonly T* sums;
     private long replicates;
 
     public TallyBatch(Simulation simulation, Workspace workspace)
     {
         this.simulation = simulation;
+        rules = [.. simulation.Success?.Parts ?? []];
         sums = workspace.Take<T>(simulation.Weightings.Length * Tally.Length);
         new Span<T>(sums, simulation.Weightings.Length * Tally.Length).Clear();
     }
@@ -51,11 +53,10 @@ internal sealed unsafe class TallyBatch<T>
         T one = wanted & 1;
         tally[Tally.Covered] += one & (outcome->Lower <= truth) & (truth <= outcome->Upper);
         tally[Tally.ExcludedNull] += one & ((outcome->Lower > 0) | (outcome->Upper < 0));
-        if (simulation.Success is { } rule)
-        {
-            T beyond = rule.Direction == Direction.Above ? 1 - outcome->CdfAtThreshold : outcome->CdfAtThreshold;
-            tally[Tally.Succeeded] += one & (beyond >= rule.Probability);
-        }
+        T met = rules.Length > 0 ? one : default;
+        for (int part = 0; part < rules.Length; part++)
+            met &= outcome->Beyond[part] >= rules[part].Probability;
+        tally[Tally.Succeeded] += met;
         T width = wanted & (outcome->Upper - outcome->Lower);
         tally[Tally.Width] += width;
         tally[Tally.SquaredWidth] += width * width;

@@ -15,33 +15,35 @@ internal struct TauNode<T>
 
 /// <summary>
 /// The integral over tau for a batch. It walks up the rule until a strict bound shows that the nodes left cannot matter in any
-/// lane: a likelihood without its exponent only falls as tau grows.
+/// lane: a likelihood without its exponent only falls as tau grows. Where a prior stands in place of the source's studies, their
+/// likelihood is 1.
 /// </summary>
-internal sealed unsafe class BatchFit<T>(VectorSetup setup, StudyBatch<T> source, StudyBatch<T> target, Workspace workspace)
+internal sealed unsafe class BatchFit<T>(
+    VectorSetup setup, bool expectsConflict, StudyBatch<T>? source, StudyBatch<T> target, Workspace workspace)
     where T : unmanaged, ILanes<T>
 {
-    // Past this, a log likelihood has too few digits left for the probabilities.
-    private const double LargestLogLikelihood = 1e6;
+    /// <summary>Past this, a log likelihood has too few digits left for the probabilities.</summary>
+    public const double LargestLogLikelihood = 1e6;
 
-    // Conflict between the populations, or with the prior, adds less than this to a sum of squares before the tables' own checks fail.
-    private const double LargestConflict = 1000;
-
-    private readonly PriorComponent[] prior = setup.Prior;
-    private readonly TauNodes rule = setup.Nodes;
     private readonly double logTolerance = Math.Log(setup.TailTolerance);
 
-    // The nodes at which an observed source has been summarised. That is done once.
+    // The nodes at which an observed source has been summarised. That is done once, unless the rule changes.
     private int summarised;
 
-    // The largest terms so far, which bound the marginal likelihoods from below. M2's is its largest term with equal taus.
-    private T topSource, topTarget, topPooled, topEqualTaus, topSharedTau;
+    // The largest terms so far, which bound the marginal likelihoods from below. M2's is the largest among some pairs of taus.
+    private T topSource, topTarget, topPooled, topEffectPooling, topSharedTau;
+
+    // Each population's likelihood times the weight, at its own best node so far.
+    private Likelihood<T> bestSource, bestTarget;
 
     // At the latest node, each marginal likelihood without its exponent.
     private T sourceBound, targetBound, pooledBound;
 
     private PerModel<T> logLikelihoods, logThresholds;
 
-    public TauNode<T>* Nodes { get; } = workspace.Take<TauNode<T>>(setup.Nodes.Count);
+    public TauNodes Rule { get; private set; } = null!;
+
+    public TauNode<T>* Nodes { get; } = workspace.Take<TauNode<T>>(TauNodes.MostNodes);
 
     /// <summary>The nodes in use.</summary>
     public int Count { get; private set; }
@@ -52,7 +54,7 @@ internal sealed unsafe class BatchFit<T>(VectorSetup setup, StudyBatch<T> source
     /// <summary>The target's.</summary>
     public T LogTarget { get; private set; }
 
-    /// <summary>The models' log marginal likelihoods. M2's is only a lower bound: its value comes from its table.</summary>
+    /// <summary>The models' log marginal likelihoods. M2's is only a lower bound, until its pairs or its table give more.</summary>
     public ref readonly PerModel<T> LogLikelihoods => ref logLikelihoods;
 
     /// <summary>
@@ -65,19 +67,24 @@ internal sealed unsafe class BatchFit<T>(VectorSetup setup, StudyBatch<T> source
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public T Fit(T wanted, CancellationToken cancellation)
     {
-        topSource = topTarget = topPooled = topEqualTaus = topSharedTau = double.MinValue;
+        ChooseRule(wanted);
+        topSource = topTarget = topPooled = topEffectPooling = topSharedTau = double.MinValue;
         T done = default;
-        for (Count = 0; Count < rule.Count && T.Any(wanted & ~done); Count++)
+        for (Count = 0; Count < Rule.Count && T.Any(wanted & ~done); Count++)
         {
             cancellation.ThrowIfCancellationRequested();
             var node = Nodes + Count;
-            if (!source.IsFixed || Count == summarised)
-                source.Summarise(rule.TauSquared[Count], &node->Source);
+            if (source is null)
+                node->Source = default;
+            else if (!source.IsFixed || Count == summarised)
+                source.Summarise(Rule.TauSquared[Count], &node->Source);
             summarised = Math.Max(summarised, Count + 1);
-            target.Summarise(rule.TauSquared[Count], &node->Target);
-            AddTerms(node, rule.LogWeight[Count]);
-            T tail = rule.LogTail[Count] - logTolerance;
-            done = (tail + sourceBound <= topSource) & (tail + targetBound <= topTarget);
+            target.Summarise(Rule.TauSquared[Count], &node->Target);
+            AddTerms(node, Rule.LogWeight[Count]);
+            T tail = Rule.LogTail[Count] - logTolerance;
+            done = tail + targetBound <= topTarget;
+            if (source is not null)
+                done &= tail + sourceBound <= topSource;
             if (T.Any(done))
                 done &= SharedTailsAreSmall(node, tail);
         }
@@ -85,9 +92,6 @@ internal sealed unsafe class BatchFit<T>(VectorSetup setup, StudyBatch<T> source
             return done;
         Total();
         done &= T.Abs(LogSource) + T.Abs(LogTarget) < LargestLogLikelihood;
-        var last = Nodes + Count - 1;
-        if (Count == rule.Count)
-            done &= last->Source.SumOfSquares + last->Target.SumOfSquares + LargestConflict < rule.LargestSumOfSquares;
         return wanted & done;
     }
 
@@ -102,31 +106,54 @@ internal sealed unsafe class BatchFit<T>(VectorSetup setup, StudyBatch<T> source
     private static T LogAdd(T a, T b) => T.Max(a, b) + T.Log(1 + Lanes.Exp(0 - T.Abs(a - b)));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ChooseRule(T wanted)
+    {
+        T smallestVariance = source is null ? target.SmallestVariance : T.Min(source.SmallestVariance, target.SmallestVariance);
+        double largestPrecision = 0;
+        if (setup.IsOfTrial)
+        {
+            T precision = target.Precision - 1 / target.Last.Variance + (source?.Precision ?? 0);
+            largestPrecision = precision.Largest(wanted) + setup.LargestPriorPrecision;
+        }
+        var rule = setup.TauRules.For(1 / (1 / smallestVariance).Largest(wanted), largestPrecision, isLong: expectsConflict);
+        Invariant.Assert(rule.Count <= TauNodes.MostNodes);
+        summarised = ReferenceEquals(rule, Rule) ? summarised : 0;
+        Rule = rule;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddTerms(TauNode<T>* node, double logWeight)
     {
-        T precision = node->Source.Precision + node->Target.Precision;
-        T share = node->Target.Precision / precision;
-        T gap = node->Target.Mean - node->Source.Mean;
-        node->Pooled.LogScale = node->Source.LogScale + node->Target.LogScale;
-        node->Pooled.SumOfSquares = T.Fma(node->Source.Precision * share, gap * gap, node->Source.SumOfSquares + node->Target.SumOfSquares);
-        node->Pooled.Mean = T.Fma(share, gap, node->Source.Mean);
-        node->Pooled.Precision = precision;
-
+        node->Pooled = Likelihood<T>.Product(node->Source, node->Target);
         T weight = logWeight;
-        node->SourceTerm = weight + Marginal(&node->Source, out sourceBound);
-        node->TargetTerm = weight + Marginal(&node->Target, out targetBound);
-        node->PooledTerm = weight + Marginal(&node->Pooled, out pooledBound);
+        node->SourceTerm = weight + Marginal(&node->Source, setup.Prior, out sourceBound);
+        node->TargetTerm = weight + Marginal(&node->Target, setup.Prior, out targetBound);
+        node->PooledTerm = weight + Marginal(&node->Pooled, setup.SharedPrior, out pooledBound);
         node->SharedTauTerm = node->SourceTerm + node->TargetTerm - weight;
-        topSource = T.Max(topSource, node->SourceTerm);
+        if (expectsConflict && source is not null && setup.Uses(M2))
+            TryUnequalTaus(node, weight);
+        topSource = source is null ? 0 : T.Max(topSource, node->SourceTerm);
         topTarget = T.Max(topTarget, node->TargetTerm);
         topPooled = T.Max(topPooled, node->PooledTerm);
-        topEqualTaus = T.Max(topEqualTaus, node->PooledTerm + weight);
+        topEffectPooling = T.Max(topEffectPooling, node->PooledTerm + weight);
         topSharedTau = T.Max(topSharedTau, node->SharedTauTerm);
+    }
+
+    /// <summary>In conflict, M2 explains the gap by one population's tau, and leaves the other's where its own studies put it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void TryUnequalTaus(TauNode<T>* node, T logWeight)
+    {
+        bestSource = Likelihood<T>.Select(node->SourceTerm > topSource, node->Source.Times(logWeight), bestSource);
+        bestTarget = Likelihood<T>.Select(node->TargetTerm > topTarget, node->Target.Times(logWeight), bestTarget);
+        var wideTarget = Likelihood<T>.Product(bestSource, node->Target);
+        var wideSource = Likelihood<T>.Product(node->Source, bestTarget);
+        T better = T.Max(Marginal(&wideTarget, setup.Prior, out _), Marginal(&wideSource, setup.Prior, out _));
+        topEffectPooling = T.Max(topEffectPooling, logWeight + better);
     }
 
     /// <summary>The logarithm of the likelihood's integral against the effect prior, and of the same without its exponent.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private T Marginal(Likelihood<T>* likelihood, out T bound)
+    private static T Marginal(Likelihood<T>* likelihood, PriorComponent[] prior, out T bound)
     {
         T sum = default, heights = default;
         for (int c = 0; c < prior.Length; c++)
@@ -139,14 +166,14 @@ internal sealed unsafe class BatchFit<T>(VectorSetup setup, StudyBatch<T> source
             heights = c == 0 ? height : LogAdd(heights, height);
         }
         bound = likelihood->LogScale + heights;
-        return T.Fma(-0.5, likelihood->SumOfSquares, likelihood->LogScale) + sum;
+        return likelihood->LogHeight + sum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T SharedTailsAreSmall(TauNode<T>* node, T tail)
     {
         logLikelihoods[M1] = topPooled;
-        logLikelihoods[M2] = topEqualTaus;
+        logLikelihoods[M2] = topEffectPooling;
         logLikelihoods[M3] = topSharedTau;
         logLikelihoods[M4] = topSource + topTarget;
         SetThresholds();
@@ -166,12 +193,12 @@ internal sealed unsafe class BatchFit<T>(VectorSetup setup, StudyBatch<T> source
             pooledSum += Lanes.Exp(node->PooledTerm - topPooled);
             sharedTauSum += Lanes.Exp(node->SharedTauTerm - topSharedTau);
         }
-        LogSource = topSource + T.Log(sourceSum);
+        LogSource = source is null ? 0 : topSource + T.Log(sourceSum);
         LogTarget = topTarget + T.Log(targetSum);
         logLikelihoods[M1] = topPooled + T.Log(pooledSum);
         logLikelihoods[M3] = topSharedTau + T.Log(sharedTauSum);
         logLikelihoods[M4] = LogSource + LogTarget;
-        SetEffectPooling(topEqualTaus);
+        SetEffectPooling(topEffectPooling);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

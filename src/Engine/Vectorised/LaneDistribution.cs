@@ -1,7 +1,9 @@
+using System.Runtime.CompilerServices;
+
 namespace MetaBridge.Engine;
 
 /// <summary>One lane of a weighting's posterior, for the global search that a posterior with two modes needs.</summary>
-internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, double ruleError, Workspace workspace) : Distribution
+internal sealed unsafe class LaneDistribution<T>(double ruleError, Workspace workspace) : Distribution
     where T : unmanaged, ILanes<T>
 {
     private const int Capacity = EffectGrid<T>.MostPoints;
@@ -10,6 +12,7 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, double ruleErro
 
     // The search alternates between an interval's two ends, so each keeps a window.
     private readonly Window<T>* windows = workspace.Take<Window<T>>(2);
+    private Knots<T> knots;
     private int lane, count, older;
     private double roughness;
 
@@ -19,21 +22,22 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, double ruleErro
 
     public override ReadOnlySpan<double> DensityAtKnots => new(columns + 2 * Capacity, count);
 
-    public void Select(int lane, int count, double error, double roughness)
+    public void Select(in Knots<T> knots, int lane, double error, double roughness)
     {
-        Invariant.Assert((uint)lane < T.Count && count <= Capacity);
+        Invariant.Assert((uint)lane < T.Count && knots.Count <= Capacity);
         this.lane = lane;
-        this.count = count;
+        this.knots = knots;
+        count = knots.Count;
         this.roughness = roughness;
         Error = error;
         windows[0].Cell = windows[1].Cell = -1;
         double cdf = 0;
         for (int i = 0; i < count; i++)
         {
-            columns[i] = knots[i].X.Lane(lane);
-            cdf = double.MaxNative(cdf, knots[i].Cdf.Lane(lane));
+            columns[i] = knots.X[i].Lane(lane);
+            cdf = double.MaxNative(cdf, knots.Cdf[i].Lane(lane));
             columns[Capacity + i] = cdf;
-            columns[2 * Capacity + i] = knots[i].Density.Lane(lane);
+            columns[2 * Capacity + i] = knots.Density[i].Lane(lane);
         }
     }
 
@@ -43,11 +47,11 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, double ruleErro
         return ruleError / 2 * DensityAtKnots[cell] + error.Lane(lane);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Local At(int cell, double x)
     {
-        var window = WindowOf(cell);
-        window->Evaluate(x);
-        return new(x, window->Cdf.Lane(lane), window->Density.Lane(lane), window->Slope.Lane(lane));
+        WindowOf(cell)->Evaluate(x, out T cdf, out T density, out T slope);
+        return new(x, cdf.Lane(lane), density.Lane(lane), slope.Lane(lane));
     }
 
     private Window<T>* WindowOf(int cell)
@@ -56,7 +60,10 @@ internal sealed unsafe class LaneDistribution<T>(Knot<T>* knots, double ruleErro
         int slot = windows[1 - older].Cell.Lane(lane) == cell ? 1 - older : older;
         var window = windows + slot;
         if (window->Cell.Lane(lane) != cell)
-            window->Load(knots, count, cell);
+        {
+            window->Cell = cell;
+            window->Load(knots);
+        }
         older = 1 - slot;
         return window;
     }

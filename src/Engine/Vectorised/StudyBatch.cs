@@ -2,28 +2,6 @@ using System.Runtime.CompilerServices;
 
 namespace MetaBridge.Engine;
 
-/// <summary>
-/// A population's likelihood at one tau: exp(LogScale - (SumOfSquares + Precision (mu - Mean)^2) / 2), less the powers of 2 pi.
-/// </summary>
-internal struct Likelihood<T>
-    where T : unmanaged, ILanes<T>
-{
-    public T LogScale, SumOfSquares, Mean, Precision;
-
-    /// <summary>
-    /// From the sums over studies of log(w), w, w d and w d^2, where w = 1 / (s^2 + tau^2) and d is the distance from a centre.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Set(T logWeights, T weights, T first, T second, T centre)
-    {
-        T shift = first / weights;
-        LogScale = 0.5 * logWeights;
-        SumOfSquares = second - first * shift;
-        Mean = centre + shift;
-        Precision = weights;
-    }
-}
-
 /// <summary>One study in each replicate of a batch.</summary>
 internal struct Study<T>
 {
@@ -42,53 +20,75 @@ internal sealed unsafe class StudyBatch<T>
 
     private readonly StudyDesign design;
     private readonly int population;
+    private readonly bool endsWithTrial;
     private readonly double unit;
-    private readonly Study<T>* studies;
+
+    // The observed studies come first, and the drawn ones follow.
+    private readonly Study<T>* studies, drawn;
+
+    // By study, and then by lane.
+    private readonly DrawnCounts[] counts;
     private readonly PseudoStudies<T>? pseudoStudies;
     private T centre;
 
-    public StudyBatch(StudyDesign design, int population, double unit, Workspace workspace)
+    /// <param name="design">How the studies come about.</param>
+    /// <param name="population">0 for the source, and 1 for the target.</param>
+    /// <param name="endsWithTrial">Whether the last study's own effect is the estimand. That study is never dropped.</param>
+    /// <param name="unit">The kernels' unit.</param>
+    /// <param name="workspace">Memory.</param>
+    public StudyBatch(StudyDesign design, int population, bool endsWithTrial, double unit, Workspace workspace)
     {
         this.design = design;
         this.population = population;
+        this.endsWithTrial = endsWithTrial;
         this.unit = unit;
+        Invariant.Assert(design.Count > 0 && design.Count == design.Held.Count + DrawnCount);
         studies = workspace.Take<Study<T>>(design.Count);
-        pseudoStudies = PseudoStudies.Terms(design) < design.Count ? new(design, unit, workspace) : null;
-        if (design is not ObservedStudies observed)
-            return;
-        for (int i = 0; i < design.Count; i++)
-        {
-            studies[i].Value = observed.Studies[i].Value / unit;
-            studies[i].Variance = Special.Square(observed.Studies[i].StandardError / unit);
-        }
-        Centre();
+        drawn = studies + design.Held.Count;
+        counts = new DrawnCounts[design.Drawn is BinaryStudies ? DrawnCount * T.Count : 0];
+        pseudoStudies = VarianceBands.For(design) is { } bands ? new(design, bands, unit, workspace) : null;
+        if (IsFixed)
+            Complete();
     }
 
     /// <summary>Whether the studies, and so their likelihood, are the same in every batch.</summary>
-    public bool IsFixed => design is ObservedStudies;
+    public bool IsFixed => design.Drawn is null;
+
+    /// <summary>The last study.</summary>
+    public Study<T> Last => studies[design.Count - 1] with { Value = centre + studies[design.Count - 1].Value };
+
+    /// <summary>Its own true effect, in the user's unit, where that is the estimand.</summary>
+    public T TrialEffect { get; private set; }
+
+    public T SmallestVariance { get; private set; }
+
+    /// <summary>The sum of 1 / variance.</summary>
+    public T Precision { get; private set; }
+
+    private int DrawnCount => design.Drawn?.Count ?? 0;
 
     public void Draw(RandomNumbers[] random, T effect, T tau)
     {
         if (IsFixed)
             return;
-        if (design is BinaryStudies trials)
+        if (design.Drawn is BinaryStudies trials)
             DrawCounts(trials, random, effect, tau);
         else
             DrawEstimates(random, effect / unit, tau / unit);
-        Centre();
+        Complete();
     }
 
-    public Estimate[] Studies(int lane)
+    public PopulationData Data(int lane)
     {
-        List<Estimate> estimates = [];
-        for (int i = 0; i < design.Count; i++)
+        List<Estimate> estimates = [.. design.Held.Approximations];
+        for (int i = 0; i < DrawnCount; i++)
         {
-            double value = centre.Lane(lane) + studies[i].Value.Lane(lane);
-            double variance = studies[i].Variance.Lane(lane);
-            if (variance != Study<T>.Dropped)
-                estimates.Add(new(unit * value, unit * Math.Sqrt(variance)));
+            // If every study is dropped, the last stands for them, and tells nothing.
+            double variance = drawn[i].Variance.Lane(lane);
+            if (variance != Study<T>.Dropped || (i == DrawnCount - 1 && estimates.Count == 0))
+                estimates.Add(new(unit * (centre.Lane(lane) + drawn[i].Value.Lane(lane)), unit * Math.Sqrt(variance)));
         }
-        return [.. estimates];
+        return new([.. estimates], [.. counts.Where((_, i) => i % T.Count == lane)]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -118,62 +118,96 @@ internal sealed unsafe class StudyBatch<T>
         likelihood->Set(logProduct, precision, first, second, centre);
     }
 
-    /// <summary>A study's four slots follow from its place in its own population, so other studies never shift them.</summary>
+    /// <summary>A drawn study's four slots follow from its place in its own population, so other studies never shift them.</summary>
     private long Slot(int study) => Truth.Slots + 4 * (2L * study + population);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void DrawEstimates(RandomNumbers[] random, T effect, T tau)
     {
-        for (int i = 0; i < design.Count; i++)
+        int count = DrawnCount;
+        for (int i = 0; i < count; i++)
         {
             long slot = Slot(i);
             for (int lane = 0; lane < T.Count; lane++)
             {
-                studies[i].Value.Lane(lane) = random[lane].Uniform(slot);
-                studies[i].Spare.Lane(lane) = random[lane].Uniform(slot + 1);
-                studies[i].Variance.Lane(lane) = random[lane].Uniform(slot + 2);
+                drawn[i].Value.Lane(lane) = random[lane].Uniform(slot);
+                drawn[i].Spare.Lane(lane) = random[lane].Uniform(slot + 1);
+                drawn[i].Variance.Lane(lane) = random[lane].Uniform(slot + 2);
             }
         }
-        var uniform = design as UniformErrorStudies;
-        for (int i = 0; i < design.Count; i++)
+        var given = (design.Drawn as FixedErrorStudies)?.StandardErrors;
+        double smallest = design.Drawn!.SmallestError / unit;
+        double range = (design.Drawn.LargestError - design.Drawn.SmallestError) / unit;
+        T radius = default;
+        for (int i = 0; i < count; i++)
         {
-            var study = studies + i;
-            T error = uniform is null
-                ? ((FixedErrorStudies)design).StandardErrors[i] / unit
-                : T.Fma(study->Variance, (uniform.LargestError - uniform.SmallestError) / unit, uniform.SmallestError / unit);
+            var study = drawn + i;
+            T error = given is null ? T.Fma(study->Variance, range, smallest) : given[i] / unit;
             study->Variance = error * error;
-            T radius = T.Sqrt(-2 * T.Log(study->Value) * T.Fma(tau, tau, study->Variance));
+            // Box and Muller's normal number, with the variance s^2 + tau^2.
+            radius = T.Sqrt(-2 * T.Log(study->Value) * T.Fma(tau, tau, study->Variance));
             study->Value = T.Fma(radius, Lanes.CosTurns(study->Spare), effect);
         }
+        if (endsWithTrial)
+            DrawTrialEffect(drawn + count - 1, radius, effect, tau);
+    }
+
+    /// <summary>
+    /// Given its estimate y, the trial's effect is N(y + B (mu - y), B tau^2) with B = s^2 / (s^2 + tau^2). The sine of the estimate's
+    /// own angle gives the independent normal number, so the data are the same whatever the estimand.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void DrawTrialEffect(Study<T>* trial, T radius, T effect, T tau)
+    {
+        T variance = T.Fma(tau, tau, trial->Variance);
+        T mean = T.Fma(trial->Variance / variance, effect - trial->Value, trial->Value);
+        T sine = Lanes.CosTurns(T.Fraction(trial->Spare + 0.75));
+        TrialEffect = unit * T.Fma(radius * sine, T.Sqrt(trial->Variance) * tau / variance, mean);
     }
 
     private void DrawCounts(BinaryStudies trials, RandomNumbers[] random, T effect, T tau)
     {
-        for (int i = 0; i < design.Count; i++)
+        T ownEffect = default;
+        for (int i = 0; i < trials.Count; i++)
         {
+            long slot = Slot(i);
+            bool mustStay = endsWithTrial && i == trials.Count - 1;
             for (int lane = 0; lane < T.Count; lane++)
             {
-                var numbers = random[lane];
-                long slot = Slot(i);
-                double ownEffect = effect.Lane(lane) + tau.Lane(lane) * numbers.Normal(slot);
-                var estimate = trials.Draw(i, ownEffect, numbers.Uniform(slot + 2), numbers.Uniform(slot + 3));
-                studies[i].Value.Lane(lane) = estimate?.Value / unit ?? 0;
-                studies[i].Variance.Lane(lane) = estimate is { } kept ? Special.Square(kept.StandardError / unit) : Study<T>.Dropped;
+                ownEffect.Lane(lane) = effect.Lane(lane) + tau.Lane(lane) * random[lane].Normal(slot);
+                var table = trials.Draw(i, ownEffect.Lane(lane), random[lane].Uniform(slot + 2), random[lane].Uniform(slot + 3));
+                counts[i * T.Count + lane] = table;
+                var (value, error) = trials.Estimate(table);
+                drawn[i].Value.Lane(lane) = value / unit;
+                drawn[i].Variance.Lane(lane) = mustStay || !trials.Drops(table) ? Special.Square(error / unit) : Study<T>.Dropped;
             }
         }
+        TrialEffect = ownEffect;
     }
 
-    /// <summary>Measures the estimates from their fixed-effect mean, so that the sum of squares does not cancel.</summary>
+    /// <summary>
+    /// Puts in the observed studies, and measures all estimates from their fixed-effect mean, so that the sum of squares does not cancel.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Centre()
+    private void Complete()
     {
+        Estimate[] observed = design.Held.Approximations;
+        for (int i = 0; i < observed.Length; i++)
+        {
+            studies[i].Value = observed[i].Value / unit;
+            studies[i].Variance = Special.Square(observed[i].StandardError / unit);
+        }
         T precision = 0, weightedSum = 0;
+        T smallest = double.MaxValue;
         for (int i = 0; i < design.Count; i++)
         {
             T weight = 1 / studies[i].Variance;
+            smallest = T.Min(smallest, studies[i].Variance);
             precision += weight;
             weightedSum = T.Fma(weight, studies[i].Value, weightedSum);
         }
+        SmallestVariance = smallest;
+        Precision = precision;
         centre = weightedSum / precision;
         for (int i = 0; i < design.Count; i++)
             studies[i].Value -= centre;

@@ -5,24 +5,27 @@ namespace MetaBridge.Engine;
 /// <summary>
 /// The simulation's rule for tau: the trapezoidal rule in a variable whose steps follow the narrowest peak that any data could
 /// give (see <see cref="HeterogeneityPrior.Sharpness"/>). It is sized for the worst case at every
-/// mu, so one rule serves all replicates; each batch uses as many of its nodes as its own tails need.
+/// mu, so one rule serves many batches; each batch uses as many of its nodes as its own tails need.
 /// </summary>
-/// <param name="TauSquared">Ascending, in units of the smallest standard error.</param>
+/// <param name="TauSquared">Ascending, in the kernels' unit.</param>
 /// <param name="LogWeight">The logarithm of the quadrature weight times the prior density.</param>
 /// <param name="LogTail">The logarithm of the weight beyond each node.</param>
 /// <param name="LargestSumOfSquares">Data that press harder than this against a bounded prior's edge are beyond the rule.</param>
 internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[] LogTail, double LargestSumOfSquares)
 {
-    private const int MostNodes = 8192;
+    public const int MostNodes = 8192;
 
-    // The rule ends where its weights would underflow, or this many smallest errors out. Data that need more are fitted exactly.
-    private const double LowestLogWeight = -600, LargestTau = 1e9;
+    // The rule ends this many units out. Data that need more are fitted exactly.
+    private const double LargestTau = 1e9;
+
+    // The usual rule ends where its weights would underflow, and the long one where a log likelihood has too few digits left.
+    private const double UsualLowestLogWeight = -600, LongLowestLogWeight = -1e6;
 
     // The steps shrink towards a prior's upper bound. The walk has arrived at this share of it.
     private const double AtBound = 1 - 1e-12;
 
-    // Next to a bound, the rule serves sums of squares up to this plus three times their expectation.
-    private const double SquaresAtBound = 2000;
+    // Next to a bound, the usual and the long rule serve sums of squares up to this plus three times their expectation.
+    private const double UsualSquaresAtBound = 2000, LongSquaresAtBound = 2e6;
 
     // Nodes this close to the bound, times the largest sum of squares, see likelihoods within 3% of each other. One does for all.
     private const double NearBound = 0.02;
@@ -38,24 +41,33 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
 
     public int Count => TauSquared.Length;
 
+    /// <summary>The weights themselves. Those of a long rule can underflow.</summary>
+    public double[] Weight { get; } = Array.ConvertAll(LogWeight, Math.Exp);
+
+    /// <summary>A bound on the logarithm of the weight at a node and beyond.</summary>
+    public double LogWeightFrom(int node) => node == 0 ? 0 : LogTail[node - 1];
+
     /// <summary>
     /// A rule that leaves at most the relative <paramref name="error"/> in a density. It has no nodes if the prior would need too
-    /// many; every replicate is then fitted exactly.
+    /// many; every replicate is then fitted exactly. A long rule goes on to the taus that only violent conflict needs.
     /// </summary>
-    public static TauNodes For(HeterogeneityPrior prior, double smallestError, int studies, double error)
+    public static TauNodes For(HeterogeneityPrior prior, double unit, double smallestError, int studies, double error, bool isLong)
     {
-        var walk = new Walk(prior, smallestError, studies, digits: Math.Log(2 / error));
+        if (prior.FixedValue is { } tau)
+            return new([Square(tau / unit)], [0], [double.NegativeInfinity], double.PositiveInfinity);
+        var walk = new Walk(prior, smallestError, studies, error);
         List<Node> nodes = prior.IsEven ? [walk.At(walk.Advance(0, 0.5))] : walk.DownFromScale();
         if (nodes.Count >= MostNodes)
             return new([], [], [], 0);
 
         double bound = prior.UpperBound;
-        double largestSquares = SquaresAtBound + 3.0 * studies;
-        while (nodes.Count < MostNodes && nodes[^1].Tau < Math.Min(LargestTau * smallestError, bound * AtBound)
-            && nodes[^1].LogWeight > LowestLogWeight)
+        double largestSquares = (isLong ? LongSquaresAtBound : UsualSquaresAtBound) + 3.0 * studies;
+        double lowestLogWeight = isLong ? LongLowestLogWeight : UsualLowestLogWeight;
+        while (nodes.Count < MostNodes && nodes[^1].Tau < Math.Min(LargestTau * unit, bound * AtBound)
+            && nodes[^1].LogWeight > lowestLogWeight)
             nodes.Add(walk.At(walk.Advance(nodes[^1].Tau, 1)));
 
-        double tail = 0;
+        double logBeyond = double.NegativeInfinity;
         if (nodes[^1].Tau >= bound * AtBound)
         {
             int near = nodes.FindIndex(node => node.Tau > bound * (1 - NearBound / largestSquares));
@@ -64,18 +76,28 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
         else
         {
             // Weights fall at least geometrically from here on.
-            double ratio = nodes.Count > 1 ? Math.Exp(nodes[^1].LogWeight - nodes[^2].LogWeight) : 1;
-            tail = ratio < 1 ? Math.Min(1, Math.Exp(nodes[^1].LogWeight) * ratio / (1 - ratio)) : 1;
+            double logRatio = nodes.Count > 1 ? nodes[^1].LogWeight - nodes[^2].LogWeight : 0;
+            logBeyond = logRatio < 0 ? Math.Min(0, nodes[^1].LogWeight + logRatio - Log1p(-Math.Exp(logRatio))) : 0;
             largestSquares = double.PositiveInfinity;
         }
         var logTail = new double[nodes.Count];
         for (int j = nodes.Count - 1; j >= 0; j--)
         {
-            logTail[j] = Math.Log(tail);
-            tail += Math.Exp(nodes[j].LogWeight);
+            logTail[j] = logBeyond;
+            logBeyond = Math.Max(logBeyond, nodes[j].LogWeight) + Log1p(Math.Exp(-Math.Abs(logBeyond - nodes[j].LogWeight)));
         }
-        double[] tauSquared = [.. nodes.Select(node => Square(node.Tau / smallestError))];
+        double[] tauSquared = [.. nodes.Select(node => Square(node.Tau / unit))];
         return new(tauSquared, [.. nodes.Select(node => node.LogWeight)], logTail, largestSquares);
+    }
+
+    /// <summary>
+    /// A peak as sharp as K studies make it has the shape of a gamma density in log(tau), whose Fourier transform falls to exp(-d) at
+    /// the frequency sqrt(2 d^2 + 4 d K). The trapezoidal rule's error is twice that at the frequency of its nodes.
+    /// </summary>
+    public static double Frequency(double sharpness, double error)
+    {
+        double digits = Math.Log(2 / error);
+        return Math.Sqrt(2 * digits * digits + 4 * digits * sharpness);
     }
 
     /// <summary>Replaces nodes by one with the same weight and the same mean of tau^2.</summary>
@@ -92,7 +114,7 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
     private sealed record Node(double Tau, double LogWeight);
 
     /// <summary>Solves d tau / dt = step(tau). The nodes lie at whole steps of t.</summary>
-    private sealed class Walk(HeterogeneityPrior prior, double smallestError, int studies, double digits)
+    private sealed class Walk(HeterogeneityPrior prior, double smallestError, int studies, double error)
     {
         public Node At(double tau) => new(tau, Math.Log(Step(tau)) + prior.LogDensity(tau));
 
@@ -141,17 +163,13 @@ internal sealed record TauNodes(double[] TauSquared, double[] LogWeight, double[
             return nodes;
         }
 
-        /// <summary>
-        /// A peak as sharp as K studies make it has the shape of a gamma density, whose Fourier transform falls to the
-        /// error allowed at the frequency sqrt(2 digits^2 + 4 digits K). An even prior lets the rule run in asinh(tau / c).
-        /// </summary>
+        /// <summary>An even prior lets the rule run in asinh(tau / c), and the others in log(tau).</summary>
         private double Step(double tau)
         {
             double c = Math.Min(smallestError, prior.SmoothBelow);
             double bound = prior.UpperBound;
             double sharpness = prior.Sharpness(tau) + (prior.IsEven ? studies : studies / (1 + Square(smallestError / tau)));
-            double squaredFrequency = 2 * digits * digits + 4 * digits * sharpness;
-            double squaredDensity = squaredFrequency / Square(2 * Math.PI) / (Square(tau) + (prior.IsEven ? c * c : 0));
+            double squaredDensity = Square(Frequency(sharpness, error) / Math.Tau) / (Square(tau) + (prior.IsEven ? c * c : 0));
             if (double.IsFinite(bound))
                 squaredDensity += Square(2 * NodesNearBound * bound / ((bound - tau) * (bound + tau)));
             return 1 / Math.Sqrt(squaredDensity);

@@ -9,23 +9,25 @@ namespace MetaBridge.Engine;
 internal sealed unsafe class VectorAnalysis<T>
     where T : unmanaged, ILanes<T>
 {
-    private const int Attempts = 4;
+    private const int Attempts = 5;
 
     // Half of the 1e-5 that probabilities are promised.
     private const double LargestTableError = 5e-6;
 
-    // The grid's step is steered between these bounds, by these factors, so that one batch in forty needs a second try.
+    // The grid's step is steered between these bounds, by these factors, so that one batch in a hundred needs a second try.
     private const double FirstStep = 0.19, SmallestStep = 0.04, LargestStep = 0.25;
-    private const double AfterRetry = 0.98, AfterSuccess = 1.0005;
+    private const double AfterRetry = 0.98, AfterSuccess = 1.0002;
 
     // A table's error falls as about this power of the step. A retry aims a little below the tolerance, and shrinks within bounds.
     private const double ErrorOrder = 8, Caution = 0.9, MostShrinkage = 0.4;
 
-    // Where the tables pass and an interval does not, this cuts their error fifty-fold. After two such tries, the grid is not the cause.
-    private const double ForInterval = 0.62, GiveUpBelow = 0.5;
+    // Where the tables pass and a weighting does not, this cuts their error fifty-fold. After two such cuts, the grid is not the cause.
+    private const double ForWeighting = 0.62;
+    private const int MostCutsForWeighting = 2;
 
-    private readonly ModelWeights[] weightings;
+    private readonly Weighting[] weightings;
     private readonly BatchFit<T> fit;
+    private readonly ModelDensities<T> densities;
     private readonly EffectGrid<T> grid;
     private readonly ModelTables<T> tables;
     private readonly WeightingSolver<T> solver;
@@ -33,13 +35,20 @@ internal sealed unsafe class VectorAnalysis<T>
     private double largestError;
     private int mostNodes, mostPoints;
 
-    public VectorAnalysis(VectorSetup setup, ReplicateBatch<T> batch, Workspace workspace)
+    /// <param name="setup">The simulation.</param>
+    /// <param name="batch">The replicates.</param>
+    /// <param name="isLastResort">Whether to take the dearer way that serves any conflict.</param>
+    /// <param name="workspace">Memory.</param>
+    public VectorAnalysis(VectorSetup setup, ReplicateBatch<T> batch, bool isLastResort, Workspace workspace)
     {
-        weightings = setup.Simulation.Weightings;
-        fit = new(setup, batch.Source, batch.Target, workspace);
-        grid = new(setup, fit, workspace);
-        tables = new(setup, fit, grid, workspace);
-        solver = new(setup, grid, tables, workspace);
+        weightings = setup.Weightings;
+        fit = new(setup, expectsConflict: isLastResort, batch.Source, batch.Target, workspace);
+        densities = isLastResort || setup.IsOfTrial || batch.Source is null
+            ? new MixtureDensities<T>(setup, fit, batch.Target, workspace)
+            : new ProductDensities<T>(setup, fit, workspace);
+        grid = new(setup, workspace);
+        tables = new(setup, fit, grid, densities, workspace);
+        solver = new(setup, new(grid, tables, densities, workspace), workspace);
     }
 
     /// <summary>Fills in an outcome for each weighting, and returns the lanes that passed every check.</summary>
@@ -47,11 +56,12 @@ internal sealed unsafe class VectorAnalysis<T>
     {
         T fitted = fit.Fit(wanted, cancellation);
         T solved = default;
+        if (T.Any(fitted))
+            fitted = densities.Locate(grid, fitted);
         if (!T.Any(fitted))
             return solved;
-        grid.Locate();
         double trialStep = step;
-        for (int attempt = 1; attempt <= Attempts; attempt++)
+        for (int attempt = 1, cuts = 0; attempt <= Attempts; attempt++)
         {
             T covered = grid.Lay(trialStep, fitted);
             tables.Tabulate();
@@ -67,9 +77,10 @@ internal sealed unsafe class VectorAnalysis<T>
             solved = sound;
             for (int w = 0; w < weightings.Length && T.Any(solved); w++)
                 solved &= solver.Solve(weightings[w], solved, outcomes + w);
-            if (!T.Any(sound & ~solved) || trialStep < GiveUpBelow * step)
+            if (!T.Any(sound & ~solved) || cuts == MostCutsForWeighting)
                 break;
-            trialStep *= ForInterval;
+            trialStep *= ForWeighting;
+            cuts++;
         }
         step = Math.Clamp(step * (trialStep < step ? AfterRetry : AfterSuccess), SmallestStep, LargestStep);
         mostNodes = Math.Max(mostNodes, fit.Count);

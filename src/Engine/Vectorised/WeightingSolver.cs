@@ -9,7 +9,10 @@ internal sealed unsafe class WeightingSolver<T>
     where T : unmanaged, ILanes<T>
 {
     // A replicate is promised 1e-4 of its posterior SD. The errors are estimates, so they are held well below that.
-    private const double Accuracy = 6e-5;
+    private const double AllowedSds = 6e-5;
+
+    // What the rule for tau and the tables leave of the 1e-5 that a probability is promised. This estimate is about twice the error.
+    private const double LargestInterpolationError = 4e-6;
 
     // Halley's error is cubic in the step: it is below 1e-5 of a cell after a step of this many cells with this little curvature.
     private const double SettledStep = 0.02, SettledCurvature = 0.01;
@@ -27,120 +30,89 @@ internal sealed unsafe class WeightingSolver<T>
     private const double IterationShare = 0.2;
 
     // A knot within 2% of the ends' density can be on either side of it without a shorter interval being possible.
-    private const double JustAbove = 1.02, JustBelow = 0.98;
+    private const double NearEnds = 0.02;
 
     // The knots can miss a peak's top by a few percent, so an interval is settled only if the top is this much higher than its ends.
     private const double ClearPeak = 1.3;
 
     private readonly VectorSetup setup;
-    private readonly EffectGrid<T> grid;
-    private readonly ModelTables<T> tables;
-    private readonly Knot<T>* knots;
+    private readonly WeightedTable<T> table;
     private readonly Window<T>* lower, upper, middle;
+    private readonly Ends* ends;
     private readonly LaneDistribution<T> oneLane;
-    private readonly double level;
+    private readonly double level, lowerTail, upperTail;
 
-    private PerModel<T> factors;
-    private T cdfError, roughness, allowed, lowerCell, middleCell, upperCell, highestDensity;
-
-    public WeightingSolver(VectorSetup setup, EffectGrid<T> grid, ModelTables<T> tables, Workspace workspace)
+    public WeightingSolver(VectorSetup setup, WeightedTable<T> table, Workspace workspace)
     {
         this.setup = setup;
-        this.grid = grid;
-        this.tables = tables;
+        this.table = table;
         level = setup.Simulation.Interval.Level;
-        knots = workspace.Take<Knot<T>>(EffectGrid<T>.MostPoints);
+        (lowerTail, upperTail) = ((1 - level) / 2, (1 + level) / 2);
         lower = workspace.Take<Window<T>>(3);
         upper = lower + 1;
         middle = lower + 2;
-        oneLane = new(knots, setup.RuleError, workspace);
+        ends = workspace.Take<Ends>(1);
+        oneLane = new(setup.RuleError, workspace);
+    }
+
+    /// <summary>The error that a median or an interval's end may have.</summary>
+    private T Allowed
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => AllowedSds * table.Accuracy.Sd;
     }
 
     /// <summary>Fills in an outcome, in the user's unit, and returns the lanes in which it is accurate.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public T Solve(in ModelWeights weights, T wanted, Outcome<T>* outcome)
+    public T Solve(Weighting weighting, T wanted, Outcome<T>* outcome)
     {
-        Weigh(weights, outcome);
-        Mix();
-        middle->Load(knots, grid.Count, middleCell);
-        lower->Load(knots, grid.Count, lowerCell);
-        upper->Load(knots, grid.Count, upperCell);
+        table.Weigh(weighting, ref outcome->Probabilities);
+        LoadWindows();
         wanted &= Quantile(middle, 0.5, wanted, &outcome->Median);
         if (setup.Simulation.Interval.Kind == IntervalKind.Central)
         {
-            T lowerIsAccurate = Quantile(lower, (1 - level) / 2, wanted, &outcome->Lower);
-            wanted &= lowerIsAccurate & Quantile(upper, (1 + level) / 2, wanted, &outcome->Upper);
+            wanted &= Quantile(lower, lowerTail, wanted, &outcome->Lower);
+            wanted &= Quantile(upper, upperTail, wanted, &outcome->Upper);
         }
         else
         {
             T found = FindEqualDensities(wanted, outcome);
-            found &= IsHighestDensity(outcome->Lower, outcome->Upper, 0.5 * (lower->Density + upper->Density));
             if (T.Any(wanted & ~found))
                 wanted = SearchGlobally(wanted, found, outcome);
         }
-        if (setup.Simulation.Success is { } rule)
-            outcome->CdfAtThreshold = Cdf(rule.Threshold / setup.Unit);
+        for (int part = 0; part < setup.Rules.Length; part++)
+        {
+            T cdf = Cdf(setup.Rules[part].Threshold / setup.Unit);
+            outcome->Beyond[part] = setup.Rules[part].Direction == Direction.Above ? 1 - cdf : cdf;
+            wanted &= middle->Error < LargestInterpolationError;
+        }
         outcome->Median *= setup.Unit;
         outcome->Lower *= setup.Unit;
         outcome->Upper *= setup.Unit;
         return wanted;
     }
 
+    /// <summary>Puts the windows on the median and on the central interval's ends.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Weigh(in ModelWeights weights, Outcome<T>* outcome)
+    private void LoadWindows()
     {
-        T total = 0, first = 0, second = 0, error = 0, rough = 0;
-        for (int m = 0; m < ModelWeights.Count; m++)
+        T low = 0, half = 0, high = 0, index = 0;
+        T below = lowerTail;
+        T above = upperTail;
+        for (T* cdf = table.Knots.Cdf, end = cdf + table.Knots.Count; cdf < end; cdf++)
         {
-            T weight = weights[m];
-            factors[m] = weight;
-            var totals = tables.Totals + m;
-            outcome->Probabilities[m] = weight * totals->Mass;
-            total += outcome->Probabilities[m];
-            first = T.Fma(weight, totals->First, first);
-            second = T.Fma(weight, totals->Second, second);
-            error = T.Fma(weight, totals->Error, error);
-            rough = T.Fma(weight, totals->Roughness, rough);
-        }
-        T scale = 1 / total;
-        T mean = first * scale;
-        for (int m = 0; m < ModelWeights.Count; m++)
-        {
-            factors[m] *= scale;
-            // A division, so that a lone model's probability is exactly 1.
-            if (weights[m] > 0)
-                outcome->Probabilities[m] /= total;
-        }
-        cdfError = error * scale;
-        roughness = rough * scale;
-        allowed = Accuracy * T.Sqrt(second * scale - mean * mean);
-    }
-
-    /// <summary>Sums the tables, and finds the cells of the median and of the central interval's ends.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Mix()
-    {
-        var (f0, f1, f2, f3) = (factors[0], factors[1], factors[2], factors[3]);
-        T lowerTail = (1 - level) / 2;
-        T upperTail = (1 + level) / 2;
-        T index = 0, low = 0, half = 0, high = 0, highest = 0;
-        T* table = (T*)tables.Points;
-        T* x = grid.Points;
-        for (Knot<T>* knot = knots, end = knots + grid.Count; knot < end; knot++, x++, table += 2 * ModelWeights.Count)
-        {
-            T density = T.Fma(f0, table[0], T.Fma(f1, table[1], T.Fma(f2, table[2], f3 * table[3])));
-            T cdf = T.Fma(f0, table[4], T.Fma(f1, table[5], T.Fma(f2, table[6], f3 * table[7])));
-            knot->X = *x;
-            knot->Cdf = cdf;
-            knot->Density = density;
-            low = T.Select(cdf < lowerTail, index, low);
-            half = T.Select(cdf < 0.5, index, half);
-            high = T.Select(cdf < upperTail, index, high);
-            highest = T.Max(highest, density);
+            low = T.Select(*cdf < below, index, low);
+            half = T.Select(*cdf < 0.5, index, half);
+            high = T.Select(*cdf < above, index, high);
             index += 1;
         }
-        (lowerCell, middleCell, upperCell) = (low, half, high);
-        highestDensity = highest;
+        lower->Cell = low;
+        middle->Cell = half;
+        upper->Cell = high;
+        for (var window = lower; window <= middle; window++)
+            window->Gather(table.Knots);
+        for (var window = lower; window <= middle; window++)
+            window->Interpolate();
     }
 
     /// <summary>Halley's method. Returns the lanes in which the quantile is accurate.</summary>
@@ -148,121 +120,135 @@ internal sealed unsafe class WeightingSolver<T>
     private T Quantile(Window<T>* window, double probability, T wanted, T* quantile)
     {
         T x = window->Guess(probability);
-        T settled = default;
-        T small = SettledStep * window->CellWidth;
+        T settled = default, density = default;
         for (int iteration = 0; iteration < MostHalleySteps && T.Any(wanted & ~settled); iteration++)
         {
-            window->Evaluate(x);
-            T gap = probability - window->Cdf;
-            T squared = window->Density * window->Density;
-            T bend = 0.5 * gap * window->Slope;
-            T step = gap * window->Density / T.Max(squared + bend, 0.5 * squared);
-            settled = (T.Abs(step) < small) & (T.Abs(bend) < SettledCurvature * squared);
+            window->Evaluate(x, out T cdf, out density, out T slope);
+            T gap = probability - cdf;
+            T squared = density * density;
+            T bend = 0.5 * gap * slope;
+            T step = gap * density / T.Max(squared + bend, 0.5 * squared);
+            settled = (T.Abs(step) < SettledStep * window->CellWidth) & (T.Abs(bend) < SettledCurvature * squared);
             x = window->Clamp(x + step);
         }
         *quantile = x;
-        T error = cdfError + window->Error + setup.RuleError * Math.Min(probability, 1 - probability);
-        return settled & (error < allowed * window->Density);
+        T error = table.Accuracy.CdfError + window->Error + setup.RuleError * Math.Min(probability, 1 - probability);
+        return settled & (error < Allowed * density);
     }
 
     /// <summary>
     /// Newton's method on both ends at once, from the central interval: the level between them, and equal log densities at them.
-    /// Returns the lanes that settled accurately on a local minimum of the width.
+    /// Returns the lanes that settled accurately on the shortest interval.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T FindEqualDensities(T wanted, Outcome<T>* outcome)
     {
-        T a = lower->Guess((1 - level) / 2);
-        T b = upper->Guess((1 + level) / 2);
-        T settled = default, rise = default, fall = default;
-        for (int iteration = 0; iteration < MostNewtonSteps && T.Any(wanted & ~settled); iteration++)
+        outcome->Lower = lower->Guess(lowerTail);
+        outcome->Upper = upper->Guess(upperTail);
+        for (int iteration = 1; ; iteration++)
         {
-            if (T.Any(wanted & ~lower->Holds(a)))
-                lower->Load(knots, grid.Count, lower->CellOf(a));
-            if (T.Any(wanted & ~upper->Holds(b)))
-                upper->Load(knots, grid.Count, upper->CellOf(b));
-            a = lower->Clamp(a);
-            b = upper->Clamp(b);
-            lower->Evaluate(a);
-            upper->Evaluate(b);
-            settled = NewtonStep(ref a, ref b, out rise, out fall);
+            NewtonStep(outcome);
+            if (iteration == MostNewtonSteps || !T.Any(wanted & ~ends->Settled))
+                return ends->Settled & EndsAreAccurate() & IsHighestDensity(outcome);
+            if (T.Any(wanted & lower->Misses(outcome->Lower)))
+                lower->MoveTo(table.Knots, outcome->Lower);
+            if (T.Any(wanted & upper->Misses(outcome->Upper)))
+                upper->MoveTo(table.Knots, outcome->Upper);
         }
-        (outcome->Lower, outcome->Upper) = (a, b);
-        return settled & EndsAreAccurate(rise, fall);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private T NewtonStep(ref T a, ref T b, out T rise, out T fall)
+    private void NewtonStep(Outcome<T>* outcome)
     {
-        T fa = lower->Density;
-        T fb = upper->Density;
-        T aWidth = lower->CellWidth;
-        T bWidth = upper->CellWidth;
-        T excess = upper->Cdf - lower->Cdf - level;
+        T a = lower->Clamp(outcome->Lower);
+        T b = upper->Clamp(outcome->Upper);
+        lower->Evaluate(a, out T cdfAtA, out T fa, out T slopeAtA);
+        upper->Evaluate(b, out T cdfAtB, out T fb, out T slopeAtB);
+        T excess = cdfAtB - cdfAtA - level;
         T logRatio = 2 * (fb - fa) / (fa + fb);
-        T up = lower->Slope / fa;
-        T down = 0 - upper->Slope / fb;
-        T inverse = 1 / T.Max(T.Fma(up, fb, down * fa), SmallestDeterminant * fa / bWidth);
-        T da = T.Fma(fb, logRatio, down * excess) * inverse;
-        T db = (fa * logRatio - up * excess) * inverse;
-        T cells = T.Max(T.Abs(da) / aWidth, T.Abs(db) / bWidth);
-        T damping = T.Min(1, LongestStep / cells);
-        a = T.Fma(damping, da, a);
-        b = T.Fma(damping, db, b);
-        (rise, fall) = (up, down);
+        T rise = slopeAtA / fa;
+        T fall = (0 - slopeAtB) / fb;
+
+        // Cramer's rule. A larger divisor than the determinant shortens the step.
+        T forA = T.Fma(fb, logRatio, fall * excess);
+        T forB = fa * logRatio - rise * excess;
+        T determinant = T.Max(T.Fma(rise, fb, fall * fa), SmallestDeterminant * fa * upper->InverseCellWidth);
+        T inCells = T.Max(T.Abs(forA) * lower->InverseCellWidth, T.Abs(forB) * upper->InverseCellWidth);
+        T inverse = 1 / T.Max(determinant, inCells * (1 / LongestStep));
+        outcome->Lower = T.Fma(forA, inverse, a);
+        outcome->Upper = T.Fma(forB, inverse, b);
+
         // The next step would be about the square of this one, divided by the density's slope across a cell.
-        return cells * cells * T.Max(aWidth, bWidth) < IterationShare * allowed * T.Min(1, T.Fma(up, aWidth, down * bWidth));
+        T nextStep = inCells * inCells * T.Max(lower->CellWidth, upper->CellWidth);
+        T slope = T.Min(1, T.Fma(rise, lower->CellWidth, fall * upper->CellWidth));
+        ends->Settled = nextStep < IterationShare * Allowed * slope * (determinant * determinant);
+        ends->Density = 0.5 * (fa + fb);
+        ends->Rise = rise;
+        ends->Fall = fall;
     }
 
     /// <summary>Carries the errors of the cdf and of the two densities through the same linear equations.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private T EndsAreAccurate(T rise, T fall)
+    private T EndsAreAccurate()
     {
-        T massError = cdfError + lower->Error + upper->Error + setup.RuleError * (1 - level);
-        T densityError = T.Fma(setup.RuleError, lower->Density, lower->DensityError(roughness) + upper->DensityError(roughness));
-        return T.Fma(T.Max(T.Abs(rise), T.Abs(fall)), massError, densityError) < allowed * lower->Density * (rise + fall);
+        T roughness = table.Accuracy.Roughness;
+        T massError = table.Accuracy.CdfError + lower->Error + upper->Error + setup.RuleError * (1 - level);
+        T densityError = T.Fma(setup.RuleError, ends->Density, lower->DensityError(roughness) + upper->DensityError(roughness));
+        T imbalance = T.Fma(T.Max(T.Abs(ends->Rise), T.Abs(ends->Fall)), massError, densityError);
+        return imbalance < Allowed * ends->Density * (ends->Rise + ends->Fall);
     }
 
     /// <summary>An interval is the shortest of all if the density is higher everywhere inside it than anywhere outside.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private T IsHighestDensity(T a, T b, T density)
+    private T IsHighestDensity(Outcome<T>* outcome)
     {
-        T above = JustAbove * density;
-        T below = JustBelow * density;
-        T highestOutside = 0;
-        T lowestInside = double.MaxValue;
-        for (Knot<T>* knot = knots, end = knots + grid.Count; knot < end; knot++)
+        T centre = 0.5 * (outcome->Lower + outcome->Upper);
+        T halfWidth = 0.5 * (outcome->Upper - outcome->Lower);
+        T height = ends->Density;
+        T worst = 0, highest = 0;
+        for (T* x = table.Knots.X, density = table.Knots.Density, end = x + table.Knots.Count; x < end; x++, density++)
         {
-            T inside = (knot->X - a) * (b - knot->X) > 0;
-            highestOutside = T.Max(highestOutside, T.Select(inside, 0, knot->Density));
-            lowestInside = T.Min(lowestInside, T.Select(inside, knot->Density, above));
+            // Inside the interval the sign is turned, so that on either side it is a positive excess that is wrong.
+            T signInside = (T.Abs(*x - centre) - halfWidth) & -0.0;
+            worst = T.Max(worst, (*density - height) ^ signInside);
+            highest = T.Max(highest, *density);
         }
-        return (highestOutside < above) & (lowestInside > below) & (highestDensity > ClearPeak * density);
+        return (worst < NearEnds * height) & (highest > ClearPeak * height);
     }
 
     private T SearchGlobally(T wanted, T found, Outcome<T>* outcome)
     {
+        var accuracy = table.Accuracy;
         for (int lane = 0; lane < T.Count; lane++)
         {
             if (!wanted.IsSet(lane) || found.IsSet(lane))
                 continue;
-            oneLane.Select(lane, grid.Count, cdfError.Lane(lane) + setup.RuleError / 4 * (1 - level), roughness.Lane(lane));
+            double error = accuracy.CdfError.Lane(lane) + setup.RuleError / 4 * (1 - level);
+            oneLane.Select(table.Knots, lane, error, accuracy.Roughness.Lane(lane));
             var interval = CredibleInterval.Of(oneLane, setup.Simulation.Interval);
             (outcome->Lower.Lane(lane), outcome->Upper.Lane(lane)) = (interval.Lower, interval.Upper);
-            if (interval.IsTied || !(interval.Error < allowed.Lane(lane)))
+            if (interval.IsTied || !(interval.Error < AllowedSds * accuracy.Sd.Lane(lane)))
                 wanted.Lane(lane) = 0;
         }
         return wanted;
     }
 
+    /// <summary>Moves the middle window to x.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private T Cdf(T x)
     {
         T cell = -1;
-        for (int i = 0; i < grid.Count; i++)
-            cell += (grid.Points[i] <= x) & 1;
-        middle->Load(knots, grid.Count, cell);
-        middle->Evaluate(middle->Clamp(x));
-        return T.Max(0, T.Min(1, middle->Cdf));
+        for (int i = 0; i < table.Knots.Count; i++)
+            cell += (table.Knots.X[i] <= x) & 1;
+        middle->Cell = cell;
+        middle->Load(table.Knots);
+        middle->Evaluate(middle->Clamp(x), out T cdf, out _, out _);
+        return T.Max(0, T.Min(1, cdf));
+    }
+
+    /// <summary>What the last Newton step saw at the interval's ends: the density, and how fast its logarithm rises and falls.</summary>
+    private struct Ends
+    {
+        public T Settled, Density, Rise, Fall;
     }
 }

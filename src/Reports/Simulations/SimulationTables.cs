@@ -20,8 +20,11 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
             };
             table.Add(
                 UserText.Clean(scenario.Name),
-                Describe(scenario, scenario.Source, scale.Setting(scenario.Source.Effect)),
-                Describe(scenario, scenario.Target, targetEffect)
+                simulation.Request.SourcePrior is { } sourcePrior
+                    ? $"the prior {Prose.Of(sourcePrior)}, in place of studies"
+                    : Describe(scenario, scenario.Source, scale.Setting(scenario.Source.Effect)),
+                (scenario.ObservedTargetStudies.Count is > 0 and var held ? $"{Studies(held)} as observed, held fixed, and then " : "")
+                    + Describe(scenario, scenario.Target, targetEffect)
                     + (scenario.DesignPrior is { } prior ? $"; design prior: {Describe(prior)}" : ""));
         }
         return table;
@@ -133,20 +136,26 @@ internal sealed class SimulationTables(SimulationDigest simulation, EffectScale 
         };
     }
 
+    private static string Studies(int count) => Numbers.Count(count, "study", "studies");
+
     private string Describe(Scenario scenario, Population population, string effect)
     {
         static string Listed(IEnumerable<double> values) => values.Distinct().Count() > 1 && values.Count() <= 6
             ? string.Join(", ", values.Select(value => Numbers.Brief(value)))
             : string.Join(" to ", new[] { values.Min(), values.Max() }.Distinct().Select(value => Numbers.Brief(value)));
-        static string Studies(int count) => Numbers.Count(count, "study", "studies");
+        static string Sizes(IEnumerable<int> patients) => Listed(patients.Select(n => (double)n));
+        static string Arms(BinaryTrials trials) => trials switch
+        {
+            { ControlRisk: 0 } => "patients, in one arm",
+            { ControlPatients.Count: 0 } => $"patients an arm, control risk {Numbers.Brief(trials.ControlRisk)}",
+            _ => $"treated and {Sizes(trials.ControlPatients)} control patients, control risk {Numbers.Brief(trials.ControlRisk)}",
+        };
 
         var design = population switch
         {
             { UniformErrors: { } u } => $"{Studies(u.Studies)}, SE uniform from {Numbers.Brief(u.Lower)} to {Numbers.Brief(u.Upper)}",
             { FixedErrors.StandardErrors: { } errors } => $"{Studies(errors.Count)}, SE {Listed(errors)}",
-            { BinaryTrials: { } b } =>
-                $"{Numbers.Count(b.PatientsPerArm.Count, "trial")} of {Listed(b.PatientsPerArm.Select(n => (double)n))} "
-                + $"patients an arm, control risk {Numbers.Brief(b.ControlRisk)}",
+            { BinaryTrials: { } b } => $"{Numbers.Count(b.PatientsPerArm.Count, "trial")} of {Sizes(b.PatientsPerArm)} {Arms(b)}",
             _ => $"{Studies(population.Observed.Studies.Count)} as observed, held fixed",
         };
         return population.Observed is not null ? design

@@ -136,11 +136,7 @@ internal sealed class AnalysisInput
         EffectPriors.Check(sourcePrior, prefix + "source_prior", checks, ConjugateFamily);
         if (Request.SourceStudies.Count > 0)
             checks.Fail(prefix + "source_prior", "cannot be given together with source_studies, which it stands for: leave out one of them");
-        if (Request.Prior?.Heterogeneity is null && Request.Measure.Describe().DefaultHeterogeneityScale is not null)
-        {
-            checks.Fail(prefix + "prior.heterogeneity",
-                "is required with a source prior: fix it at 0 if that prior is predictive, and so holds the heterogeneity already");
-        }
+        Priors.RequireHeterogeneityBesideSourcePrior(Request.Prior, Request.Measure, prefix + "prior", checks);
     }
 
     private void CheckTarget(Purpose purpose)

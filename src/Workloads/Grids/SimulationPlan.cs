@@ -15,6 +15,9 @@ internal sealed class SimulationPlan : JobPlan
     private const double ShortestUnitMicroseconds = 20_000, LongestUnitMicroseconds = 250_000;
     private const int UnitsBeforeGrowing = 32;
 
+    // A fifth of the time after which a unit is given up, even if each of its replicates needs the exact analysis.
+    private const double WorstUnitMicroseconds = 60e6;
+
     private readonly SimulationGrid grid;
     private readonly SimulationRequest request;
     private readonly ModelWeights[] weightings;
@@ -35,10 +38,11 @@ internal sealed class SimulationPlan : JobPlan
         var prior = request.Prior.ToEngine();
         var interval = request.Interval.ToEngine();
         var success = request.Success?.ToEngine();
-        simulations = Array.ConvertAll(
-            grid.Designs, studies => new Simulation(studies.Source, studies.Target, prior, weightings, interval, success));
-        designPriors = [.. request.Scenarios.Select((scenario, s) =>
-            scenario.DesignPrior is { } design ? Truth.FromPrior(design.ToEngine(), grid.Designs[s].Source) : null)];
+        var estimand = request.Estimand == V1.Estimand.Trial ? Engine.Estimand.Trial : Engine.Estimand.PopulationMean;
+        simulations = Array.ConvertAll(grid.Designs, studies =>
+            new Simulation(studies.Source, studies.Target, prior, weightings, interval, success) { Estimand = estimand });
+        designPriors = [.. request.Scenarios.Zip(grid.Designs, (scenario, studies) =>
+            scenario.DesignPrior is { } design ? Truth.FromPrior(design.ToEngine(), studies.Source, studies.Target) : null)];
 
         replicatesPerUnit = [.. Enumerable.Range(0, simulations.Length).Select(ReplicatesPerUnit)];
         firstUnits = new int[simulations.Length + 1];
@@ -116,7 +120,7 @@ internal sealed class SimulationPlan : JobPlan
                 MeanWidth = tally.MeanWidth.ToMessage(),
                 Bias = tally.Bias.ToMessage(),
                 MeanSquaredError = tally.MeanSquaredError.ToMessage(),
-                ExcludesNull = tally.ExcludesNull.ToMessage(),
+                ExcludesNull = request.Measure.IsSingleArm() ? null : tally.ExcludesNull.ToMessage(),
                 Success = request.Success is null ? null : tally.Success.ToMessage(),
             };
             foreach (var model in Enum.GetValues<Engine.Model>())
@@ -132,8 +136,12 @@ internal sealed class SimulationPlan : JobPlan
 
     private Truth TruthOf(int s, int effect)
     {
-        var (source, target) = (request.Scenarios[s].Source, request.Scenarios[s].Target);
-        return designPriors[s] ?? Truth.Fixed(new(source.Effect, source.Heterogeneity), new(TargetEffect(s, effect), target.Heterogeneity));
+        if (designPriors[s] is { } drawn)
+            return drawn;
+        var scenario = request.Scenarios[s];
+        var target = new Parameters(TargetEffect(s, effect), scenario.Target.Heterogeneity);
+        bool isSourceDrawn = scenario.Source is { Observed: null };
+        return Truth.Fixed(isSourceDrawn ? new(scenario.Source.Effect, scenario.Source.Heterogeneity) : target, target);
     }
 
     private (int Scenario, int Effect, int Part, int Parts) Locate(int unit)
@@ -148,9 +156,11 @@ internal sealed class SimulationPlan : JobPlan
     /// <summary>Units are of equal size, in whole batches.</summary>
     private int ReplicatesPerUnit(int scenario)
     {
-        double microseconds = simulations[scenario].MicrosecondsPerReplicate(TruthOf(scenario, effect: 0));
-        var (fewest, most) = (ShortestUnitMicroseconds / microseconds, LongestUnitMicroseconds / microseconds);
+        var atFirst = simulations[scenario].Cost(TruthOf(scenario, effect: 0));
+        var atLast = simulations[scenario].Cost(TruthOf(scenario, grid.Effects - 1));
+        var (fewest, most) = (ShortestUnitMicroseconds / atFirst.Usual, LongestUnitMicroseconds / atFirst.Usual);
         double replicates = Math.Clamp((double)request.Replicates / UnitsBeforeGrowing, fewest, most);
+        replicates = Math.Min(replicates, WorstUnitMicroseconds / Math.Max(atFirst.Worst, atLast.Worst));
         double units = Math.Ceiling(request.Replicates / Math.Max(replicates, Simulation.WidestBatch));
         return (int)Math.Ceiling(request.Replicates / units / Simulation.WidestBatch) * Simulation.WidestBatch;
     }

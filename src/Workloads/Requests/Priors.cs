@@ -25,6 +25,16 @@ internal static class Priors
         return Resolve(given, defaults, field, checks, conjugate);
     }
 
+    /// <summary>A measure with no default heterogeneity is told so when its prior is resolved.</summary>
+    public static void RequireHeterogeneityBesideSourcePrior(V1.Prior? given, Measure measure, string field, Checks checks)
+    {
+        if (given?.Heterogeneity is null && measure.Describe().DefaultHeterogeneityScale is not null)
+        {
+            checks.Fail($"{field}.heterogeneity",
+                "is required with a source prior: fix it at 0 if that prior is predictive, and so holds the heterogeneity already");
+        }
+    }
+
     /// <summary>Checks the parts that are given, and takes the rest from <paramref name="defaults"/>.</summary>
     public static V1.Prior Resolve(V1.Prior? given, V1.Prior defaults, string field, Checks checks, MixtureFamily? conjugate = null)
     {
