@@ -41,7 +41,9 @@ public sealed class InputFile
     public InputKind Kind { get; }
 
     /// <summary>Whether the file marks no encoding and is not UTF-8, so that Windows-1252 was assumed.</summary>
-    private bool IsLegacyText => StatedEncoding is null && !IsXml && EncodingName.EndsWith("1252", StringComparison.Ordinal);
+    private bool IsLegacyText => IsNotUnicode && !DeclaresCodePage;
+
+    private bool IsNotUnicode => StatedEncoding is null && EncodingName.EndsWith("1252", StringComparison.Ordinal);
 
     internal byte[] Bytes { get; }
 
@@ -50,6 +52,10 @@ public sealed class InputFile
     internal bool IsXml => Text.AsSpan().TrimStart() is var start
         && (start.StartsWith("<?xml") || start.StartsWith("<COCHRANE_REVIEW")
             || start.StartsWith("<!DOCTYPE", StringComparison.OrdinalIgnoreCase));
+
+    /// <summary>Whether it is XML that is not Unicode, and names its code page. An editor may leave a declaration that is untrue.</summary>
+    internal bool DeclaresCodePage => IsNotUnicode && IsXml && Text[..Math.Max(0, Text.IndexOf('>'))] is var declaration
+        && declaration.Contains("encoding", StringComparison.Ordinal) && !declaration.Contains("UTF", StringComparison.OrdinalIgnoreCase);
 
     internal FileLimits Limits { get; }
 

@@ -46,6 +46,21 @@ public class FuzzTests
         }, TestContext.Current.CancellationToken);
     }
 
+    [Theory]
+    [InlineData(1000, "could hold results")]
+    [InlineData(20_000, "columns")]
+    public void A_table_too_wide_for_studies_is_refused(int columns, string cause) =>
+        new Reading(string.Concat(Enumerable.Repeat("treatment,", columns)) + "\n1,2").IsRefused(cause);
+
+    [Fact]
+    public void Rows_with_one_fault_share_one_remedy()
+    {
+        var rows = Enumerable.Range(0, 2000).Select(i => $"S{i / 2},{(i < 2 ? "children" : "adults")},{i % 2},{i % 7},9,1,9");
+        var problems = new Reading($"study,group,outcome,ai,n1i,ci,n2i\n{string.Join('\n', rows)}").Table.Problems;
+        Assert.Equal(1000, problems.Count);
+        Assert.Single(problems.Select(problem => problem.Remedy).Distinct(ReferenceEqualityComparer.Instance));
+    }
+
     /// <summary>Changes one part of a zip, since a changed zip seldom unpacks.</summary>
     private static byte[] ChangeInside(byte[] sample, Random random)
     {

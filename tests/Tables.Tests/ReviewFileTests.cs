@@ -63,6 +63,13 @@ public class ReviewFileTests
     }
 
     [Fact]
+    public void A_review_that_an_editor_saved_again_keeps_its_names()
+    {
+        foreach (byte[] bytes in (byte[][])[Utf8(Review), [0xFF, 0xFE, .. Encoding.Unicode.GetBytes(Review)]])
+            Assert.Equal("Müller 1997", new Reading(bytes, Options(analysis: "1.1")).Request.SourceStudies[0].Label);
+    }
+
+    [Fact]
     public void A_review_whose_first_group_is_placebo_is_refused() =>
         Assert.Contains("[ControlArm]",
             Read(Review.Replace("_1>Zolvex", "_1>Placebo").Replace("_2>Placebo", "_2>Zolvex"), "1.1").Problems[0]);

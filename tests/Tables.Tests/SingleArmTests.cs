@@ -78,6 +78,10 @@ public class SingleArmTests
         new Reading("study,Gruppe,r,n\nA,V,2,8\nA,K,1,9", SourceOnly).IsRefused("row 3", "arms to compare");
 
     [Fact]
+    public void Arms_of_no_study_do_not_pass_for_single_arms() =>
+        new Reading("arm,r,n\ndrug,2,8\nplacebo,1,9", SourceOnly).IsRefused("which study");
+
+    [Fact]
     public void A_table_may_be_all_source_and_tells_each_studys_population()
     {
         var reading = new Reading(Reading.Clean.Replace("adults,113", "Adults,113"), SourceOnly);

@@ -18,7 +18,7 @@ internal static class IgnoredColumns
             if ((values.Count > 1 || marksSome) && !problems.Exists(problem => problem.Column == column.Name))
             {
                 log.Warn(layout.ProblemIn(column, $"the rows differ in this column ({Words.List(values.ConvertAll(Words.Quote), 5)}), "
-                    + "but are all read alike.", Layout.KeepOne(column, rows)));
+                    + "but are all read alike.", table.RowChoices.By(column)));
             }
         }
     }
@@ -72,7 +72,7 @@ internal static class IgnoredColumns
             if (!cell.IsMissing && (contradicts || (someKnown && !Measures.Parse(cell.Text).IsKnown())))
             {
                 problems.Add(layout.ProblemIn(entry.Row, column,
-                    $"{cause}. If it is, write {measure.ShortName()}.", Layout.KeepOne(column, layout.Rows)));
+                    $"{cause}. If it is, write {measure.ShortName()}.", table.RowChoices.By(column)));
             }
             else if (!fits && doubted.Add(Words.Fold(cell.Text)))
             {

@@ -23,7 +23,7 @@ internal static class Independence
             {
                 problems.Add(layout.ProblemIn(entry.Row, column, $"{label} is also in row {sameStudy.Row.Number}, with another "
                     + $"{Words.Quote(column.Name)}. Results of the same patients are not independent studies.",
-                    Layout.KeepOne(column, layout.Rows)));
+                    table.RowChoices.By(column)));
             }
             else if (namesake is not null && !entry.Form.Columns.Exists(column => Differ(namesake, entry, column)))
             {
@@ -49,7 +49,7 @@ internal static class Independence
         var sizes = entry.Form.Columns.FindAll(column => column.Role == Role.Total);
         var other = layout.Header.FindAll(column => column.Role is Role.Unknown or Role.ArmName && Differ(earlier, entry, column)
             && entry.Row[column.Index].Text.Any(char.IsLetter)).FirstOrDefault();
-        var remedy = other is null ? null : Layout.KeepOne(other, layout.Rows);
+        var remedy = other is null ? null : table.RowChoices.By(other);
         if (table.Choice.IsDefault && table.Choice.Measure.IsSingleArm())
         {
             problems.Add(layout.Sheet.ProblemIn(entry.Row, $"{cause}, so the rows may be arms to compare. If they are studies of their "

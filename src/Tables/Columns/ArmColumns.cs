@@ -29,7 +29,7 @@ internal static class ArmColumns
     {
         int means = header.Columns.Count(column => column.Role == Role.Mean);
         bool hasEstimates = header.Columns.Any(column => column.Meaning.IsEstimate);
-        bool hasSc = header.IndexOf("sc") >= 0;
+        bool hasSc = header.IndexOf("sc") >= 0 && header[Role.Mean, Arm.Control] is not null;
         bool hasSecondArm = (header[Role.MeanError, Arm.Treatment] ?? header[Role.Mean, Arm.Control]) is not null;
         bool oneArm = means == 1 && !hasEstimates && header[Role.Mean] is not null;
         foreach (var column in header.FindAll(column => column.Role is Role.StandardError or Role.Variance))

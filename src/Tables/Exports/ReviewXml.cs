@@ -39,7 +39,7 @@ internal sealed class ReviewXml(InputFile file)
         var review = new ReviewXml(file);
         try
         {
-            using var xml = file.StatedEncoding is null
+            using var xml = file.DeclaresCodePage
                 ? XmlReader.Create(new MemoryStream(file.Bytes), settings)
                 : XmlReader.Create(new StringReader(file.Text), settings);
             xml.MoveToContent();

@@ -16,8 +16,8 @@ internal static class MissingColumns
         }
 
         // No choice of columns can tell apart two of one name.
-        if (header.FindAll(column => column.Meaning.IsNumeric).Select(column => header[column.Role, column.Meaning.Arm])
-            .FirstOrDefault(column => column?.Rival?.Name == column?.Name) is { } twice)
+        if (header.FindAll(column => column.Meaning.IsOfAnArm).GroupBy(column => header.Row[column.Index].Text)
+            .FirstOrDefault(alike => alike.Count() > 1 && alike.Any(column => column.Meaning.Arm == Arm.None))?.First() is { } twice)
         {
             return new([layout.ProblemIn(twice, "this header stands twice, and nothing says which arm each is of. "
                 + $"Rename them, as \"Treatment {twice.Name}\" and \"Control {twice.Name}\", and the other columns likewise.")]);

@@ -25,6 +25,10 @@ internal static partial class DelimitedText
         Split(text, sheet, file.Limits.Rows + 1, problems);
         if (sheet.Rows.Count > file.Limits.Rows)
             throw file.Limits.TooManyRows(file.Name);
+        int width = sheet.Rows.Select(row => row.Cells.Length).DefaultIfEmpty().Max();
+        if (width > Sheet.MostColumns || (long)width * sheet.Rows.Count > Sheet.MostCells)
+            throw new InputException(file.Name,
+                $"it spans {width:N0} columns, too many for a table of studies. Keep those that are needed.");
         return problems.Count == 0 ? sheet : throw new InputException(problems);
     }
 
@@ -42,6 +46,7 @@ internal static partial class DelimitedText
         {
             var start = new Sheet("", "", separator, []);
             Split(text, start, TrialRows, []);
+            start.Rows.RemoveAll(row => row.Cells.Length > Sheet.MostColumns);
             return (likeness(start.Rows), start.Rows.Sum(row => row.Cells.Length));
         }
 
@@ -61,7 +66,7 @@ internal static partial class DelimitedText
         foreach (var range in text.AsSpan().Split('\n'))
         {
             number++;
-            Cell[] cells = [.. SpacedField().Matches(text[range]).Select(field => new Cell(Words.Tidy(
+            Cell[] cells = [.. SpacedField().Matches(text[range]).Take(Sheet.MostColumns + 1).Select(field => new Cell(Words.Tidy(
                 field.Groups["quoted"] is { Success: true } quoted
                     ? quoted.Value.Replace("\\\"", "\"").Replace("\"\"", "\"") : field.Value)))];
             if (cells.Length > 0)

@@ -54,6 +54,12 @@ internal sealed record Row(int Number, Cell[] Cells)
 /// <param name="Separator">What stands between fields; null in a workbook.</param>
 internal sealed record Sheet(string Name, string Format, char? Separator, List<Row> Rows)
 {
+    /// <summary>A bound on rows times columns, since a few far-flung cells in a small file can span billions.</summary>
+    public const long MostCells = 50_000_000;
+
+    /// <summary>As many as Excel has.</summary>
+    public const int MostColumns = 16_384;
+
     /// <summary>The row, cut to the header's width. It has a fault if its values may have slipped into other columns.</summary>
     public Row Fitted(Row row, Row header)
     {

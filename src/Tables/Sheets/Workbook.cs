@@ -11,9 +11,6 @@ internal static class Workbook
     /// <summary>Starts the text of a cell that Excel stores as a date, as it does when 7/23 is typed.</summary>
     public const string DatePrefix = "date ";
 
-    /// <summary>A bound on rows times columns, since a few far-flung cells in a small file can span billions.</summary>
-    private const long MostCells = 50_000_000;
-
     private sealed record Worksheet(string Name, Sheet Sheet, List<string> HiddenRows);
 
     /// <param name="wanted">The worksheet's name or position. If null, the only one that holds a table.</param>
@@ -56,7 +53,7 @@ internal static class Workbook
             long cells = 0;
             while (sheets.Count < reader.ResultsCount)
             {
-                if ((cells += (long)reader.RowCount * reader.FieldCount) > MostCells)
+                if ((cells += (long)reader.RowCount * reader.FieldCount) > Sheet.MostCells)
                     throw new InputException(file.Name, "its sheets span more than 50 million cells. Copy the table to a new workbook.");
                 sheets.Add(ReadSheet(file, reader));
                 reader.NextResult();

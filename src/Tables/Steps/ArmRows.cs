@@ -16,6 +16,12 @@ internal static class ArmRows
         foreach (var other in header.FindAll(column => column.Role == Role.ArmName))
             header.Set(other, Meaning.Unknown);
         header.Set(arm, new(Role.ArmName));
+        if (header[Role.Study] is null && !asked.IsSingleArm() && Layout.ValuesOf(arm, layout.Rows).Count > 1)
+        {
+            throw new InputException([layout.ProblemIn(arm, "each row is an arm, but no column says which study it is of.",
+                new Remedy(TableSetting.Column, "Name that column") { Pattern = "study=HEADER" })]);
+        }
+
         if (header[Role.Study] is null)
             return layout;
 
@@ -69,13 +75,14 @@ internal static class ArmRows
         var treatment = own.ConvertAll(column => header.Derive(column, column.Meaning with { Arm = Arm.Treatment }));
         var control = own.ConvertAll(column => header.Derive(column, column.Meaning with { Arm = Arm.Control }));
         own.ForEach(column => header.Set(column, Meaning.Ignored));
+        var choices = new RowChoices(layout.Rows);
 
         Row JoinStudy(List<Row> rows)
         {
             if (rows.Find(row => row.Fault is not null) is { } faulty)
                 return faulty;
             if (rows is not [var first, var second] || Words.Fold(first[arm.Index].Text) == Words.Fold(second[arm.Index].Text))
-                return rows[0] with { Fault = NotTwoArms(layout, rows, arm) };
+                return rows[0] with { Fault = NotTwoArms(layout, rows, arm, choices) };
             int order = ControlFirst(first[arm.Index].Text, second[arm.Index].Text, names);
             if (order == 0)
             {
@@ -98,7 +105,7 @@ internal static class ArmRows
             ? order
             : ArmNames.IsTreatment(second).CompareTo(ArmNames.IsTreatment(first));
 
-    private static Problem NotTwoArms(Layout layout, List<Row> rows, Column arm)
+    private static Problem NotTwoArms(Layout layout, List<Row> rows, Column arm, RowChoices choices)
     {
         string study = Words.Quote(layout.LabelOf(rows[0]));
         var arms = Layout.ValuesOf(arm, rows);
@@ -114,7 +121,7 @@ internal static class ArmRows
         var apart = layout.Header.FindAll(column => column.Index != arm.Index && column.Index < layout.Header.Row.Cells.Length
             && ColumnNames.TellsResultsApart(column.Name) && Layout.ValuesOf(column, rows).Count > 1).FirstOrDefault();
         return layout.ProblemIn(rows[^1], apart ?? arm, $"{study} has {rows.Count} rows, and needs one for each of two arms.",
-            apart is null ? null : Layout.KeepOne(apart, layout.Rows));
+            apart is null ? null : choices.By(apart));
     }
 
     /// <summary>A row for each control arm, and one for each treatment arm that is filled in.</summary>

@@ -145,7 +145,10 @@ internal static class CompoundCells
 
         if (column.Role == Role.EventsAndPercent && !layout.Holds(column, text => CellShapes.Count(text) is not null))
             return layout;
-        layout = layout with { Rows = layout.Rows.ConvertAll(row => row.With([(column.Index, Counted(row[column.Index]))])) };
+        Row Changed(Row row) =>
+            Counted(row[column.Index]) is var cell && cell != row[column.Index] ? row.With([(column.Index, cell)]) : row;
+
+        layout = layout with { Rows = layout.Rows.ConvertAll(Changed) };
         if (column.Role == Role.EventsAndPercent)
             layout.Header.Set(column, column.Meaning with { Role = Role.Events });
         else if (column.Role == Role.ArmName && layout.HoldsFractions(column))

@@ -42,10 +42,6 @@ internal sealed record Layout(Sheet Sheet, Header Header, List<Row> Rows)
     public static List<string> ValuesOf(Column column, IEnumerable<Row> rows) =>
         [.. rows.Select(row => row[column.Index]).Where(cell => !cell.IsMissing).Select(cell => cell.Text).DistinctBy(Words.Fold)];
 
-    /// <summary>The remedy of keeping the rows with one of a column's values.</summary>
-    public static Remedy KeepOne(Column column, IEnumerable<Row> rows) =>
-        new(TableSetting.Where, "Choose the rows", ValuesOf(column, rows).ConvertAll(value => $"{column.Name}={value}"));
-
     public static Remedy Ignore(Column column, string action) => new(TableSetting.Column, action, $"ignore={column.Name}");
 
     /// <summary>A problem with a column as a whole, placed at its header.</summary>

@@ -3,8 +3,13 @@ namespace MetaBridge.Tables.Steps;
 /// <summary>A table from a spreadsheet or from R, taken step by step to one row a study and one number a cell.</summary>
 internal static class PlainTable
 {
+    /// <summary>Some steps pass over the table once for each column with a known name.</summary>
+    private const int MostKnownColumns = 300;
+
     public static Layout Read(Sheet sheet, Header header, TableOptions options, ArmNames names, IReadingLog log)
     {
+        if (header.Columns.Count(column => column.Role != Role.Unknown) > MostKnownColumns)
+            throw new InputException(sheet.Name, $"more than {MostKnownColumns} columns could hold results. Keep those of one analysis.");
         var layout = BelowHeader(sheet, header, log);
         ArmColumns.Settle(sheet, layout.Header, names);
         layout = RowFilter.Apply(layout, options.Where, log);

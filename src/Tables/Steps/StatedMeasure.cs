@@ -27,7 +27,7 @@ internal static class StatedMeasure
         {
             throw new InputException([layout.ProblemIn(other, column,
                 $"{Words.Quote(other[column.Index].Text)} is not the measure of row {first.Number}, and one analysis takes one measure. "
-                + "If this column does not matter, delete it.", Layout.KeepOne(column, layout.Rows))]);
+                + "If this column does not matter, delete it.", new RowChoices(layout.Rows).By(column))]);
         }
 
         // A column that was found by its cells may say how a study was reported, so it is checked and never obeyed.
