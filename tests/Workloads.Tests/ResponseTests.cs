@@ -100,7 +100,7 @@ public class ResponseTests
         var response = Analyze(request);
 
         Assert.Equal(Math.Log(2) / 1.6448536269514722, response.SourceStudies[0].StandardError, 1e-12);
-        Assert.Empty(response.Warnings);
+        Assert.Equal(WarningCode.OneTargetStudy, Assert.Single(response.Warnings).Code);
     }
 
     [Theory]
@@ -157,6 +157,7 @@ public class ResponseTests
     private static AnalyzeRequest Against(double source, double target, double error) => new()
     {
         Measure = Measure.OddsRatio,
+        Estimand = Estimand.PopulationMean,
         SourceStudies = { Enumerable.Repeat(Estimate(source, 0.15), 6) },
         TargetStudies = { Estimate(target, error) },
         Prior = Parse<Prior>("{'heterogeneity': {'halfNormal': {'scale': 0.1}}}"),

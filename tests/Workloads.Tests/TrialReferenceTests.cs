@@ -10,7 +10,7 @@ public class TrialReferenceTests
 {
     private static readonly JsonFormatter WithZeros = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
 
-    private static readonly Dictionary<string, JsonNode> Cases = new[] { "trials" }
+    private static readonly Dictionary<string, JsonNode> Cases = new[] { "trials", "exact" }
         .SelectMany(file => System.IO.File.ReadLines(Repository.PathOf($"tests/reference/{file}.jsonl")).Select(line => (file, line)))
         .ToDictionary(item => $"{item.file}: {JsonNode.Parse(item.line)["name"]}", item => JsonNode.Parse(item.line));
 

@@ -93,7 +93,7 @@ public static class Diagnostics
         return 1 / (height * scale);
     }
 
-    private static Estimate Pool(ReadOnlySpan<Estimate> studies, double tauSquared)
+    internal static Estimate Pool(ReadOnlySpan<Estimate> studies, double tauSquared)
     {
         double precision = 0, weightedSum = 0;
         foreach (var (value, standardError) in studies)

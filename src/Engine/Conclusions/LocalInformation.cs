@@ -53,7 +53,7 @@ internal sealed class LocalInformation
         return integral.error <= PromisedError * Math.Abs(integral.sum) && double.IsFinite(integral.sum) ? integral.sum : double.NaN;
     }
 
-    private void Add(Panel panel, double tolerance, int halvings)
+    private void Add(Piece panel, double tolerance, int halvings)
     {
         if (panel.Error > tolerance && halvings < MostHalvings)
         {
@@ -98,7 +98,7 @@ internal sealed class LocalInformation
         return Math.Abs(Sample(Math.Min(edge, inside), Math.Max(edge, inside)).Value) < tolerance;
     }
 
-    private Panel Sample(double from, double to)
+    private Piece Sample(double from, double to)
     {
         var points = new double[Points];
         Place(from, to, points);
@@ -119,5 +119,5 @@ internal sealed class LocalInformation
         return new(from, to, outputs[^1], Tail(outputs) + seriesError, logs.Min());
     }
 
-    private readonly record struct Panel(double From, double To, double Value, double Error, double LowestLog);
+    private readonly record struct Piece(double From, double To, double Value, double Error, double LowestLog);
 }

@@ -25,7 +25,7 @@ internal abstract class ModelFitter
     public static ModelFitter For(AnalysisData data, EffectPrior effect, HeterogeneityPrior heterogeneity) =>
         data.Source.AreAllNormal && data.Target.AreAllNormal && effect.IsNormal && data.SourcePrior?.IsNormal != false
             ? new NormalFitter(new(data, effect, heterogeneity))
-            : throw new ArithmeticException("Exact likelihoods cannot be fitted yet.");
+            : new ExactFitter(data, effect, heterogeneity);
 
     /// <summary>One of <see cref="Analysis.Parts"/> shares of the work, as numbers that another process can take up.</summary>
     public abstract double[] FitPart(int part, CancellationToken cancellation);

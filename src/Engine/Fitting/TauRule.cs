@@ -58,6 +58,17 @@ internal sealed class TauRule
 
     private static double[] LogGaussWeights { get; } = Array.ConvertAll(GaussWeights, Math.Log);
 
+    /// <summary>A Legendre polynomial at the nodes, times (2 degree + 1).</summary>
+    public static double[] Legendre(int degree) => Array.ConvertAll(Abscissas, abscissa =>
+    {
+        double x = 2 * abscissa - 1;
+        double before = 1;
+        double value = x;
+        for (int n = 2; n <= degree; n++)
+            (before, value) = (value, ((2 * n - 1) * x * value - (n - 1) * before) / n);
+        return (2 * degree + 1) * value;
+    });
+
     /// <summary>The nodes of the panel between two edges.</summary>
     public static void Place(double from, double to, Span<double> taus)
     {

@@ -122,16 +122,6 @@ internal sealed class TauSearch
         return edges;
     }
 
-    private static double[] Legendre(int degree) => Array.ConvertAll(Abscissas, abscissa =>
-    {
-        double x = 2 * abscissa - 1;
-        double before = 1;
-        double value = x;
-        for (int n = 2; n <= degree; n++)
-            (before, value) = (value, ((2 * n - 1) * x * value - (n - 1) * before) / n);
-        return (2 * degree + 1) * value;
-    });
-
     /// <summary>
     /// The rule is exact to degree 31, so the coefficients of degree 14 and 15, relative to the mass and squared, estimate its
     /// error.

@@ -15,6 +15,9 @@ internal static class Chebyshev
 
     private static readonly double[] Matrix = BuildMatrix();
 
+    /// <summary>For each point, the series that is 1 there and 0 at the others.</summary>
+    private static readonly double[][] Cardinals = [.. Enumerable.Range(0, Points).Select(i => Derivative(Matrix.AsSpan(i * Outputs, Terms)))];
+
     /// <summary>The points, moved to [0, 1].</summary>
     private static readonly double[] Fractions = BuildFractions();
 
@@ -55,7 +58,13 @@ internal static class Chebyshev
     }
 
     /// <summary>The coefficients of the polynomial through values at the points.</summary>
-    public static double[] Coefficients(double[] values) => Derivative(Integrate(values, 1).AsSpan(0, Terms));
+    public static double[] Coefficients(ReadOnlySpan<double> values)
+    {
+        var coefficients = new double[Points];
+        for (int i = 0; i < Points; i++)
+            Spans.AddScaled(coefficients, values[i], Cardinals[i]);
+        return coefficients;
+    }
 
     /// <summary>The coefficients of a series' derivative in t.</summary>
     public static double[] Derivative(ReadOnlySpan<double> coefficients)
@@ -65,6 +74,22 @@ internal static class Chebyshev
             derivative[k - 1] = 2 * k * coefficients[k] + (k + 1 < derivative.Length ? derivative[k + 1] : 0);
         derivative[0] /= 2;
         return derivative;
+    }
+
+    /// <summary>A series in each lane, by Clenshaw's recurrence.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T Evaluate<T>(double[] coefficients, T t)
+        where T : unmanaged, ILanes<T>
+    {
+        T b1 = 0, b2 = 0;
+        T twice = t + t;
+        for (int k = coefficients.Length - 1; k > 0; k--)
+        {
+            T next = T.Fma(twice, b1, coefficients[k] - b2);
+            b2 = b1;
+            b1 = next;
+        }
+        return T.Fma(t, b1, coefficients[0] - b2);
     }
 
     /// <summary>A series at t = offset + scale x, for 16 values of x.</summary>
@@ -82,13 +107,7 @@ internal static class Chebyshev
     {
         Span<T> x = points.As<T>(), results = values.As<T>();
         for (int i = 0; i < x.Length; i++)
-        {
-            T t = T.Fma(x[i], scale, offset);
-            T b1 = 0, b2 = 0;
-            for (int k = coefficients.Length - 1; k > 0; k--)
-                (b1, b2) = (T.Fma(t + t, b1, coefficients[k] - b2), b1);
-            results[i] = T.Fma(t, b1, coefficients[0] - b2);
-        }
+            results[i] = Evaluate(coefficients, T.Fma(x[i], scale, offset));
     }
 
     private static double[] BuildFractions()

@@ -24,8 +24,29 @@ internal abstract class EffectDensity
 
     public virtual DensityTable Tabulate(double[] edges) => new(edges, AddDensity);
 
-    /// <summary>E(-(log p)''), or NaN if it cannot be found.</summary>
-    public virtual double FisherInformation() => LocalInformation.ExpectedRatio(this, _ => 0);
+    /// <summary>E(-(log p)''), which equals the integral of p'^2 / p. The relative error is about 1e-6.</summary>
+    public virtual double FisherInformation()
+    {
+        // One panel's error, relative to the information of a normal density as high as this one.
+        const double tolerance = 1e-7;
+        // Where the density is below this share of its peak, the table's slope is mostly its error.
+        const double lowestShare = 1e-10;
+
+        var table = Tabulate();
+        double peak = Spans.Max(table.DensityAtKnots);
+        double unit = 2 * Math.PI * peak * peak;
+        return unit * DensityTable.Adaptive(table.Edges, AddScore, tolerance).Mass;
+
+        void AddScore(double[] points, double[] values)
+        {
+            int cell = Distribution.CellOf(table.Knots, points[points.Length / 2]);
+            for (int i = 0; i < points.Length; i++)
+            {
+                var local = table.At(cell, points[i]);
+                values[i] += local.Slope * local.Slope / (Math.Abs(local.Density) + lowestShare * peak) / unit;
+            }
+        }
+    }
 
     /// <summary>weight times this density, plus otherWeight times the other, for weights that sum to 1.</summary>
     public virtual EffectDensity Blend(double weight, EffectDensity other, double otherWeight) =>

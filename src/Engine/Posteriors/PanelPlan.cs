@@ -13,20 +13,23 @@ internal sealed class PanelPlan
     private Stretch[] stretches = new Stretch[16];
     private Stretch firstOfLast;
     private int count;
+    private double[]? given;
 
     /// <summary>The plan that these panels satisfy, and none wider.</summary>
     public static PanelPlan Of(double[] edges)
     {
-        var plan = new PanelPlan { stretches = new Stretch[edges.Length - 1], count = edges.Length - 1 };
-        // One rounding more than the panel's own width, so that a step from its start does not fall short of its end.
+        var plan = new PanelPlan { stretches = new Stretch[edges.Length - 1], count = edges.Length - 1, given = edges };
         for (int i = 0; i < plan.count; i++)
-            plan.stretches[i] = new(edges[i], edges[i + 1], Math.BitIncrement(edges[i + 1] - edges[i]));
+            plan.stretches[i] = new(edges[i], edges[i + 1], edges[i + 1] - edges[i]);
         return plan;
     }
 
     /// <exception cref="ArithmeticException">A panel would be too narrow for double precision to place points in it.</exception>
     public static double[] Edges(PanelPlan?[] plans)
     {
+        double[]? shared = Array.Find(plans, plan => plan is not null)?.given;
+        if (shared is not null && Array.TrueForAll(plans, plan => plan is null || plan.given == shared))
+            return shared;
         double at = double.PositiveInfinity;
         double end = double.NegativeInfinity;
         foreach (var plan in plans)

@@ -11,17 +11,21 @@ internal abstract class CountLikelihood(Estimate approximation) : StudyLikelihoo
     /// <summary>A likelihood counts as 1, and its logarithm as a line, once it is this close: 500 studies stay below 1e-8.</summary>
     protected const double LogCloseness = -26;
 
-    /// <summary>At least the count's variance at any theta that the data allow.</summary>
+    /// <summary>At least the count's variance near the likelihood's peak, or where a one-sided likelihood falls away.</summary>
     public abstract double LargestInformation { get; }
 
     /// <summary>Below this the log likelihood is a line.</summary>
     public abstract double StraightBelow { get; }
 
-    /// <summary>Above this the log likelihood is a line; infinite if it never is.</summary>
+    /// <summary>Above this the log likelihood is a line.</summary>
     public abstract double StraightAbove { get; }
 
     /// <summary>Whether the likelihood is 1 everywhere, as for a table with no events.</summary>
     public bool IsFlat => !BoundsBelow && !BoundsAbove;
+
+    public LogLikelihoodTable Table => field ??= new(this);
+
+    internal override double SmallestError => 1 / Math.Sqrt(LargestInformation);
 
     public static int Checked(int count) => (int)Require.Between(count, 0, Bounds.LargestExactCount);
 }
@@ -35,7 +39,7 @@ internal sealed class BinomialLikelihood(int events, int total, double offset, E
 
     public override bool BoundsAbove => events < total;
 
-    public override double LargestInformation => Math.Min(total / 4.0, 2 * Math.Min(events, total - events) + 2);
+    public override double LargestInformation => Math.Min(total / 4.0, Math.Min(events, total - events) + 1);
 
     public override double StraightBelow => LogCloseness - Math.Log(total + 1) - offset;
 
@@ -53,7 +57,7 @@ internal sealed class PoissonLikelihood(int events, double time, Estimate approx
 
     public override bool BoundsBelow => events > 0;
 
-    public override double LargestInformation => 2.0 * events + 2;
+    public override double LargestInformation => events + 1;
 
     public override double StraightBelow => LogCloseness - logTime;
 
@@ -90,7 +94,7 @@ internal sealed class HypergeometricLikelihood : CountLikelihood
 
     public override bool BoundsAbove => events < highest;
 
-    public override double LargestInformation => Math.Min((highest - lowest) / 4.0, 2 * Math.Min(events - lowest, highest - events) + 2);
+    public override double LargestInformation => Math.Min((highest - lowest) / 4.0, 1 + 1 / Special.Square(Approximation.StandardError));
 
     public override double StraightBelow => IsFlat ? 0 : LogCloseness - Math.Log(NextOverThis(lowest));
 

@@ -4,6 +4,7 @@ namespace MetaBridge.Engine;
 public sealed class StudyGroup
 {
     private readonly StudyLikelihood[] studies;
+    private StudyGroup? lastSingle;
 
     /// <summary>Studies with any likelihoods.</summary>
     public StudyGroup(params ReadOnlySpan<StudyLikelihood> studies)
@@ -30,6 +31,15 @@ public sealed class StudyGroup
 
     internal Estimate[] Approximations { get; }
 
+    /// <summary>The studies whose likelihood is not 1 everywhere.</summary>
+    internal StudyLikelihood[] Informative => field ??= Array.FindAll(studies, study => study.BoundsBelow || study.BoundsAbove);
+
+    /// <summary>The number of studies that bound the effect on both sides.</summary>
+    internal int TwoSided => studies.Count(study => study.BoundsBelow && study.BoundsAbove);
+
+    /// <summary>What has been computed of the likelihood of (mu, tau), which every later fit of this group takes up.</summary>
+    internal LikelihoodSurface Surface => field ??= new(studies);
+
     /// <summary>A study, counted from 0.</summary>
     public StudyLikelihood this[int study] => studies[study];
 
@@ -39,4 +49,11 @@ public sealed class StudyGroup
 
     /// <summary>The group without one study, counted from 0.</summary>
     public StudyGroup Without(int study) => new([.. studies.AsSpan(0, study), .. studies.AsSpan(study + 1)]);
+
+    /// <summary>One study on its own. The last one asked for is kept, since each model asks in turn.</summary>
+    internal StudyGroup Only(int study)
+    {
+        var kept = Count == 1 ? this : lastSingle;
+        return kept?[0] == studies[study] ? kept : lastSingle = new(studies[study]);
+    }
 }

@@ -14,6 +14,9 @@ public abstract class StudyLikelihood
     /// <summary>Whether the likelihood vanishes as theta rises.</summary>
     public virtual bool BoundsAbove => true;
 
+    /// <summary>The likelihood is no narrower than a normal one with this SD, wherever it matters.</summary>
+    internal virtual double SmallestError => Approximation.StandardError;
+
     internal bool IsNormal => this is NormalStudy;
 
     /// <summary>The estimate is N(theta, standard error^2).</summary>
