@@ -149,8 +149,8 @@ public sealed class AnalysisConclusion(AnalyzeResponse result, EffectScale scale
     public IEnumerable<string?> Robustness()
     {
         yield return $"The prior probability of complete pooling, p(M1), was set at {Prose.Weight(result.Models[0].PriorProbability)}.";
-        foreach (var (subject, stretches) in TippingPoints())
-            yield return $"With the other priors unchanged, {subject} {stretches}.";
+        foreach (var (index, (subject, stretches)) in TippingPoints().Index())
+            yield return $"{(index == 0 ? $"With the other priors unchanged, {subject}" : Prose.Capitalised(subject))} {stretches}.";
     }
 
     /// <summary>What holds at which p(M1). A success rule comes first, since it decides.</summary>

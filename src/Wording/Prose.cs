@@ -13,10 +13,15 @@ public enum Side
 /// <summary>Phrases that every page uses for priors, intervals and decision rules.</summary>
 public static class Prose
 {
-    public static string Capitalised(string text) => char.ToUpperInvariant(text[0]) + text[1..];
+    /// <summary>Symbols, such as τ and p(M1), keep their case.</summary>
+    public static string Capitalised(string text) =>
+        !char.IsAsciiLetter(text[0]) || text.StartsWith("p(", StringComparison.Ordinal) ? text : char.ToUpperInvariant(text[0]) + text[1..];
 
     public static string List(IReadOnlyList<string> items, string conjunction = "and") =>
         items.Count < 2 ? string.Concat(items) : $"{string.Join(", ", items.SkipLast(1))} {conjunction} {items[^1]}";
+
+    /// <summary>Begins "... of the 12".</summary>
+    public static string Share(long count, long total) => count == 0 ? "none" : count == total ? "all" : Numbers.Count(count);
 
     public static Side SideOf(Summary effect) => effect.Lower > 0 ? Side.Above : effect.Upper < 0 ? Side.Below : Side.Across;
 

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using MetaBridge.V1;
 using static MetaBridge.Reports.Tests.Runs;
 
@@ -46,7 +47,7 @@ public class EstimandReportTests
 
         // The prior of the mean has an ELIR of 141.
         Assert.Contains("To one new trial in the target population", text);
-        Assert.Equal(["worth 41.9 patients"], System.Text.RegularExpressions.Regex.Matches(text, @"worth \S+ \S+").Select(m => m.Value));
+        Assert.Equal(["worth 41.9 patients"], Regex.Matches(text, @"worth \S+ \S+").Select(m => m.Value));
     }
 
     [Fact]

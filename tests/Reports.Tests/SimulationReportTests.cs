@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using MetaBridge.V1;
 using static MetaBridge.Reports.Tests.Runs;
 
@@ -72,13 +73,44 @@ public class SimulationReportTests
     }
 
     [Fact]
+    public async Task The_headline_gives_each_weightings_type_I_error_and_power()
+    {
+        var report = await ReportOf(Run(Example("migraine-design", request => request.TargetEffects = Range(-0.3, 0.6, 4))));
+        var rows = report.Rows("Probability of success");
+        static IEnumerable<double> Listed(string lead) =>
+            Regex.Matches(lead, @"([\d.]+)% \(").Select(m => Reading.Number(m.Groups[1].Value));
+        static IEnumerable<double> Tabled(string[] row) => row[2..].Select(cell => Reading.Number(cell.Split(' ')[0]));
+
+        Assert.StartsWith("The type I error, at a true odds ratio of 1, is", report.Leads()[0]);
+        Assert.Equal(Tabled(rows[1]), Listed(report.Leads()[0]));
+        Assert.Contains("a true odds ratio of 1.822, is", report.Leads()[1]);
+        Assert.Equal(Tabled(rows[3]), Listed(report.Leads()[1]));
+    }
+
+    [Fact]
+    public async Task One_arm_under_a_source_prior_has_no_null_to_exclude()
+    {
+        var request = SimulationRequest.Parser.ParseJson("""
+            {"seed": 1, "replicates": 40, "measure": "MEASURE_PROPORTION", "estimand": "ESTIMAND_TRIAL",
+             "sourcePrior": {"normal": {"mean": -1, "sd": 0.3}}, "prior": {"heterogeneity": {"fixed": {"value": 0}}},
+             "targetEffects": {"from": -2, "to": 0, "count": 3},
+             "scenarios": [{"target": {"heterogeneity": 0, "binaryTrials": {"patientsPerArm": [30]}}}]}
+            """);
+        var report = (await ReportOf(Run(new() { Simulation = request }))).AssertSound();
+
+        Assert.Equal(["0.1192", "0.2689", "0.5"], report.Rows("By weighting and true").Select(row => row[1]));
+        Assert.Contains("The source enters as a given prior", report.Text());
+        Assert.DoesNotMatch("(?i)exclude|no effect", report.Text());
+    }
+
+    [Fact]
     public async Task A_trial_drawn_about_the_threshold_gives_no_type_I_error()
     {
-        var results = Run(Drift(Direction.Above));
-        results.Job.Simulation.Estimand = Estimand.Trial;
-        var report = await ReportOf(results);
+        var job = Drift(Direction.Above);
+        job.Simulation.Estimand = Estimand.Trial;
+        var report = await ReportOf(Run(job));
 
-        Assert.StartsWith("The type I error was not computed", report.Leads().Single());
+        Assert.StartsWith("The type I error was not computed", report.Leads()[0]);
         Assert.All(report.Rows("Probability of success"), row => Assert.Equal("assurance", row[1]));
     }
 

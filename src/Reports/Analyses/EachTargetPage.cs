@@ -39,7 +39,9 @@ internal sealed class EachTargetPage
         page.Warnings(
             from population in populations
             from warning in population.Result.Warnings
-            select new Warning(warning) { Message = $"With “{population.Name}” as the target: {warning.Message}" });
+            group $"“{population.Name}”" by warning into targets
+            let scope = targets.Count() == populations.Count ? "" : $"With {Prose.List([.. targets], "or")} as the target: "
+            select new Warning(targets.Key) { Message = scope + targets.Key.Message });
 
         page.Heading("Before and after borrowing");
         page.Add(
@@ -73,7 +75,7 @@ internal sealed class EachTargetPage
     {
         var changed = populations.FindAll(each => Prose.SideOf(each.Alone) != Prose.SideOf(each.Result.Effect));
         var narrowed = populations.Count(each => each.WidthRatio < 1);
-        string Share(int count) => $"{(count == 0 ? "none" : count)} of the {populations.Count} populations";
+        string Share(int count) => $"{Prose.Share(count, populations.Count)} of the {populations.Count} populations";
 
         page.Heading("Conclusion");
         if (settings.Success is not null)
@@ -84,11 +86,12 @@ internal sealed class EachTargetPage
         page.Lead(
             $"Borrowing narrows the {Level} credible interval in {Share(narrowed)}"
             + (scale.HasNull ? $", and changes where it lies against {scale.Null} (no effect) in {Share(changed.Count)}." : "."));
-        page.Paragraph(
-            from each in changed
-            where scale.HasNull
-            select $"For “{each.Name}” the interval {Prose.Of(Prose.SideOf(each.Alone), scale)} alone, at {scale.Estimate(each.Alone)}, "
-                + $"and {Prose.Of(Prose.SideOf(each.Result.Effect), scale)} with borrowing, at {scale.Estimate(each.Result.Effect)}.");
+        if (scale.HasNull && changed.Count > 0)
+        {
+            page.Bullets(changed.Select(each =>
+                $"For “{each.Name}” the interval {Prose.Of(Prose.SideOf(each.Alone), scale)} alone, at {scale.Estimate(each.Alone)}, "
+                + $"and {Prose.Of(Prose.SideOf(each.Result.Effect), scale)} with borrowing, at {scale.Estimate(each.Result.Effect)}."));
+        }
         page.Paragraph(
             Estimands.Comparison(settings.Measure, settings.Description),
             settings.Success is { } rule ? $"Success means {Prose.Of(rule, scale)}." : null,

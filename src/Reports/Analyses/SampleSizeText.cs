@@ -47,7 +47,7 @@ internal static class SampleSizeText
         var origin = request.HasUnitSd
             ? "as the request sets"
             : $"as the {side} studies imply{(settings.Measure.IsSingleArm() ? "" : ", counting the patients of both arms")}";
-        yield return $"One patient counts as a standard error of {Numbers.Brief(size.UnitSd, 4)} on the "
-            + $"{new EffectScale(settings.Measure, 0).AnalysisName} scale, {origin}.";
+        var scale = Prose.ScaleName(new(settings.Measure, 0)) is { } name ? $" on the {name} scale" : "";
+        yield return $"One patient counts as a standard error of {Numbers.Brief(size.UnitSd, 4)}{scale}, {origin}.";
     }
 }

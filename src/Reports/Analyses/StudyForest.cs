@@ -34,7 +34,7 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
         if (result.Settings.Estimand == Estimand.Contrast)
         {
             var arms = studyScale.Forest("Forest plot of the arms", rows, [], result.Settings) with { Footnotes = studies.Footnotes };
-            var shows = $"The {studyScale.Name} in single arms. The last target study is the control arm.";
+            var shows = $"The {studyScale.Name} in single arms.";
             page.Add("forest", arms, $"{caption} {Arrows}", shows);
             page.Add(
                 "contrast",

@@ -6,35 +6,11 @@ using MetaBridge.Wording;
 
 namespace MetaBridge.Reports.Analyses;
 
-/// <summary>Studies as they were given and as they were analysed.</summary>
-/// <param name="Role">"Source", "Target" or "Treatment".</param>
-/// <param name="Heading">The group's title, with its population's name if there is one.</param>
-internal sealed record StudyGroup(string Role, string Heading, IList<Study> Given, IList<StudyResult> Results)
-{
-    public static StudyGroup Source(AnalyzeRequest request, IList<StudyResult> results) =>
-        new("Source", Titled("Source studies", request.Description?.Source), request.SourceStudies, results);
-
-    public static StudyGroup Target(AnalyzeRequest request, IList<StudyResult> results) =>
-        new("Target", Titled("Target studies", request.Description?.Target), request.TargetStudies, results);
-
-    /// <summary>The groups that an analysis has: no source under a source prior, and a treatment arm only for a contrast.</summary>
-    public static List<StudyGroup> Of(AnalyzeRequest request, AnalyzeResponse result)
-    {
-        List<StudyGroup> groups = [Source(request, result.SourceStudies), Target(request, result.TargetStudies)];
-        if (result.TreatmentArm is { } arm)
-            groups.Add(new("Treatment", Titled("Treatment arm", request.Description?.Treatment), [request.TreatmentArm.Study], [arm]));
-        return groups.FindAll(group => group.Results.Count > 0);
-    }
-
-    public string Label(int index) => UserText.StudyLabel(Results[index].Label, Role, index) + (Results[index].Corrected ? "\u00a0†" : "");
-
-    private static string Titled(string title, string? name) => UserText.Name(name) is { } given ? $"{title}: {given}" : title;
-}
-
 /// <summary>Groups of studies as the rows of a forest plot, or as a table.</summary>
 internal sealed class StudyRows(IReadOnlyList<StudyGroup> groups, Settings settings, EffectScale scale)
 {
     private const int MostStudiesInAGroup = 300;
+    private const double WidestArmTitle = 90;
     private const string LeftOut = "left out: no events";
 
     private readonly string level = Prose.Level(settings.Interval);
@@ -56,8 +32,8 @@ internal sealed class StudyRows(IReadOnlyList<StudyGroup> groups, Settings setti
     ];
 
     public string TableCaption =>
-        $"Every study as it was given, with its own estimate and {level} confidence interval (CI), and its standard error (SE) on the "
-        + $"{scale.AnalysisName} scale.{DisplayOnly} {Correction}".TrimEnd();
+        $"Every study as it was given, with its own estimate and {level} confidence interval (CI), and its standard error (SE)"
+        + $"{(Prose.ScaleName(scale) is { } name ? $" on the {name} scale" : "")}.{DisplayOnly} {Correction}".TrimEnd();
 
     private string DisplayOnly =>
         Likelihoods.IsExact(settings) ? " They are for display only: the analysis takes any counts as they are." : "";
@@ -133,10 +109,18 @@ internal sealed class StudyRows(IReadOnlyList<StudyGroup> groups, Settings setti
 
     private string[] DataTitles(int count) => count switch
     {
-        2 => ["Treatment", "Control"],
+        2 => ArmTitles(),
         1 => [settings.Measure == Measure.Mean ? "Patients" : "Events"],
         _ => [],
     };
+
+    /// <summary>The arms' own names, if both are short enough to head a column of counts.</summary>
+    private string[] ArmTitles()
+    {
+        string?[] names = [UserText.Name(settings.Description?.Treatment), UserText.Name(settings.Description?.Control)];
+        var fitting = names.OfType<string>().Where(name => TextLayout.Width(name, Font.Bold) <= WidestArmTitle).ToArray();
+        return fitting.Length == names.Length ? fitting : ["Treatment", "Control"];
+    }
 
     private string Estimate(StudyResult study) => study.Dropped
         ? LeftOut

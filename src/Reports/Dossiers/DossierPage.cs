@@ -107,7 +107,8 @@ internal sealed class DossierPage
         var sections = new PriorSections(page, request, prior);
         page.Heading("If the source were trusted in full");
         page.Paragraph(
-            "The source studies alone give the meta-analytic-predictive prior, which has no vague component.", sections.Headline);
+            "The source studies alone give the meta-analytic-predictive prior, which has no vague component.", sections.Location);
+        page.Paragraph(SampleSizeText.Of(request, prior));
         sections.Mixture();
     }
 

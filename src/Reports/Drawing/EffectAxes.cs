@@ -22,13 +22,14 @@ internal static class EffectAxes
             Sides = scale.HasNull ? Sides(settings) : null,
         };
 
-    /// <summary>Only a success rule tells which side is of benefit. Without one, no arm is said to be favoured.</summary>
+    /// <summary>Only a success rule whose parts all point one way tells which side is of benefit.</summary>
     private static (string Below, string Above)? Sides(Settings settings)
     {
         var treatment = UserText.Name(settings.Description?.Treatment);
         var favoursTreatment = $"Favours {treatment ?? "treatment"}";
         var favoursControl = $"Favours {UserText.Name(settings.Description?.Control) ?? "control"}";
-        return settings.Success?.Direction switch
+        var benefit = settings.Success is { } rule && rule.Also.All(part => part.Direction == rule.Direction) ? rule.Direction : default;
+        return benefit switch
         {
             Direction.Above => (favoursControl, favoursTreatment),
             Direction.Below => (favoursTreatment, favoursControl),

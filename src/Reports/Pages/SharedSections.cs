@@ -11,7 +11,10 @@ internal static class SharedSections
     public static string Subject(AnalyzeRequest analysis, EffectScale scale) =>
         $"{scale.Title} from {Numbers.Count(analysis.TargetStudies.Count, "target study", "target studies")} and "
         + (analysis.SourcePrior is null ? Numbers.Count(analysis.SourceStudies.Count, "source study", "source studies") : "a source prior")
-        + ", by Bayesian model averaging";
+        + $", by Bayesian model averaging{Exactly(analysis.Likelihood)}";
+
+    /// <summary>Ends a subtitle. The normal likelihood, which is the usual one, is named only in the method.</summary>
+    public static string Exactly(Likelihood likelihood) => likelihood == Likelihood.Exact ? ", with exact likelihoods" : "";
 
     public static void Warnings(this Page page, IEnumerable<Warning> warnings)
     {
@@ -88,6 +91,7 @@ internal static class SharedSections
         DropDoubleZero = request.DropDoubleZero,
         Estimand = request.Estimand,
         Likelihood = request.Likelihood,
+        SourcePrior = request.SourcePrior,
         Description = request.Description,
     };
 }

@@ -12,7 +12,9 @@ internal static class PriorPage
     {
         var scale = PriorSections.ScaleOf(result);
         var page = new Page(
-            "Meta-analytic-predictive prior", $"{scale.Title} from {Numbers.Count(result.SourceStudies.Count, "study", "studies")}")
+            "Meta-analytic-predictive prior",
+            $"{scale.Title} from {Numbers.Count(result.SourceStudies.Count, "study", "studies")}"
+            + SharedSections.Exactly(request.Likelihood))
         {
             Names = request.Description,
             Subject = PriorSections.SubjectOf(result.Settings),

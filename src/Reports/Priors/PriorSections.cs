@@ -14,10 +14,11 @@ internal sealed class PriorSections(Page page, AnalyzeRequest request, DerivePri
 
     private readonly EffectScale scale = ScaleOf(result);
 
-    public string Headline =>
+    public string Headline => Location + (SampleSizes.Worth(result) is { } worth ? $" It is worth {worth} to that study." : "");
+
+    public string Location =>
         $"The prior for {SubjectOf(result.Settings)} has median {scale.Value(result.Prediction.Median)}, with a {Level} interval from "
-        + $"{scale.End(result.Prediction.Lower)} to {scale.End(result.Prediction.Upper)}."
-        + (SampleSizes.Worth(result) is { } worth ? $" It is worth {worth} to that study." : "");
+        + $"{scale.End(result.Prediction.Lower)} to {scale.End(result.Prediction.Upper)}.";
 
     private string Level => Prose.Level(result.Settings.Interval);
 
@@ -33,7 +34,8 @@ internal sealed class PriorSections(Page page, AnalyzeRequest request, DerivePri
     {
         var (kind, components) = result.Mixture.AsMixture();
         var (family, first, second) = Mixtures.Names(kind);
-        var table = new Table(new("Component", IsText: true), new("Weight"), new(first), new(second));
+        static Column Parameter(string name) => new(name.Length > 1 ? Prose.Capitalised(name) : name);
+        var table = new Table(new("Component", IsText: true), new("Weight"), Parameter(first), Parameter(second));
         foreach (var (index, part) in components.Index())
             table.Add($"{index + 1}", Numbers.Brief(part.Weight), Numbers.Brief(part.First), Numbers.Brief(part.Second));
         var form = components.Count > 1 ? $"a mixture of {components.Count} {family} distributions" : $"one {family} distribution";

@@ -30,7 +30,9 @@ internal sealed record GridAxis(string Name, string Title, string Slug, int Coun
     public static GridAxis[] Of(SensitivityRequest request)
     {
         var own = request.Analysis.Prior;
-        var (tauName, tauTitle) = own.Heterogeneity.Fixed is null ? ("τ prior’s scale", "Scale of the prior of τ") : ("fixed τ", "Fixed τ");
+        var (tauName, tauTitle) = own.Heterogeneity.Fixed is null
+            ? ("heterogeneity scale", "Scale of the prior of τ")
+            : ("fixed τ", "Fixed τ");
         return
         [
             request.EffectSds is { } sds

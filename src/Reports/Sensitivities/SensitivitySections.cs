@@ -95,7 +95,7 @@ internal sealed class SensitivitySections(Page page, SensitivityStudy study)
     /// <summary>In how many cells each conclusion holds, the deciding one first.</summary>
     private IEnumerable<string> Counts()
     {
-        string Share(long count) => $"{(count == 0 ? "none" : count == cells ? "all" : Numbers.Count(count))}";
+        string Share(long count) => Prose.Share(count, cells);
         var all = $"of the {Numbers.Count(cells, "analysis", "analyses")}";
         if (settings.Success is not null)
             yield return $"The success rule is met in {Share(grids.Sum(grid => grid.Successes))} {all}.";

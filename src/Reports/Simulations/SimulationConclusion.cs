@@ -12,13 +12,13 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
     private Outcomes Overall => simulation.Overall;
 
     /// <summary>With a rule, its error rates are the question. Without one, it is whether the interval keeps its level.</summary>
-    public string Headline => simulation.Rates is { } rates ? string.Join(' ', rates.Sentences()) : Coverage;
+    public IEnumerable<string> Headlines => simulation.Rates?.Sentences() ?? [Coverage];
 
     public string Coverage
     {
         get
         {
-            var count = simulation.Undercovered == 0 ? "none" : Numbers.Count(simulation.Undercovered);
+            var count = Prose.Share(simulation.Undercovered, simulation.Record.Cells);
             var lowest = Overall.Coverage.Lowest!;
             return $"The {Prose.Level(Request.Interval)} credible interval covers the truth less often than its level, by more than two "
                 + $"Monte Carlo standard errors, in {count} of the {Numbers.Count(simulation.Record.Cells, "case")}. "
@@ -34,7 +34,7 @@ internal sealed class SimulationConclusion(SimulationDigest simulation, EffectSc
         yield return $"Coverage is the share of intervals that hold {Estimands.Subject(Request)}.";
         yield return "A credible interval need not reach its level at a fixed truth; it does on average when truth and data are drawn "
             + "from the analysis’s own prior and model.";
-        if (Request.Scenarios.Any(scenario => scenario.Source?.Observed is not null))
+        if (Request.Scenarios.Any(scenario => scenario.Source?.Observed is not null || scenario.ObservedTargetStudies.Count > 0))
             yield return "Observed studies are held fixed, and every result is conditional on them.";
     }
 

@@ -29,7 +29,7 @@ internal sealed class SimulationPage
         page = new(
             "Simulation study",
             $"{scale.Title}: {Numbers.Count(request.Scenarios.Count, "scenario")}{effects} and "
-            + $"{Numbers.Count(simulation.Weightings.Count, "weighting")} of the models",
+            + $"{Numbers.Count(simulation.Weightings.Count, "weighting")} of the models{SharedSections.Exactly(request.Likelihood)}",
             simulation.Record.IsPartial)
         {
             Names = request.Description,
@@ -77,13 +77,14 @@ internal sealed class SimulationPage
     {
         var conclusion = new SimulationConclusion(simulation, scale);
         page.Heading("Conclusion");
-        page.Lead(conclusion.Headline);
+        foreach (var headline in conclusion.Headlines)
+            page.Lead(headline);
         page.Paragraph(conclusion.Success());
         page.Paragraph(request.Success is null ? conclusion.Meaning() : conclusion.Meaning().Prepend(conclusion.Coverage));
         var unit = $"Bias and width are on the {scale.AnalysisName} scale.";
-        page.Add(conclusion.Extremes(), $"The most extreme of the {Numbers.Count(simulation.Record.Cells, "case")}. {unit}");
         if (simulation.Weightings.Count > 1)
             page.Add(tables.WorstCases(), $"Each weighting at its worst, over all scenarios and true effects. {unit}");
+        page.Add(conclusion.Extremes(), $"The most extreme of the {Numbers.Count(simulation.Record.Cells, "case")}. {unit}");
     }
 
     private void Design()
