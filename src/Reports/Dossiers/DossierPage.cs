@@ -107,8 +107,9 @@ internal sealed class DossierPage
         var sections = new PriorSections(page, request, prior);
         page.Heading("If the source were trusted in full");
         page.Paragraph(
-            "The source studies alone give the meta-analytic-predictive prior, which has no vague component.", sections.Location);
-        page.Paragraph(SampleSizeText.Of(request, prior));
+            "The source studies alone give the meta-analytic-predictive prior, which has no vague component.", sections.Headline);
+        if (prior.EffectiveSampleSize?.UnitSd != SampleSizes.OfTrial(result)?.UnitSd)
+            page.Paragraph(SampleSizeText.Of(request, prior));
         sections.Mixture();
     }
 

@@ -14,11 +14,10 @@ internal sealed class PriorSections(Page page, AnalyzeRequest request, DerivePri
 
     private readonly EffectScale scale = ScaleOf(result);
 
-    public string Headline => Location + (SampleSizes.Worth(result) is { } worth ? $" It is worth {worth} to that study." : "");
-
-    public string Location =>
+    public string Headline =>
         $"The prior for {SubjectOf(result.Settings)} has median {scale.Value(result.Prediction.Median)}, with a {Level} interval from "
-        + $"{scale.End(result.Prediction.Lower)} to {scale.End(result.Prediction.Upper)}.";
+        + $"{scale.End(result.Prediction.Lower)} to {scale.End(result.Prediction.Upper)}."
+        + (SampleSizes.Worth(result) is { } worth ? $" It is worth {worth} to that study." : "");
 
     private string Level => Prose.Level(result.Settings.Interval);
 
