@@ -14,8 +14,10 @@ internal static class Application
             "Estimates a treatment's effect in a target population, borrowing from a source as far as the data agree.")
         {
             new AnalyzeCommand(terminal),
+            new PriorCommand(terminal),
             new SensitivityCommand(terminal),
             new SimulateCommand(terminal),
+            new DossierCommand(terminal),
             new JobsCommand(terminal),
             ServeCommand.Create(),
             new BackupCommand(terminal),

@@ -57,7 +57,8 @@ internal static class ExitStatus
                 => (ServerUnavailable, $"cannot reach the server: {cause.GetBaseException().Message.TrimEnd('.')}. "
                     + "--server takes its gRPC port, 5080 by default."),
             StatusCode.Unavailable or StatusCode.DeadlineExceeded => (ServerUnavailable, $"the server does not answer. {detail}"),
-            StatusCode.Unimplemented => (ServerUnavailable, $"this is not a MetaBridge server's gRPC port. {detail}"),
+            StatusCode.Unimplemented
+                => (ServerUnavailable, $"this is not a MetaBridge server's gRPC port, or its release is too old. {detail}"),
             _ => (Failed, detail),
         };
         terminal.Fail(message.TrimEnd());

@@ -20,7 +20,7 @@ public class AnalyzeTests : CommandTest
         Assert.Matches($@"M1 complete pooling +0\.500 +{Regex.Escape(pooling)} ", outcome.Output);
         Assert.All(
             [$"Bayes factor {factor}", "normal:0,2", "half-normal:0.5", "Source studies alone", "Prediction", "tau ", "Shrinkage",
-                "Tipping points", "Worth of the prior to one new trial"],
+                "Tipping points", "patients by ELIR"],
             part => Assert.Contains(part, outcome.Output));
         Assert.Contains("UTF-8, separated by commas", outcome.Error);
     }
@@ -70,6 +70,7 @@ public class AnalyzeTests : CommandTest
                "effect": {"normalMixture": {"components": [{"weight": 0.8, "mean": -0.5, "sd": 1}, {"weight": 0.2, "sd": 3}]}},
                "heterogeneity": {"halfStudentT": {"scale": 0.4, "degreesOfFreedom": 3}}},
              "interval": {"level": 0.9, "kind": "INTERVAL_KIND_CENTRAL"},
+             "description": {"source": "adolescents", "target": "children"},
              "success": {"direction": "DIRECTION_BELOW", "threshold": -0.1, "probability": 0.8}}
             """), request);
 

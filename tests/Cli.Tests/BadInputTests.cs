@@ -105,7 +105,8 @@ public class BadInputTests : CommandTest
     {
         string manual = File.ReadAllText(Repository.PathOf("docs/command-line.md"))
             + File.ReadAllText(Repository.PathOf("docs/input-files.md"));
-        foreach (string command in new[] { "analyze", "sensitivity", "simulate", "jobs list", "jobs show", "jobs results" })
+        string[] commands = ["analyze", "prior", "dossier", "sensitivity", "simulate", "jobs list", "jobs show", "jobs results"];
+        foreach (string command in commands)
         {
             var options = (await Run(command, "--help")).Succeeded().Lines.Select(line => line.Trim().Split(' ')[0])
                 .Where(word => word.StartsWith("--", StringComparison.Ordinal)).ToList();

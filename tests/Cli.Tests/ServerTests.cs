@@ -44,13 +44,18 @@ public class ServerTests : CommandTest, IClassFixture<TestServer>
 {
     private readonly TestServer server;
 
-    public ServerTests(TestServer server) => (this.server, Variables["METABRIDGE_API_KEY"]) = (server, TestServer.Key);
+    public ServerTests(TestServer server)
+    {
+        this.server = server;
+        Variables["METABRIDGE_API_KEY"] = TestServer.Key;
+    }
 
     private string At => $"--server {server.Address}";
 
     [Theory]
     [InlineData("analyze", "--target children")]
     [InlineData("analyze", "--target children --json")]
+    [InlineData("analyze", "--each-target --estimand trial --csv")]
     [InlineData("sensitivity", "--target children --json")]
     [InlineData("simulate", "--replicates 300 --csv")]
     public async Task A_server_gives_what_the_process_gives(string command, string options)

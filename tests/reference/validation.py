@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Prints the tables of docs/validation.md: each figure of the paper beside the product's.
+"""Prints the tables of docs/validation.md: each published figure beside the product's.
 
     validation.py METABRIDGE
 """
@@ -49,6 +49,27 @@ def case_studies() -> None:
     ])
 
 
+def readme_example(name: str) -> dict[str, Any]:
+    """Runs the command that examples/README.md gives for a table."""
+    pieces = (EXAMPLES / "README.md").read_text(encoding="utf-8").split("`")
+    _, command, _, *options = next(piece for piece in pieces if f" examples/{name} " in piece).split()
+    return run(command, name, *options)[0]
+
+
+def success_tips_at(result: dict[str, Any]) -> str:
+    return next(f"{tip['poolingProbability']:.3f}" for tip in result["tippingPoints"] if tip["criterion"] == "CRITERION_SUCCESS")
+
+
+def other_examples() -> None:
+    mepolizumab, belimumab, crohn = (readme_example(f"{name}.csv") for name in ("mepolizumab", "belimumab", "crohn"))
+    table("Single trials and derived priors", ["Figure", "Published", "MetaBridge"], [
+        ["Mepolizumab: rate ratio in adolescents at a weight of 0.7", "0.51 [0.37, 0.99]", ratio(mepolizumab["effect"])],
+        ["Mepolizumab: the weight from which it succeeds", "0.7", success_tips_at(mepolizumab)],
+        ["Belimumab: the weight from which PLUTO succeeds", "0.55", success_tips_at(belimumab)],
+        ["Crohn's disease: patients that the prior is worth", "about 39", f"{crohn['effectiveSampleSize']['elir']:.2f}"],
+    ])
+
+
 def simulation() -> None:
     cells = run("simulate", "paper-simulation.json", "--replicates", REPLICATES)
     with open(HERE / "published-simulation.csv", encoding="utf-8") as file:
@@ -86,5 +107,6 @@ if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     case_studies()
+    other_examples()
     simulation()
     calibration()

@@ -14,8 +14,8 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
 
     private readonly List<Problem> refusals = [];
 
-    /// <summary>Each target study's position in the source, if they are no longer in its order.</summary>
-    private int[]? targetPositions;
+    /// <summary>For a list of studies that is not as the source has it: the source's list, and each study's position there.</summary>
+    private readonly Dictionary<string, (string List, int[] Positions)> drawn = [];
 
     public IFrontEnd FrontEnd => frontEnd;
 
@@ -31,8 +31,8 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
     /// <summary>Records a choice that cannot be applied. It is reported with the request's other faults.</summary>
     public void Refuse(Setting setting, string description) => refusals.Add(new(frontEnd.NameOf(setting), description));
 
-    /// <summary>Records that one of so many target studies was moved to the end.</summary>
-    public void MovedLast(int position, int count) => targetPositions = [.. Enumerable.Range(0, count).Except([position]), position];
+    /// <summary>Records that a list of studies was made from these positions in a list of the source.</summary>
+    public void Drawn(string list, string from, int[] positions) => drawn[list] = (from, positions);
 
     public void WarnThatUnused(Setting setting, string reason) => frontEnd.Warn($"{frontEnd.NameOf(setting)} does not apply: {reason}");
 
@@ -57,11 +57,14 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
         return new([.. problems.DistinctBy(problem => problem.ToString()).OrderBy(problem => problem.Row)]);
     }
 
-    private FieldError InSourceOrder(FieldError error) =>
-        targetPositions is not null && error.Field.Split(['[', ']'], 3) is [var list, var index, var rest]
-        && list.EndsWith("target_studies", StringComparison.Ordinal)
-            ? error with { Field = $"{list}[{targetPositions[int.Parse(index, provider: null)]}]{rest}" }
+    private FieldError InSourceOrder(FieldError error)
+    {
+        string wrapper = error.Field.StartsWith(Wrapper, StringComparison.Ordinal) ? Wrapper : "";
+        return error.Field[wrapper.Length..].Split(['[', ']'], 3) is [var list, var index, var rest]
+            && drawn.TryGetValue(list, out var from)
+            ? error with { Field = $"{wrapper}{from.List}[{from.Positions[int.Parse(index, provider: null)]}]{rest}" }
             : error;
+    }
 
     private Problem? Locate(FieldError error)
     {
@@ -87,6 +90,7 @@ public sealed class Origin(IRequestSource source, bool holdsAnalysis, IFrontEnd 
         "prior.effect" => [Setting.EffectPrior],
         "prior.heterogeneity" => [Setting.HeterogeneityPrior],
         "estimand" => [Setting.Estimand],
+        "unit_sd" => [Setting.UnitSd],
         "likelihood" => [Setting.Likelihood],
         "measure" => [Setting.Measure],
         _ => [],

@@ -27,8 +27,6 @@ public sealed record SensitivityChoices
     public JobRequests Read(InputFile file, TableOptions table, IFrontEnd frontEnd)
     {
         var (request, origin) = file.IsJson() ? ReadJson(file, frontEnd) : ReadTable(file, table, frontEnd);
-        if (request.Analysis is not null)
-            Settings.ApplyTo(request.Analysis, origin);
         request.LeaveOneOut |= LeaveOneOut;
         request.PoolingProbabilities = Axis(origin,
             (Setting.PoolingProbabilities, "pooling_probabilities", PoolingProbabilities, request.PoolingProbabilities),
@@ -44,19 +42,22 @@ public sealed record SensitivityChoices
             : new([new Job { Sensitivity = request }], origin);
     }
 
-    private static (SensitivityRequest, Origin) ReadTable(InputFile file, TableOptions table, IFrontEnd frontEnd)
+    private (SensitivityRequest, Origin) ReadTable(InputFile file, TableOptions table, IFrontEnd frontEnd)
     {
-        var studies = StudyTable.Read(file, table, frontEnd);
-        return (new SensitivityRequest { Analysis = studies.Request }, new Origin(studies, holdsAnalysis: true, frontEnd));
+        var (analysis, origin) = Analysis.Read(file, table, Settings, frontEnd);
+        return (new SensitivityRequest { Analysis = analysis }, origin);
     }
 
-    private static (SensitivityRequest, Origin) ReadJson(InputFile file, IFrontEnd frontEnd)
+    private (SensitivityRequest, Origin) ReadJson(InputFile file, IFrontEnd frontEnd)
     {
         var json = file.OneRequest(Command);
         var analysis = json.ParseFor<AnalyzeRequest>(Command);
-        return json.Has("source_studies") || json.Has("source_prior") || json.Has("target_studies")
-            ? (new SensitivityRequest { Analysis = analysis }, new Origin(json, holdsAnalysis: true, frontEnd))
-            : (json.Parse<SensitivityRequest>(), new Origin(json, holdsAnalysis: false, frontEnd));
+        bool holdsAnalysis = json.Has("source_studies") || json.Has("source_prior") || json.Has("target_studies");
+        var request = holdsAnalysis ? new SensitivityRequest { Analysis = analysis } : json.Parse<SensitivityRequest>();
+        var origin = new Origin(json, holdsAnalysis, frontEnd);
+        if (request.Analysis is not null)
+            Settings.ApplyTo(request.Analysis, origin);
+        return (request, origin);
     }
 
     /// <summary>Fills an axis's list, and returns its range. A chosen axis takes the place of the file's, in either form.</summary>

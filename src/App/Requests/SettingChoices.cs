@@ -54,7 +54,11 @@ public sealed record SettingChoices
         if (SourcePrior is not null)
             request.SourcePrior = origin.From(Setting.SourcePrior, "source_prior", SourcePrior.Mixture);
         if (TreatmentPrior is not null)
-            (request.TreatmentArm ??= new()).Prior = origin.From(Setting.TreatmentPrior, "treatment_arm.prior", TreatmentPrior);
+        {
+            request.TreatmentArm ??= origin.From(Setting.TreatmentPrior, "treatment_arm", new TreatmentArm());
+            request.TreatmentArm.Prior = origin.From(Setting.TreatmentPrior, "treatment_arm.prior", TreatmentPrior);
+        }
+
         ApplyEstimand(request, origin);
         request.Likelihood = Applied(request.Likelihood, origin);
         request.Interval = Applied(request.Interval, origin);
@@ -78,6 +82,8 @@ public sealed record SettingChoices
         }
 
         request.Prior = Applied(request.Prior, origin);
+        if (SourcePrior is not null)
+            request.SourcePrior = origin.From(Setting.SourcePrior, "source_prior", SourcePrior.Mixture);
         request.Estimand = Applied(request.Estimand, origin);
         request.Likelihood = Applied(request.Likelihood, origin);
         request.Interval = Applied(request.Interval, origin);
@@ -94,7 +100,7 @@ public sealed record SettingChoices
         {
             request.TargetStudies.Add(request.TargetStudies[position]);
             request.TargetStudies.RemoveAt(position);
-            origin.MovedLast(position, labels.Count);
+            origin.Drawn("target_studies", from: "target_studies", [.. Enumerable.Range(0, labels.Count).Except([position]), position]);
             return;
         }
 

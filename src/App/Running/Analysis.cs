@@ -22,7 +22,8 @@ public sealed record Analysis(AnalyzeRequest Request, Origin Origin)
     {
         if (file.IsJson())
             return ReadJson(file, settings, frontEnd) with { File = file };
-        var studies = StudyTable.Read(file, table, frontEnd);
+        var studies = StudyTable.Read(file, settings.SourcePrior is null ? table : table with { Sides = TableSides.TargetOnly }, frontEnd);
+        studies.Request.Description = studies.Description;
         return Of(studies.Request, studies, settings, frontEnd) with { File = file, Table = studies };
     }
 
@@ -37,7 +38,7 @@ public sealed record Analysis(AnalyzeRequest Request, Origin Origin)
         {
             IncludeDensities = true,
             IncludePoolingCurve = true,
-            Description = File is null ? Request.Description : Provenance.Add(Request.Description, File),
+            Description = File is null ? Request.Description : Names.WithFile(Request.Description, File),
         },
     };
 
@@ -67,15 +68,15 @@ public sealed record Analysis(AnalyzeRequest Request, Origin Origin)
     }
 
     /// <summary>Has a service compute, under its own limits.</summary>
-    public Task<AnalyzeResponse> RunAsync(
+    public async Task<AnalyzeResponse> RunAsync(
         Func<AnalyzeRequest, CancellationToken, Task<AnalyzeResponse>> analyze, CancellationToken cancellation) =>
-        Refusals.ExplainedAsync(analyze(Checked(Limits.None), cancellation), Origin);
+        OlderServers.Check(Request, await Refusals.ExplainedAsync(analyze(Checked(Limits.None), cancellation), Origin));
 
     /// <param name="response">A result of <see cref="ForReport"/>.</param>
     public Report ReportOf(AnalyzeResponse response) => Report.OfAnalysis(Request, response);
 
     private static Analysis ReadJson(InputFile file, SettingChoices settings, IFrontEnd frontEnd) =>
-        Read(file.OneRequest("an analysis"), settings, frontEnd);
+        Read(file.OneRequest("this command"), settings, frontEnd);
 
     private static Analysis Of(AnalyzeRequest request, IRequestSource source, SettingChoices settings, IFrontEnd frontEnd)
     {

@@ -18,7 +18,7 @@ public sealed record JobRequests(IReadOnlyList<Job> Jobs, Origin Origin)
     /// </summary>
     public JobRequests From(InputFile file) => this with
     {
-        Jobs = [.. Jobs.Select(job => job.IdOfRequest().Length > 0 ? job : job.WithDescription(own => Provenance.Add(own, file)))],
+        Jobs = [.. Jobs.Select(job => job.IdOfRequest().Length > 0 ? job : job.WithDescription(own => Names.WithFile(own, file)))],
     };
 
     /// <summary>Gives one job this id, and several the ids ID-1, ID-2 and so on.</summary>
@@ -44,6 +44,6 @@ public sealed record JobRequests(IReadOnlyList<Job> Jobs, Origin Origin)
         Func<Job, CancellationToken, Task<Job>> submit, [EnumeratorCancellation] CancellationToken cancellation)
     {
         foreach (var job in Jobs)
-            yield return await Refusals.ExplainedAsync(submit(job, cancellation), Origin);
+            yield return OlderServers.Check(job, await Refusals.ExplainedAsync(submit(job, cancellation), Origin));
     }
 }

@@ -4,7 +4,6 @@ using MetaBridge.Cli.Options;
 using MetaBridge.Cli.Output;
 using MetaBridge.Cli.Running;
 using MetaBridge.Tables;
-using MetaBridge.V1;
 
 namespace MetaBridge.Cli.Commands;
 
@@ -16,7 +15,7 @@ internal sealed class AnalyzeCommand : FileCommand
 {
     private readonly StudyOptions studyOptions;
     private readonly SettingOptions settingOptions;
-    private readonly Option<string> unitSd;
+    private readonly Option<bool> eachTarget;
     private readonly Option<bool> densities;
     private readonly Option<bool> poolingCurve;
     private readonly OutputOptions outputOptions;
@@ -29,8 +28,7 @@ internal sealed class AnalyzeCommand : FileCommand
     {
         studyOptions = new StudyOptions(this);
         settingOptions = new SettingOptions(this);
-        unitSd = this.Value("--unit-sd", "SD",
-            "The standard error of a one-patient study, for the effective sample size. Default: from the target studies.");
+        eachTarget = this.Flag("--each-target", "Take every population of a table as the target in turn, borrowing from the rest.");
         densities = this.Flag("--densities", "Add the prior and posterior curves to --json.");
         poolingCurve = this.Flag("--pooling-curve", "Add the estimate at each p(M1) from 0 to 1 to --json.");
         outputOptions = new OutputOptions(this);
@@ -43,22 +41,38 @@ internal sealed class AnalyzeCommand : FileCommand
         var table = studyOptions.Read(given);
         var settings = settingOptions.Read(given) with
         {
-            UnitSd = given.Number(unitSd),
             IncludeDensities = given.Flag(densities),
             IncludePoolingCurve = given.Flag(poolingCurve),
         };
         var output = outputOptions.Read(given);
         outputOptions.RefuseWith(given, printRequest);
         var compute = computeOptions.Read(given, Terminal);
+        if (given.Flag(eachTarget) && ChoosesTarget(table, settings))
+            given.Refuse(eachTarget.Name, "cannot be given together with --target, --target-name, --trial or --source-prior.");
         given.ThrowIfBad();
         if (output.Format != OutputFormat.Json && !given.Flag(printRequest))
             given.WarnIfAny(Terminal, "curves are written with --json only.", densities, poolingCurve);
 
         var file = Open(given, compute, cancellation);
         studyOptions.WarnIfNoneApply(given, Terminal, file);
+        if (given.Flag(eachTarget))
+            return RunEachAsync(EachTarget.Read(file, table, settings, Terminal), given, output, compute, cancellation);
         return file.Kind == InputKind.JsonLines
             ? RunLinesAsync(file, settings, given, output, compute, cancellation)
             : Task.FromResult(RunOne(Analysis.Read(file, table, settings, Terminal), given, output, compute, cancellation));
+    }
+
+    private static bool ChoosesTarget(TableOptions table, SettingChoices settings) =>
+        table.Targets.Count > 0 || settings is { Trial: not null } or { SourcePrior: not null } or { Names.Target.Length: > 0 };
+
+    private Task<int> RunEachAsync(
+        IEnumerable<Analysis> analyses, Given given, OutputChoices output, ComputeChoices compute, CancellationToken cancellation)
+    {
+        if (!given.Flag(printRequest))
+            return new EachTargetRun(Terminal, output, compute).RunAsync(analyses, cancellation);
+        foreach (var analysis in analyses)
+            Print(analysis.Checked(compute.Limits), oneLine: true);
+        return Task.FromResult(ExitStatus.Done);
     }
 
     private async Task<int> RunLinesAsync(
@@ -83,9 +97,7 @@ internal sealed class AnalyzeCommand : FileCommand
         }
 
         var analysis = output.Draws ? asked.ForReport() : asked;
-        var response = compute.Server is null
-            ? analysis.Run(compute.Limits, cancellation)
-            : RunOnServer(analysis, compute.Server, cancellation);
+        var response = Analyst.Run(analysis, compute, Terminal, cancellation);
         Writers.OfAnalyses(output.Format, Terminal.Output).Write(output.Draws ? asked.AsAsked(response) : response, line: null);
         Terminal.Output.Flush();
         foreach (var warning in response.Warnings)
@@ -95,11 +107,5 @@ internal sealed class AnalyzeCommand : FileCommand
         if (output.Draws)
             ReportFiles.Write(analysis, response, output, Terminal);
         return ExitStatus.Done;
-    }
-
-    private AnalyzeResponse RunOnServer(Analysis analysis, Uri address, CancellationToken cancellation)
-    {
-        using var server = new Server(address, Terminal);
-        return analysis.RunAsync(server.AnalyzeAsync, cancellation).GetAwaiter().GetResult();
     }
 }

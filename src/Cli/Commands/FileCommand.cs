@@ -29,9 +29,11 @@ internal abstract class FileCommand : Command
     protected Option<bool> DeclarePrintRequest() =>
         this.Flag("--print-request", "Print the JSON request that the file and options amount to, and stop.");
 
+    protected string InputPath(Given given) => given.Text(file);
+
     protected InputFile Open(Given given, ComputeChoices compute, CancellationToken cancellation)
     {
-        string path = given.Text(file);
+        string path = InputPath(given);
         var opened = path == "-"
             ? ReadStandardInput(compute, given.Text(encoding), cancellation)
             : InputFile.Open(path, compute.FileLimits, given.Text(encoding));

@@ -18,7 +18,7 @@ internal enum SettingScope
 /// <summary>The options for the estimand, the likelihood, priors, intervals, the success rule and names.</summary>
 internal sealed class SettingOptions
 {
-    private readonly Option<string>? estimand, trial, sourcePrior, treatmentPrior;
+    private readonly Option<string>? estimand, trial, sourcePrior, treatmentPrior, unitSd;
     private readonly Option<string[]>? weights;
     private readonly Option<string[]> effect, heterogeneity;
     private readonly Option<string> likelihood, level, interval;
@@ -40,12 +40,12 @@ internal sealed class SettingOptions
                 "What to estimate: the target's mean effect, the last target study's own, or a treatment arm against it.");
             weights = command.Values("--weights", "W1,W2,W3,W4",
                 $"Prior odds of complete, effect and heterogeneity pooling, and of standalone. Default: 1,0,0,1. {repeatedWeights}");
+            sourcePrior = command.Value("--source-prior", "PRIOR|FILE", "In place of source studies: a prior, or RBesT's JSON of one.");
         }
 
         if (scope == SettingScope.Analysis)
         {
             trial = command.Value("--trial", "LABEL", "The target study whose own effect is wanted. Implies --estimand trial.");
-            sourcePrior = command.Value("--source-prior", "PRIOR|FILE", "In place of source studies: a prior, or RBesT's JSON of one.");
             treatmentPrior = command.Value("--treatment-prior", "PRIOR", "A contrast's treatment arm's prior. Default: the vague one.");
         }
 
@@ -58,6 +58,12 @@ internal sealed class SettingOptions
         interval = command.Value("--interval", "shortest|central", "The kind of interval. Default: shortest.");
         rule = scope == SettingScope.DerivedPrior ? null : new RuleOptions(command);
         dropDoubleZero = command.Flag("--drop-double-zero", "Leave out studies with no events in either arm, instead of adding 0.5.");
+        if (scope != SettingScope.Simulation)
+        {
+            unitSd = command.Value("--unit-sd", "SD",
+                "The standard error of a one-patient study, for the effective sample size. Default: from the studies' sizes.");
+        }
+
         names = new NameOptions(command);
     }
 
@@ -85,6 +91,7 @@ internal sealed class SettingOptions
             Level = given.Number(level),
             Kind = given.Choice(interval) switch { "shortest" => IntervalKind.Shortest, "central" => IntervalKind.Central, _ => default },
             DropDoubleZero = given.Flag(dropDoubleZero),
+            UnitSd = unitSd is null ? null : given.Number(unitSd),
             Names = names.Read(given),
         };
         return rule?.Read(given, choices) ?? choices;

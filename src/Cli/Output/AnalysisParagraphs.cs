@@ -12,7 +12,7 @@ internal sealed class AnalysisParagraphs(AnalyzeResponse result)
     /// <summary>The measure of the estimand. It differs from the studies' for a contrast.</summary>
     private readonly Measure measure = result.Settings.Measure.Under(result.Settings.Estimand);
 
-    private bool IsAboutTrial => settings.Estimand is Estimand.Trial or Estimand.Contrast;
+    private bool IsAboutTrial => !Estimands.IsPopulationMean(settings.Estimand);
 
     public IEnumerable<string> All()
     {
@@ -67,7 +67,7 @@ internal sealed class AnalysisParagraphs(AnalyzeResponse result)
         }
 
         string heading = "Tipping points";
-        foreach (var (subject, stretches) in new AnalysisConclusion(result, Figures.ScaleOf(result.Effect, measure)).TippingPoints())
+        foreach (var (subject, stretches) in new AnalysisConclusion(result, EffectScale.Of(result)).TippingPoints())
         {
             table.Add(heading, Figures.Plain($"{subject} {stretches}"));
             heading = "";
@@ -106,7 +106,7 @@ internal sealed class AnalysisParagraphs(AnalyzeResponse result)
         table.Add("Prediction for a new target study", Named(result.Prediction))
             .Add("Heterogeneity in the target", Figures.Tau(result.Heterogeneity, settings.Prior.Heterogeneity))
             .Add($"Worth of the prior to {(IsAboutTrial ? trial : "one new trial")}",
-                SettingsText.Worth(TrialSizes.OfTrial(result), settings.Measure, result.Warnings));
+                SettingsText.Worth(SampleSizes.Worth(result), SampleSizes.OfTrial(result), result.Warnings));
         return table.ToString();
     }
 

@@ -14,7 +14,7 @@ internal static class Figures
 
     /// <summary>"OR 1.402 [1.003, 2.399]".</summary>
     public static string Named(Summary summary, Measure measure) =>
-        measure == Measure.Generic ? Estimate(summary) : $"{measure.ShortName()} {Estimate(summary, measure)}";
+        measure is Measure.Generic or Measure.Mean ? Estimate(summary) : $"{measure.ShortName()} {Estimate(summary, measure)}";
 
     public static string Tau(Summary tau, HeterogeneityPrior prior) =>
         prior.Fixed is { } known ? $"tau fixed at {Brief(known.Value)}" : $"tau {Estimate(tau)}";

@@ -142,6 +142,7 @@ internal sealed class SensitivityText(Utf8Output output) : CellWriter
             VariesWeights ? null : $"weights {PriorText.Of(prior.ModelWeights)}",
             VariesEffect ? null : $"effect {PriorText.Of(prior.Effect)}",
             VariesHeterogeneity ? null : $"heterogeneity {PriorText.Of(prior.Heterogeneity)}",
+            analysis.SourcePrior is null ? null : $"source {PriorText.Of(analysis.SourcePrior)}",
             analysis.Success is null ? null : $"success if {Figures.Of(analysis.Success, Measure)}",
         }.OfType<string>()) + ".";
     }

@@ -9,9 +9,14 @@ internal static class SettingsText
 {
     public static string IfExact(Likelihood likelihood) => likelihood == Likelihood.Exact ? ", with exact likelihoods" : "";
 
+    /// <summary>Those that are present, with a blank line between them.</summary>
+    public static string Paragraphs(params string?[] paragraphs) => string.Join("\n\n", paragraphs.OfType<string>());
+
     public static string Priors(Settings settings)
     {
-        var table = new TextTable("ll").Add($"Priors, on the {Figures.AnalysisScale(settings.Measure)} scale");
+        var table = new TextTable("ll").Add(settings.Measure == Measure.Mean
+            ? "Priors, in the outcome's own unit"
+            : $"Priors, on the {Figures.AnalysisScale(settings.Measure)} scale");
         void Add(string name, EffectPrior? prior)
         {
             if (prior is not null)
@@ -25,8 +30,11 @@ internal static class SettingsText
         return table.Add("  Heterogeneity", $"{PriorText.Of(heterogeneity)} ({PriorText.ParametersOf(heterogeneity)})").ToString();
     }
 
-    public static string Worth(EffectiveSampleSize? size, Measure measure, IEnumerable<Warning> warnings) =>
-        size is not null ? Figures.Plain(TrialSizes.Of(size, measure))
+    /// <param name="worth">From <see cref="SampleSizes"/>.</param>
+    public static string Worth(string? worth, EffectiveSampleSize? size, IEnumerable<Warning> warnings) =>
+        size is not null
+            ? Figures.Plain($"{worth} by ELIR, {SampleSizes.Count(size.Moment)} by moments")
+                + (size.UnitSd > 0 ? $" (unit SD {Figures.Brief(size.UnitSd)})" : "")
         : warnings.Any(warning => warning.Code == WarningCode.NoSampleSize) ? "not defined: see the warning"
         : "unknown without the studies' sizes; give --unit-sd";
 

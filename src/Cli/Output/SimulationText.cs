@@ -54,9 +54,10 @@ internal sealed class SimulationText(Utf8Output output) : CellWriter
     private string Introduction() =>
         $"Simulation with seed {request.Seed} and {request.Replicates:N0} replicates a scenario. "
         + "Monte Carlo standard errors are in brackets.\n"
-        + UserText.Printable(Figures.Plain($"The estimand is {Estimands.Subject(request.Estimand, request.Measure, request.Description)}."))
+        + UserText.Printable(Figures.Plain($"The estimand is {Estimands.Subject(request)}."))
         + $"\nPosterior median and {Figures.Of(request.Interval)}{SettingsText.IfExact(request.Likelihood)}; "
         + $"effect {PriorText.Of(request.Prior.Effect)}; heterogeneity {PriorText.Of(request.Prior.Heterogeneity)}.\n"
+        + (request.SourcePrior is null ? "" : $"The source is the prior {PriorText.Of(request.SourcePrior)}.\n")
         + $"Width, bias and mean squared error are on the {Figures.AnalysisScale(request.Measure)} scale."
         + (request.Success is null ? "" : $" Success is {Figures.Of(request.Success, request.Measure)}.");
 

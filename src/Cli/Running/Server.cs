@@ -55,6 +55,9 @@ internal sealed class Server : IJobs, IDisposable
     public async Task<AnalyzeResponse> AnalyzeAsync(AnalyzeRequest request, CancellationToken cancellation) =>
         await new AnalysisService.AnalysisServiceClient(channel).AnalyzeAsync(request, Unhurried(cancellation));
 
+    public async Task<DerivePriorResponse> DerivePriorAsync(AnalyzeRequest request, CancellationToken cancellation) =>
+        await new AnalysisService.AnalysisServiceClient(channel).DerivePriorAsync(request, Unhurried(cancellation));
+
     public async Task<Job> SubmitAsync(Job job, CancellationToken cancellation) =>
         await job.Describe().Submit(jobs, job, Quick(cancellation));
 

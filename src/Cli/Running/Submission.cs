@@ -15,13 +15,7 @@ internal sealed class Submission(Terminal terminal, ComputeChoices compute, Outp
     public Task<int> RunAsync(JobRequests requests, bool detach, CancellationToken cancellation) =>
         JobHost.UseAsync(compute, terminal, async jobs =>
         {
-            var submitted = new List<Job>();
-            await foreach (var job in requests.SubmitAsync((request, token) => SubmitAsync(jobs, request, token), cancellation))
-            {
-                submitted.Add(job);
-                Announce(job, detach);
-            }
-
+            var submitted = await SubmitAsync(jobs, requests, detach, cancellation);
             var results = new JobResultsWriter(terminal, jobs, output);
             if (detach)
                 results.Introduce(submitted, cancellation);
@@ -29,6 +23,18 @@ internal sealed class Submission(Terminal terminal, ComputeChoices compute, Outp
                 await WaitAsync(results, submitted, output.Format == OutputFormat.Text ? 0 : requests.Further, cancellation);
             return ExitStatus.Done;
         }, cancellation);
+
+    public async Task<List<Job>> SubmitAsync(IJobs jobs, JobRequests requests, bool detach, CancellationToken cancellation)
+    {
+        var submitted = new List<Job>();
+        await foreach (var job in requests.SubmitAsync((request, token) => SubmitAsync(jobs, request, token), cancellation))
+        {
+            submitted.Add(job);
+            Announce(job, detach);
+        }
+
+        return submitted;
+    }
 
     /// <summary>
     /// In a kept store, a request without an id gets one from its content, so that the same command finds its job again. A job

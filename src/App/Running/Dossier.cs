@@ -1,0 +1,72 @@
+using MetaBridge.Reports;
+using MetaBridge.Tables;
+using MetaBridge.V1;
+using MetaBridge.Workloads;
+
+namespace MetaBridge.App;
+
+/// <summary>One document for a submission: an analysis, the prior that its source gives, its sensitivity, and perhaps a design.</summary>
+public static class Dossier
+{
+    /// <summary>The whole default sensitivity analysis.</summary>
+    public static JobRequests SensitivityOf(Analysis analysis)
+    {
+        var request = new AnalyzeRequest(analysis.Request) { IncludeDensities = false, IncludePoolingCurve = false };
+        return StandardGrids.For(new SensitivityRequest { Analysis = request }, analysis.Origin, allAssumptions: true);
+    }
+
+    /// <summary>Reads a design request, which must be about the analysis's measure.</summary>
+    /// <param name="measure">The analysis's, with its default filled in.</param>
+    public static JobRequests DesignOf(InputFile file, Analysis analysis, Measure measure, Limits limits)
+    {
+        if (!file.IsJson())
+            throw new InputException(file.Name, "a dossier takes a design as a JSON request, which metabridge design can print.");
+        var frontEnd = analysis.Origin.FrontEnd;
+        var json = file.OneRequest("a dossier");
+        var job = new Job { Design = json.ParseFor<DesignRequest>("design") };
+        var origin = new Origin(json, holdsAnalysis: false, frontEnd);
+        var designed = origin.Check(() => JobPlan.Create(job.Clone(), limits)).Definition.Design.Analysis;
+        if (designed.Measure != measure)
+        {
+            throw new InputException(
+                file.Name, $"the design is for {designed.Measure.Describe().Phrase}, and the analysis for {measure.Describe().Phrase}.");
+        }
+
+        if (!designed.SourceStudies.Equals(analysis.Request.SourceStudies) || !Equals(designed.SourcePrior, analysis.Request.SourcePrior))
+            frontEnd.Warn($"{file.Name}: the design does not borrow from the same source as the analysis.");
+        return new JobRequests([job], origin).From(file);
+    }
+
+    /// <summary>The jobs should have ended: one that has not, or has failed, makes the dossier partial.</summary>
+    /// <param name="analysis">From <see cref="Analysis.ForReport"/>.</param>
+    /// <param name="sensitivityIds">The jobs of <see cref="SensitivityOf"/>.</param>
+    public static async Task<Report> ReportAsync(
+        Analysis analysis, AnalyzeResponse response, IEnumerable<string> sensitivityIds, string? designId, IJobs jobs,
+        CancellationToken cancellation)
+    {
+        var prior = analysis.Request.SourcePrior is null ? PriorOf(analysis, response, cancellation) : null;
+        var sensitivity = await jobs.ResultsAsync(sensitivityIds, cancellation);
+        var design = designId is null ? null : (await jobs.ResultsAsync([designId], cancellation))[0];
+        return await Report.OfDossierAsync(analysis.Request, response, prior, sensitivity, design, cancellation);
+    }
+
+    /// <summary>With the analysis's own unit SD, so that the dossier's sample sizes count the same patients.</summary>
+    private static DerivePriorResponse PriorOf(Analysis analysis, AnalyzeResponse response, CancellationToken cancellation)
+    {
+        var own = analysis.Request;
+        var request = new AnalyzeRequest
+        {
+            Measure = response.Settings.Measure,
+            SourceStudies = { own.SourceStudies },
+            Prior = new Prior { Effect = own.Prior?.Effect, Heterogeneity = own.Prior?.Heterogeneity },
+            Likelihood = own.Likelihood,
+            Interval = own.Interval,
+            DropDoubleZero = own.DropDoubleZero,
+            IncludeDensities = true,
+            Description = own.Description,
+        };
+        if ((response.EffectiveSampleSize ?? response.TrialSampleSize) is { UnitSd: > 0 and var unitSd })
+            request.UnitSd = unitSd;
+        return new PriorDerivation(analysis with { Request = request }).Run(Limits.None, cancellation);
+    }
+}

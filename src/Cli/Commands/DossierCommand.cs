@@ -1,0 +1,80 @@
+using System.CommandLine;
+using MetaBridge.App;
+using MetaBridge.Cli.Options;
+using MetaBridge.Cli.Output;
+using MetaBridge.Cli.Running;
+using MetaBridge.Tables;
+using MetaBridge.V1;
+
+namespace MetaBridge.Cli.Commands;
+
+/// <summary><c>metabridge dossier</c>.</summary>
+internal sealed class DossierCommand : FileCommand
+{
+    private readonly StudyOptions studyOptions;
+    private readonly SettingOptions settingOptions;
+    private readonly Option<string> designOption;
+    private readonly OutputOptions outputOptions;
+    private readonly ComputeOptions computeOptions;
+
+    public DossierCommand(Terminal terminal)
+        : base("dossier", "Write one document: the data, the prior, the result, conflict, tipping points, sensitivity and methods.",
+            "A table of studies, or a JSON request for an analysis.", terminal)
+    {
+        studyOptions = new StudyOptions(this);
+        settingOptions = new SettingOptions(this);
+        designOption = this.Value("--design", "FILE", "Add a design's operating characteristics: a request from design --print-request.");
+        outputOptions = new OutputOptions(this, isReportOnly: true);
+        computeOptions = new ComputeOptions(this, readsFile: true, hasJobs: true);
+    }
+
+    protected override async Task<int> RunAsync(Given given, CancellationToken cancellation)
+    {
+        var table = studyOptions.Read(given);
+        var settings = settingOptions.Read(given);
+        var output = outputOptions.Read(given);
+        var compute = computeOptions.Read(given, Terminal);
+        given.ThrowIfBad();
+
+        var file = Open(given, compute, cancellation);
+        studyOptions.WarnIfNoneApply(given, Terminal, file);
+        var analysis = Analysis.Read(file, table, settings, Terminal).ForReport();
+        var response = Analyst.Run(analysis, compute, Terminal, cancellation);
+        var sensitivity = Dossier.SensitivityOf(analysis).Checked(compute.Limits);
+        var design = given.Text(designOption) is { } path
+            ? Dossier.DesignOf(InputFile.Open(path, compute.FileLimits), analysis, response.Settings.Measure, compute.Limits)
+            : null;
+        new AnalysisText(Terminal.Output).Write(response, line: null);
+        Terminal.Output.Flush();
+        foreach (var warning in response.Warnings)
+            Terminal.Warn(warning.Message);
+
+        var submission = new Submission(Terminal, compute, output);
+        return await JobHost.UseAsync(compute, Terminal, async jobs =>
+        {
+            var grids = await submission.SubmitAsync(jobs, sensitivity, detach: false, cancellation);
+            var designs = design is null ? [] : await submission.SubmitAsync(jobs, design, detach: false, cancellation);
+            int status = await WaitAsync(jobs, [.. grids, .. designs], cancellation);
+            var report = await Dossier.ReportAsync(
+                analysis, response, grids.Select(job => job.Id), designs.FirstOrDefault()?.Id, jobs, cancellation);
+            ReportFiles.Write(report, output, Terminal);
+            return status;
+        }, cancellation);
+    }
+
+    /// <summary>A job that does not succeed still gets into the dossier, which is then marked as partial.</summary>
+    private async Task<int> WaitAsync(IJobs jobs, List<Job> submitted, CancellationToken cancellation)
+    {
+        int status = ExitStatus.Done;
+        foreach (var job in submitted)
+        {
+            if (await ProgressBar.WaitAsync(jobs, job, Terminal, cancellation) is { State: not JobState.Succeeded } ended)
+            {
+                Terminal.Fail(JobText.Line(ended));
+                status = ExitStatus.Failed;
+            }
+        }
+
+        return status;
+    }
+}
