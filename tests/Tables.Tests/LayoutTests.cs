@@ -53,7 +53,7 @@ public class LayoutTests
         Assert.Equal(Means, Target(header, values, Measure.MeanDifference, headings).Means);
 
     [Theory]
-    [InlineData("", "HR (95% CI)", "0.80 (0.64–1.00)", 0)]
+    [InlineData("", "HR (95% CI)", "0.80 (0.64–1.00)*", 0)]
     [InlineData("", "Hazard ratio [90% confidence interval]", "\"0.80 [0.64, 1.00]\"", 0.9)]
     [InlineData("", "aHR", "\"0,80 (0,64; 1,00)\"", 0)]
     [InlineData("", "HR", "0.80 (97.5% CI 0.64 to 1.00)", 0.975)]

@@ -38,6 +38,7 @@ public class MisreadTests
 
     [Theory]
     [InlineData($"{Arms},t1,t2\nA,adults,2,8,1,9,Zolvex,Aspirin\nB,children,5,24,7,23,Aspirin,Zolvex", "the other way round")]
+    [InlineData($"{Arms},comparison\nA,adults,2,8,1,9,Zolvex vs placebo\nB,children,5,24,7,23,Placebo vs. Zolvex", "first arm is")]
     [InlineData(",,Placebo,,Zolvex,\nstudy,group,events1,n1,events2,n2\nA,adults,2,8,1,9\nB,children,5,24,7,23",
         "first arm is \"Placebo\"")]
     [InlineData(",,Aspirin,,Zolvex,\nstudy,group,events,n,events,n\nA,adults,2,8,1,9\nB,children,5,24,7,23", "Aspirin or Zolvex")]
@@ -56,6 +57,8 @@ public class MisreadTests
     [InlineData("D+L Overall")]
     [InlineData("Fixed-effect")]
     [InlineData("All adults")]
+    [InlineData("Adults")]
+    [InlineData("Random effects model (2011 update)")]
     [InlineData("Adults (pooled)")]
     [InlineData("Meta-analysis")]
     [InlineData("")]
@@ -118,6 +121,7 @@ public class MisreadTests
     [Theory]
     [InlineData("Alder 2011a", "Alder 2011b")]
     [InlineData("ARIA (low dose)", "ARIA (high dose)")]
+    [InlineData("Alder low dose", "Alder high dose")]
     public void A_shared_control_arm_gets_a_warning(string first, string second) => Assert.Contains(
         $"\"{second}\" has the same control arm as row 5",
         new Reading($"{Clean}{first},adults,30,100,20,100\n{second},adults,36,101,20,100").Warnings);

@@ -18,7 +18,7 @@ internal static class Independence
             string label = Words.Quote(entry.Study.Label);
             var namesake = Swap(byLabel, entry.Study.Label, entry);
             var sameStudy = Swap(byStudy, layout.StudyOf(entry.Row), entry);
-            var sameControl = ControlOf(entry) is { } control ? Swap(byControl, (Stem(entry.Study.Label), control), entry) : null;
+            var sameControl = ControlOf(entry) is { } control ? Swap(byControl, (Stem(entry), control), entry) : null;
             if (sameStudy is not null && apart.Find(column => Differ(sameStudy, entry, column)) is { } column)
             {
                 problems.Add(layout.ProblemIn(entry.Row, column, $"{label} is also in row {sameStudy.Row.Number}, with another "
@@ -88,8 +88,17 @@ internal static class Independence
         _ => null,
     };
 
-    /// <summary>What "Alder 2011a" and "Alder 2011 (high dose)" have in common: the name up to its year, or up to a bracket.</summary>
-    private static string Stem(string label) => Words.Letters(TotalRows.Year().Match(label) is { Success: true } year
-        ? label[..(year.Index + year.Length)]
-        : label.Split(["(", "[", ",", ":", " - "], StringSplitOptions.None)[0]);
+    /// <summary>
+    /// What "Alder 2011a" and "Alder 2011 (high dose)" have in common: the name up to its year, or else its first word. Counts can
+    /// agree by chance between two trials, but a mean with its SD and size cannot, whatever the names.
+    /// </summary>
+    private static string Stem(Entry entry)
+    {
+        string label = entry.Study.Label;
+        if (entry.Study.Means is not null && entry.Population != label)
+            return entry.Population;
+        if (TotalRows.Year().Match(label) is { Success: true } year)
+            return Words.Letters(label[..(year.Index + year.Length)]);
+        return Words.Split(label) is [{ Length: > 2 } first and not ("study" or "trial"), ..] ? first : label;
+    }
 }

@@ -9,6 +9,7 @@ internal static class ArmOrder
     public static Layout Settle(Layout layout, ArmNames names, IReadingLog log)
     {
         FindNameColumns(layout, names);
+        layout = SplitComparisons(layout);
         var pairs = layout.Rows.Select(row => Key(layout, row)).ToHashSet();
         if (pairs.All(pair => pair is ("", "")))
         {
@@ -59,6 +60,27 @@ internal static class ArmOrder
             Fault = layout.Header[Role.ArmName, Arm.Treatment] is { } column
                 ? layout.ProblemIn(row, column, doubt, remedy)
                 : layout.Sheet.ProblemIn(row, doubt, remedy),
+        };
+    }
+
+    /// <summary>One column may name both arms, as "Placebo vs Zolvex".</summary>
+    private static Layout SplitComparisons(Layout layout)
+    {
+        static string[] Arms(string text) =>
+            text.Split([" vs ", " vs. ", " versus ", " v ", " Vs ", " VS "], StringSplitOptions.TrimEntries);
+
+        var header = layout.Header;
+        if (header[Role.ArmName, Arm.Treatment] is not null || header.Columns.FirstOrDefault(column =>
+            column.Role is Role.Unknown or Role.ArmName && layout.Rows.TrueForAll(row => Arms(row[column.Index].Text).Length == 2))
+            is not { } both)
+            return layout;
+        header.Set(both, Meaning.Unknown);
+        int[] columns = [header.Derive(both, new(Role.ArmName, Arm.Treatment)).Index,
+            header.Derive(both, new(Role.ArmName, Arm.Control)).Index];
+        return layout with
+        {
+            Rows = layout.Rows.ConvertAll(row =>
+                row.With(columns.Zip(Arms(row[both.Index].Text), (index, name) => (index, new Cell(name))))),
         };
     }
 

@@ -33,8 +33,10 @@ internal static partial class CellShapes
         ? [match.Groups["events"].Value, match.Groups["total"].Value, match.Groups["percent"].Value]
         : null;
 
+    /// <summary>A footnote's mark may follow the numbers.</summary>
     private static Match Match(Regex shape, string text) =>
-        text.Length > LongestCell ? System.Text.RegularExpressions.Match.Empty : shape.Match(Numerals.Plain(text));
+        text.Length > LongestCell
+            ? System.Text.RegularExpressions.Match.Empty : shape.Match(Numerals.Plain(text).TrimEnd('*', '†', '‡', '§', ' '));
 
     private static string[]? EndsOf(Match match)
     {

@@ -49,7 +49,7 @@ internal sealed partial class TotalRows(Layout layout, FormChoice choice, Numera
         foreach (var (row, own) in layout.Rows.Zip(numbers))
         {
             Sum[] earlier = [above, sinceTotal, Of(aboveOf, row)];
-            var named = ColumnNamingTotal(row);
+            var named = ColumnNamingTotal(row, Of(wholeOf, row).Rows);
             bool IsSumOf(int least) => earlier.Any(sum => sum.Rows >= least && sum.Is(own))
                 || new[] { whole, Of(wholeOf, row) }.Any(sum => sum.Rows > 2 && sum.Is(own, times: 2));
 
@@ -86,10 +86,14 @@ internal sealed partial class TotalRows(Layout layout, FormChoice choice, Numera
     private Sum Of(Dictionary<string, Sum> sums, Row row) =>
         sums.TryGetValue(layout.PopulationOf(row), out var sum) ? sum : sums[layout.PopulationOf(row)] = new Sum();
 
-    private Column? ColumnNamingTotal(Row row)
+    private Column? ColumnNamingTotal(Row row, int rowsInPopulation)
     {
         string label = layout.CellOf(row, Role.Study).Text;
-        return NamesTotal(label, layout.PopulationOf(row)) ? layout.Header[Role.Study]
+
+        // An estimate with its population's name heads the others, unless the table has a row for each subgroup of one trial.
+        bool headsOthers = label != "" && Words.Fold(label) == layout.PopulationOf(row) && rowsInPopulation > 2
+            && choice.For(row) is EstimateForm;
+        return headsOthers || NamesTotal(label, layout.PopulationOf(row)) ? layout.Header[Role.Study]
             : label == "" && NamesTotal(layout.CellOf(row, Role.Population).Text, "") ? layout.Header[Role.Population]
             : null;
     }
@@ -102,10 +106,11 @@ internal sealed partial class TotalRows(Layout layout, FormChoice choice, Numera
             return true;
         if (words is ["total" or "subtotal" or "overall", ..] && text.Contains('='))
             return true;
+        if (words is ["re" or "fe" or "ee", "model", ..] or ["random" or "fixed" or "common", "effect" or "effects", ..])
+            return true;
         return !HasYear(text) && !layout.IsReview && (words.Any(word => word is "total" or "subtotal" or "overall" or "pooled")
             || words is ["combined" or "summary" or "sum" or "weighted" or "metaanalysis" or "gesamt", ..]
-                or ["meta", "analysis", ..] or ["re" or "fe" or "ee", "model", ..] or ["mantel", "haenszel", ..]
-                or ["random" or "fixed" or "common", "effect" or "effects", ..] or ["prediction", "interval", ..]
+                or ["meta", "analysis", ..] or ["mantel", "haenszel", ..] or ["prediction", "interval", ..]
                 or [.., "studies" or "trials", "combined"] or ["all", .., "studies" or "trials" or "patients" or "combined"]
             || (words is ["all", ..] && Words.Fold(text) == $"all {population}"));
     }
