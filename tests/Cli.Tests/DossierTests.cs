@@ -17,8 +17,20 @@ public class DossierTests : CommandTest
         Assert.EndsWith("success_met", plain.Split('\n')[0]);
 
         var rows = CsvRows.Of(await Run([.. command, "--all-assumptions"]));
-        Assert.Equal([101, 41, 13, 8], rows.CountBy(row => row["grid"]).Select(grid => grid.Value));
+        Assert.Equal([101, 41, 13, 8, 1], rows.CountBy(row => row["grid"]).Select(grid => grid.Value));
         Assert.True(rows.Single(row => row["heterogeneity_prior"] == "half-normal:0.75").Number("ratio_lower") < 1);
+    }
+
+    [Theory]
+    [InlineData("normal", "exact")]
+    [InlineData("exact", "normal")]
+    public async Task The_last_grid_is_the_analysis_under_the_other_likelihood(string own, string other)
+    {
+        string file = Save("t.csv", $"{Header}A,adults,1,40,6,40\nB,adults,0,30,4,30\nC,children,0,20,3,20\nD,children,1,20,2,20\n");
+        var cell = CsvRows.Of(await Run("sensitivity", file, $"--target children --likelihood {own} --all-assumptions --csv"))[^1];
+        var analysis = (await Run("analyze", file, $"--target children --likelihood {other} --json")).Messages<AnalyzeResponse>().Single();
+        Assert.Equal(other, cell["likelihood"]);
+        Assert.Equal(analysis.Effect.Median, cell.Number("median"), 1e-4 * analysis.Effect.Sd);
     }
 
     [Fact]

@@ -31,6 +31,7 @@ public class GridTests : CommandTest
         Assert.Contains("the 95% interval lies wholly above 1. That changes with p(M1), the vague prior's SD", outcome.Lines[1]);
         Assert.Matches(@"The heterogeneity prior +changes at a scale from 0\.625 to 1", outcome.Output);
         Assert.Equal(4, outcome.Lines.Count(line => line.Contains("  1.402 [1.003, 2.399]")));
+        Assert.Matches(@"Sensitivity to the likelihood\n.*\n\n.*\nexact +1\.4", outcome.Output);
         Assert.DoesNotContain("These are", outcome.Output);
 
         // The interval's lower end passes 1 at p(M1) = 0.4704, so at 0.48, 0.49, ..., 1.

@@ -107,6 +107,15 @@ public class PriorTests : CommandTest
         Assert.Matches(@"Mean in the source population +OR 1\.350 \[1\.069, 1\.71", (await Run(command)).Output);
     }
 
+    /// <summary>Beta(11, 32) after 1 of 6 is Beta(12, 37). Its median is the p at which Binomial(48, p) reaches 12 half the time.</summary>
+    [Fact]
+    public async Task A_beta_prior_is_updated_as_in_the_textbook()
+    {
+        var outcome = await Run("analyze", Save("t.csv", "study,r,n\nNew,1,6\n"),
+            "--source-prior beta:11,32 --heterogeneity-prior fixed:0 --weights 1,0,0,0 --likelihood exact --estimand trial --json");
+        Assert.Equal(0.24140, outcome.Messages<AnalyzeResponse>().Single().Effect.Natural.Median, 1e-5);
+    }
+
     [Fact]
     public async Task An_export_cannot_write_over_the_input()
     {

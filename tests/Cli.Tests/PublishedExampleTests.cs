@@ -39,6 +39,16 @@ public class PublishedExampleTests : CommandTest
         Assert.Matches("Worth to one new trial +41.9 patients", (await Example("crohn")).Output);
     }
 
+    /// <summary>The sample size is that of tests/reference/exact.jsonl, and RBesT gives a mean response of 0.26.</summary>
+    [Fact]
+    public async Task The_placebo_arms_in_spondylitis_give_a_beta_mixture_worth_37_patients()
+    {
+        var prior = (await Example("spondylitis", "--json")).Messages<DerivePriorResponse>().Single();
+        Assert.Equal(36.994868, prior.EffectiveSampleSize.Elir, 0.004);
+        Assert.Equal(0.26, prior.Mixture.BetaMixture.Components.Sum(part => part.Weight * part.A / (part.A + part.B)), 0.005);
+        Assert.Contains("with exact likelihoods", (await Example("spondylitis")).Output);
+    }
+
     private static double SuccessTipsAt(AnalyzeResponse result) =>
         result.TippingPoints.Single(tip => tip.Criterion == Criterion.Success).PoolingProbability;
 

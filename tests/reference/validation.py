@@ -61,12 +61,16 @@ def success_tips_at(result: dict[str, Any]) -> str:
 
 
 def other_examples() -> None:
-    mepolizumab, belimumab, crohn = (readme_example(f"{name}.csv") for name in ("mepolizumab", "belimumab", "crohn"))
+    names = ("mepolizumab", "belimumab", "crohn", "spondylitis")
+    mepolizumab, belimumab, crohn, spondylitis = (readme_example(f"{name}.csv") for name in names)
+    response = sum(c["weight"] * c["a"] / (c["a"] + c["b"]) for c in spondylitis["mixture"]["betaMixture"]["components"])
     table("Single trials and derived priors", ["Figure", "Published", "MetaBridge"], [
         ["Mepolizumab: rate ratio in adolescents at a weight of 0.7", "0.51 [0.37, 0.99]", ratio(mepolizumab["effect"])],
         ["Mepolizumab: the weight from which it succeeds", "0.7", success_tips_at(mepolizumab)],
         ["Belimumab: the weight from which PLUTO succeeds", "0.55", success_tips_at(belimumab)],
         ["Crohn's disease: patients that the prior is worth", "about 39", f"{crohn['effectiveSampleSize']['elir']:.2f}"],
+        ["Spondylitis: the prior's mean response", "0.26", f"{response:.3f}"],
+        ["Spondylitis: patients that the prior is worth", "about 37", f"{spondylitis['effectiveSampleSize']['elir']:.2f}"],
     ])
 
 

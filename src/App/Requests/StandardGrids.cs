@@ -10,6 +10,9 @@ namespace MetaBridge.App;
 /// </summary>
 public static class StandardGrids
 {
+    /// <summary>Past so many studies, an exact fit would take far longer than all the other grids.</summary>
+    private const int MostStudiesCompared = 500;
+
     /// <summary>Each model alone, then rows V to XIII of the paper's simulation table.</summary>
     private static readonly double[][] Weightings =
     [
@@ -35,7 +38,7 @@ public static class StandardGrids
             new(request) { ModelWeights = { Weightings.Select(w => ShortForms.Weights(w[0], w[1], w[2], w[3])) } },
         ];
         List<SensitivityRequest?> further =
-            allAssumptions ? [OfHeterogeneity(request, own, origin.FrontEnd)] : [];
+            allAssumptions ? [OfHeterogeneity(request, own, origin.FrontEnd), OfLikelihood(request, own, origin.FrontEnd)] : [];
         List<Job> jobs = [.. papers.Concat(further).Where(grid => grid is not null).Select(grid => new Job { Sensitivity = grid })];
         for (int i = 0; i < jobs.Count && request.RequestId.Length > 0; i++)
             jobs[i].Sensitivity.RequestId = $"{request.RequestId}-{i + 1}";
@@ -74,6 +77,22 @@ public static class StandardGrids
         return null;
 
         static Range Around(double scale) => new() { From = scale / 4, To = 2 * scale, Count = 8 };
+    }
+
+    /// <summary>One cell: the analysis under the likelihood that it does not use itself.</summary>
+    private static SensitivityRequest? OfLikelihood(SensitivityRequest request, AnalyzeRequest own, IFrontEnd frontEnd)
+    {
+        const string name = "the likelihood";
+        List<Study> studies = [.. own.SourceStudies, .. own.TargetStudies];
+        if (own.Measure != Measure.OddsRatio || studies.TrueForAll(study => study.Counts is null))
+            return null;
+        var other = request.Clone();
+        other.Analysis.Likelihood = own.Likelihood == Likelihood.Exact ? Likelihood.Normal : Likelihood.Exact;
+        if (other.Analysis.Likelihood == Likelihood.Normal || studies.Count <= MostStudiesCompared)
+            return IfPossible(other, name, frontEnd);
+        frontEnd.Warn($"{name} is not varied for more than {MostStudiesCompared} studies. "
+            + $"Compare with {frontEnd.NameOf(Setting.Likelihood)}.");
+        return null;
     }
 
     /// <summary>A grid that the user did not ask for by name must not make a good request fail.</summary>
