@@ -19,6 +19,7 @@ internal static class Application
             new SimulateCommand(terminal),
             new DossierCommand(terminal),
             new JobsCommand(terminal),
+            new OpenCommand(terminal),
             ServeCommand.Create(),
             new BackupCommand(terminal),
         };

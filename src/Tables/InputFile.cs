@@ -45,7 +45,7 @@ public sealed class InputFile
 
     private bool IsNotUnicode => StatedEncoding is null && EncodingName.EndsWith("1252", StringComparison.Ordinal);
 
-    internal byte[] Bytes { get; }
+    public byte[] Bytes { get; }
 
     internal string? StatedEncoding { get; }
 

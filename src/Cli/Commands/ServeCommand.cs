@@ -3,6 +3,7 @@ using System.Globalization;
 using System.Net;
 using System.Runtime.InteropServices;
 using MetaBridge.Gateway;
+using MetaBridge.Workbench;
 using MetaBridge.Workloads;
 
 namespace MetaBridge.Cli.Commands;
@@ -17,7 +18,7 @@ internal static class ServeCommand
         ("role", "all|gateway|worker", "A gateway serves the API, a worker computes. Default: all, which does both."),
         ("listen", "IP", $"The address to serve on. Beyond loopback it needs API keys or --allow-anonymous. Default: {Usual.Listen}."),
         ("grpc-port", "PORT", $"The port for gRPC; 0 takes a free one. Default: {NodeOptions.DefaultGrpcPort}, and none on a worker."),
-        ("http-port", "PORT", $"The port for JSON, /healthz, /readyz and /metrics; 0 takes a free one. Default: {Usual.HttpPort}."),
+        ("http-port", "PORT", $"The port for the workbench, JSON, health and metrics; 0 takes a free one. Default: {Usual.HttpPort}."),
         ("threads", "N", "Threads that compute. Default: one for each core."),
         ("data-dir", "DIR", "Keep jobs in SQLite in this directory. Default: metabridge, among the user's application data."),
         ("database", "CONNECTION", "Keep jobs in PostgreSQL: 'Host=...;Database=...;Username=...;Password=...', or a postgres:// URI."),
@@ -44,6 +45,7 @@ internal static class ServeCommand
         foreach (var (name, value, help) in Flags)
             command.Options.Add(new Option<string>($"--{name}") { HelpName = value, Description = help });
         command.Options.Add(new Option<bool>("--allow-anonymous") { Description = "Serve other machines without API keys." });
+        command.Options.Add(new Option<bool>("--no-workbench") { Description = "Do not show the workbench at / on the HTTP port." });
         command.SetAction(RunAsync);
         return command;
     }
@@ -102,9 +104,8 @@ internal static class ServeCommand
                 SiloAddress = Address("silo-address"),
                 SiloPort = Number("silo-port") ?? Usual.SiloPort,
                 ApiKeys = Variable("api-keys"),
-                AllowAnonymous = arguments.GetResult("--allow-anonymous") is System.CommandLine.Parsing.OptionResult { Implicit: false }
-                    ? arguments.GetValue<bool>("--allow-anonymous")
-                    : Parse<bool>(VariableName("allow-anonymous"), Variable("allow-anonymous"), TryParseSwitch, "true or false") ?? false,
+                AllowAnonymous = Switch("allow-anonymous"),
+                Routes = Switch("no-workbench") ? null : routes => WorkbenchRoutes.Map(routes),
                 Limits = new Limits
                 {
                     Studies = Number("max-studies") ?? Usual.Limits.Studies,
@@ -142,6 +143,10 @@ internal static class ServeCommand
 
         private static bool TryParseSwitch(string text, out bool value) =>
             bool.TryParse(text switch { "1" => "true", "0" => "false", _ => text }, out value);
+
+        private bool Switch(string name) => arguments.GetResult($"--{name}") is System.CommandLine.Parsing.OptionResult { Implicit: false }
+            ? arguments.GetValue<bool>($"--{name}")
+            : Parse<bool>(VariableName(name), Variable(name), TryParseSwitch, "true or false") ?? false;
 
         private string? Text(string name) => arguments.GetValue<string>($"--{name}") ?? Variable(name);
 

@@ -1,0 +1,76 @@
+using Grpc.Core;
+using MetaBridge.App;
+using MetaBridge.Gateway;
+using MetaBridge.Reports;
+using MetaBridge.Tables;
+using MetaBridge.Workbench.Forms;
+using MetaBridge.Workbench.Views;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace MetaBridge.Workbench.Routes;
+
+/// <summary>One analysis, for the page and as files. The workers compute it, as they do the API's.</summary>
+internal static class AnalysisRoutes
+{
+    public static void Map(IEndpointRouteBuilder routes)
+    {
+        routes.MapPost("/view", ViewAsync);
+        routes.MapPost("/downloads/report", ReportAsync);
+        routes.MapPost("/downloads/csv", CsvAsync);
+        routes.MapPost("/downloads/request", RequestAsync);
+    }
+
+    /// <summary>A fault of the file or the settings is part of the view, and no failure of the call.</summary>
+    private static async Task<IResult> ViewAsync(HttpContext http, CancellationToken cancellation)
+    {
+        var submission = await Submission.ReadAsync(http);
+        var outcome = new Outcome(submission);
+        try
+        {
+            outcome.JobInFile = submission.File.KindOfJob();
+            if (outcome.JobInFile is null)
+            {
+                var analysis = submission.Analysis();
+                outcome.Table = analysis.Table;
+                var drawn = analysis.ForReport();
+                var result = await drawn.RunAsync(Caller.Of(http).AnalyzeAsync, cancellation);
+                outcome.Answer = new(result, AnalysisView.Of(drawn.Request, result));
+            }
+        }
+        catch (InputException input)
+        {
+            outcome.Problems = input.Problems;
+        }
+        catch (RpcException refusal) when (refusal.StatusCode == StatusCode.FailedPrecondition)
+        {
+            outcome.Problems = [new Problem(submission.Name, refusal.Status.Detail)];
+        }
+
+        return new View<OutcomeView>(outcome);
+    }
+
+    private static async Task<IResult> ReportAsync(HttpContext http, CancellationToken cancellation)
+    {
+        var analysis = (await Submission.ReadAsync(http)).Analysis().ForReport();
+        var result = await analysis.RunAsync(Caller.Of(http).AnalyzeAsync, cancellation);
+        return Downloads.Of(analysis.ReportOf(result), "report");
+    }
+
+    private static async Task<IResult> CsvAsync(HttpContext http, CancellationToken cancellation)
+    {
+        var result = await (await Submission.ReadAsync(http)).Analysis().RunAsync(Caller.Of(http).AnalyzeAsync, cancellation);
+        using var content = new MemoryStream();
+        var output = new Utf8Output(content);
+        new AnalysisCsv(output).Write(result, line: null);
+        output.Flush();
+        return TypedResults.File(content.ToArray(), Downloads.CsvType, "results.csv");
+    }
+
+    private static async Task<IResult> RequestAsync(HttpContext http, CancellationToken cancellation)
+    {
+        var analysis = (await Submission.ReadAsync(http)).Analysis();
+        return Downloads.Of(analysis.Checked(Caller.Of(http).Limits), "request");
+    }
+}

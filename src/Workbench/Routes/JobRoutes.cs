@@ -1,0 +1,76 @@
+using MetaBridge.App;
+using MetaBridge.Gateway;
+using MetaBridge.Tables;
+using MetaBridge.V1;
+using MetaBridge.Workbench.Forms;
+using MetaBridge.Workbench.Views;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Mvc;
+using Microsoft.AspNetCore.Routing;
+
+namespace MetaBridge.Workbench.Routes;
+
+/// <summary>The caller's jobs. An action names all the jobs of a <see cref="Run"/>, as id=...&amp;id=....</summary>
+internal static class JobRoutes
+{
+    public static void Map(IEndpointRouteBuilder routes)
+    {
+        routes.MapGet("/jobs", ListAsync);
+        routes.MapPost("/jobs/sensitivity", (HttpContext http, CancellationToken _) => SubmitAsync(http, JobForms.Sensitivity));
+        routes.MapPost("/jobs/file", (HttpContext http, CancellationToken _) => SubmitAsync(http, JobForms.AsInFile));
+        routes.MapPost("/jobs/cancel", (HttpContext http, [FromQuery] string[] id) => ForEachAsync(http, id, Caller.Of(http).Jobs.CancelAsync));
+        routes.MapPost("/jobs/delete", (HttpContext http, [FromQuery] string[] id) => ForEachAsync(http, id, Caller.Of(http).Jobs.DeleteAsync));
+        routes.MapGet("/jobs/report", ReportAsync);
+        routes.MapGet("/jobs/csv", CsvAsync);
+    }
+
+    private static async Task<IResult> ListAsync(HttpContext http, int pages = 1)
+    {
+        pages = Math.Clamp(pages, 1, RunList.MostPages);
+        var listed = await Caller.Of(http).Jobs.ListAsync(new() { PageSize = pages * RunList.JobsInPage }, http.RequestAborted);
+        return new View<JobsView>(RunList.Of(listed, pages));
+    }
+
+    private static async Task<IResult> SubmitAsync(HttpContext http, Func<Submission, JobRequests> read)
+    {
+        var caller = Caller.Of(http);
+        var submission = await Submission.ReadAsync(http);
+        var requests = read(submission).From(submission.File).Checked(caller.Limits);
+        await Run.SubmitAsync(requests, submission.Name, caller.Jobs);
+        return new View<JobNotes>(submission.Reading.Doubts);
+    }
+
+    private static async Task<IResult> ForEachAsync(HttpContext http, string[] ids, Func<string, CancellationToken, Task> change)
+    {
+        foreach (string id in ids)
+            await change(id, http.RequestAborted);
+        return Results.NoContent();
+    }
+
+    private static async Task<IResult> ReportAsync(HttpContext http, [FromQuery] string[] id)
+    {
+        var run = await FindAsync(http, id);
+        return run.HasEnded
+            ? Downloads.Of(await Caller.Of(http).Jobs.ReportAsync(id, http.RequestAborted), run.FileName)
+            : throw new InputException("Report", "the job is still running.");
+    }
+
+    private static async Task<IResult> CsvAsync(HttpContext http, [FromQuery] string[] id)
+    {
+        var run = await FindAsync(http, id);
+        return run.State == JobState.Succeeded
+            ? Downloads.OfCells(run.Jobs, Caller.Of(http).Jobs, run.FileName, http.RequestAborted)
+            : throw new InputException("CSV", "only a job that has succeeded has all its rows.");
+    }
+
+    private static async Task<Run> FindAsync(HttpContext http, string[] ids)
+    {
+        var jobs = new List<Job>();
+        foreach (string id in ids.Take(Run.MostJobs))
+            jobs.Add(await Caller.Of(http).Jobs.GetAsync(id, http.RequestAborted));
+        return ids.Length is > 0 and <= Run.MostJobs && JobReports.GoTogether(jobs)
+            ? new Run(jobs)
+            : throw new InputException("Jobs", "name one job, or the sensitivity grids of one analysis.");
+    }
+}
