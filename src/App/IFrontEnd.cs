@@ -33,6 +33,18 @@ public enum Setting
     HeterogeneityScales,
     Replicates,
     TargetEffects,
+    ControlRisk,
+    ControlMean,
+    Sd,
+    AllocationRatio,
+    Effect,
+    EffectRatio,
+    EffectNatural,
+    Power,
+    TypeOneError,
+    Sizes,
+    Effects,
+    Controls,
     RequestId,
 }
 

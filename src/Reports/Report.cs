@@ -1,6 +1,7 @@
 using System.Globalization;
 using Grpc.Core;
 using MetaBridge.Reports.Analyses;
+using MetaBridge.Reports.Designs;
 using MetaBridge.Reports.Dossiers;
 using MetaBridge.Reports.Pages;
 using MetaBridge.Reports.Priors;
@@ -72,13 +73,15 @@ public sealed class Report
         : new(new EachTargetPage(analyses).Write());
 
     /// <summary>
-    /// Reports one simulation, or sensitivity grids of one analysis. Each stream is read once, in order, and memory does not grow
+    /// Reports one simulation or design, or sensitivity grids of one analysis. Each stream is read once, in order, and memory does not grow
     /// with its length. If a stream ends before its grid does, the page and every figure are marked as partial.
     /// </summary>
     public static async Task<Report> OfJobsAsync(IReadOnlyList<JobResults> jobs, CancellationToken cancellation)
     {
         if (jobs is [{ Job.Simulation: not null } simulation])
             return new(new SimulationPage(await SimulationDigest.ReadAsync(simulation, cancellation)).Write());
+        if (jobs is [{ Job.Design: not null } design])
+            return new(DesignSections.WritePage(await DesignDigest.ReadAsync(design, cancellation)));
 
         var own = jobs is [var first, ..] ? first.Own : null;
         return new(SensitivityPage.Write(await SensitivityStudy.ReadAsync(jobs, own, cancellation)));

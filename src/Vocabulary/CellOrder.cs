@@ -31,6 +31,9 @@ public sealed class CellOrder(params int[] lengths)
     public static CellOrder Of(SimulationRequest request) =>
         new(request.Scenarios.Count, request.TargetEffects?.Count ?? 1, Math.Max(1, request.ModelWeights.Count));
 
+    /// <summary>Sizes, then weightings.</summary>
+    public static CellOrder Of(DesignRequest request) => new(request.Sizes.Count, Math.Max(1, request.ModelWeights.Count));
+
     /// <summary>A cell's position along an axis.</summary>
     public int Position(int index, int axis) => index / Stride(axis) % lengths[axis];
 

@@ -8,12 +8,14 @@ public abstract class CellWriter
     public static CellWriter AsJson(JobKind kind, Utf8Output output) => kind switch
     {
         JobKind.Sensitivity or JobKind.Simulation => new CellJson(output),
+        JobKind.Design => new DesignJson(output),
         _ => throw JobKinds.Unknown(kind),
     };
 
     public static CellWriter AsCsv(JobKind kind, Utf8Output output) => kind switch
     {
         JobKind.Sensitivity or JobKind.Simulation => new CellCsv(output),
+        JobKind.Design => new DesignCsv(output),
         _ => throw JobKinds.Unknown(kind),
     };
 

@@ -9,7 +9,8 @@ public static class RequestKinds
     /// <summary>The fields that give a kind away, and the commands that take it.</summary>
     private static readonly (string[] Fields, string Name, string[] Commands)[] Kinds =
     [
-        (["sourceStudies", "source_studies"], "an analysis", ["analyze", "sensitivity", "prior", "dossier"]),
+        (["sourceStudies", "source_studies"], "an analysis", ["analyze", "sensitivity", "design", "prior", "dossier"]),
+        (["sizes", "goal", "trial"], "a design", ["design"]),
         (["analysis"], "a sensitivity grid", ["sensitivity"]),
         (["scenarios"], "a simulation", ["simulate"]),
     ];
@@ -27,7 +28,10 @@ public static class RequestKinds
         where T : IMessage, new()
     {
         var request = json.Parse<T>();
-        return Array.FindAll(Kinds, kind => Array.Exists(kind.Fields, json.Has)) is [var only] && !only.Commands.Contains(command)
+        var kinds = Array.FindAll(Kinds, kind => Array.Exists(kind.Fields, json.Has));
+        // A design holds an analysis, as a sensitivity grid does.
+        return (kinds is [{ Commands: ["design"] } design, { Commands: ["sensitivity"] }] ? [design] : kinds) is [var only]
+            && !only.Commands.Contains(command)
             ? throw new InputException(json.Place, $"this request is for {only.Name}. Run it with: metabridge {only.Commands[0]}")
             : request;
     }

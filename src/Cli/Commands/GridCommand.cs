@@ -12,6 +12,9 @@ internal abstract class GridCommand(string name, string description, string file
 {
     private RunOptions? run;
 
+    /// <summary>Stops any search that making the jobs needs.</summary>
+    protected CancellationToken Cancellation { get; private set; }
+
     /// <summary>Reads the command's own options, and returns the way to make its jobs from a file.</summary>
     protected abstract Func<InputFile, JobRequests> ReadOptions(Given given);
 
@@ -26,8 +29,12 @@ internal abstract class GridCommand(string name, string description, string file
     /// <summary>Whether a person will read the results, as text or in a report. Programs get no more than they ask for.</summary>
     protected bool IsForReader(Given given) => !given.Flag(run!.Detach) && !given.Flag(run.PrintRequest) && run.Output.IsForReader(given);
 
+    /// <summary>Whether a report may be made of the results, now or from the stored job.</summary>
+    protected bool MayBeDrawn(Given given) => given.Flag(run!.Detach) || IsForReader(given);
+
     protected sealed override Task<int> RunAsync(Given given, CancellationToken cancellation)
     {
+        Cancellation = cancellation;
         var makeJobs = ReadOptions(given);
         var output = run!.Output.Read(given);
         var compute = run.Compute.Read(given, Terminal);

@@ -20,6 +20,7 @@ internal static class Writers
         (OutputFormat.Csv, _) => CellWriter.AsCsv(kind, output),
         (_, JobKind.Sensitivity) => new SensitivityText(output),
         (_, JobKind.Simulation) => new SimulationText(output),
+        (_, JobKind.Design) => new DesignSummary(output),
         _ => throw JobKinds.Unknown(kind),
     };
 }

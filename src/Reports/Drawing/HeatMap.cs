@@ -4,9 +4,9 @@ namespace MetaBridge.Reports.Drawing;
 internal sealed record Shade(string Label, string Colour);
 
 /// <summary>Panels that colour the same grid of points, each by another quantity. A point with no item stays blank.</summary>
-internal sealed class HeatMap<T>(string title, Axis x, Axis y, IReadOnlyList<(Point At, T Item)> points)
+internal sealed class HeatMap<T>(string title, Axis x, Axis y, IReadOnlyList<(Point At, T Item)> points, int panelsAcross = 2)
 {
-    private readonly Chart chart = new(title, 200);
+    private readonly Chart chart = new(title, 200, panelsAcross);
     private readonly Dictionary<double, Extent> columns = Tiles(points.Select(point => point.At.X), x.Extent);
     private readonly Dictionary<double, Extent> rows = Tiles(points.Select(point => point.At.Y), y.Extent);
 

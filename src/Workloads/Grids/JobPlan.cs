@@ -24,6 +24,7 @@ public abstract class JobPlan
     {
         Job.RequestOneofCase.Sensitivity => new SensitivityPlan(new(job.Sensitivity, limits)),
         Job.RequestOneofCase.Simulation => new SimulationPlan(new(job.Simulation, limits)),
+        Job.RequestOneofCase.Design => new DesignPlan(new(job.Design, limits)),
         _ => throw new InvalidRequestException([new("request", $"must be {JobKinds.Choices}")]),
     };
 

@@ -1,0 +1,99 @@
+namespace MetaBridge.Engine;
+
+/// <summary>
+/// Two binary arms, of which the control borrows. A row shares the control's posterior, and the contrast's probability is the mean, over
+/// that, of the treated arm's probability above the control plus the threshold.
+/// </summary>
+internal sealed class ContrastRows : OrderedRows
+{
+    // One panel's error in the treated arm's distribution function.
+    private const double Tolerance = 1e-11;
+
+    // The boundary moves steadily from row to row, so the tables of the recent counts are the ones that are needed again.
+    private const int MostTables = 1024;
+
+    // A fall is sought at a table's knots alone. Twice the greatest found there covers what lies between them.
+    private const double DisorderMargin = 2;
+
+    private readonly PlannedTrial trial;
+    private readonly int treated, controls;
+    private readonly PosteriorJudge judge;
+    private readonly PanelTree treatmentPrior;
+    private readonly PosteriorNodes nodes = new();
+    private readonly Dictionary<int, DensityTable> tables = [];
+    private readonly PanelLimit limit;
+    private readonly double[]? disorder;
+    private DensityTable? observed;
+
+    public ContrastRows(PlannedTrial trial, int treated, int controls, PosteriorJudge judge, PanelTree treatmentPrior)
+        : base(treated, judge)
+    {
+        this.trial = trial;
+        this.treated = treated;
+        this.controls = controls;
+        this.judge = judge;
+        this.treatmentPrior = treatmentPrior;
+        double narrowestPrior = trial.TreatmentPrior!.Components.Min(component => component.Sd);
+        double greatestPrecision = (treated + 1) / 4.0 + 1 / (narrowestPrior * narrowestPrior);
+        // Beyond the treated arm's extreme posteriors its probability is 0 or 1, and a heavy tail of the control's needs no fine panels.
+        limit = new(
+            Math.Min(CountOutcome.WidestPanel, PanelSamples.SdsInPanel / Math.Sqrt(greatestPrecision)),
+            Math.Min(Table(0).Edges[0], Table(1).Edges[0]) - judge.Rules.Max(rule => rule.Threshold),
+            Math.Max(Table(treated).Edges[^1], Table(treated - 1).Edges[^1]) - judge.Rules.Min(rule => rule.Threshold));
+        disorder = trial.IsExact ? null : CumulativeDisorder();
+    }
+
+    protected override void BeginRow(int controlEvents) =>
+        judge.Observe(BinomialOutcome.Of(controlEvents, controls, trial.IsExact), limit);
+
+    protected override void Observe(int treatedEvents) => observed = Table(treatedEvents);
+
+    protected override void AskAbove(double threshold) => judge.AskMean(new TreatedAbove(observed!, threshold));
+
+    protected override double Disorder(int from, int to) => disorder is null ? 0 : disorder[to] - disorder[from];
+
+    /// <summary>
+    /// Normal likelihoods with unequal standard errors are not ordered: with few events, one more can narrow the posterior so much that
+    /// a tail loses mass. No mean of the distribution function can rise by more than the function itself does.
+    /// </summary>
+    private double[] CumulativeDisorder()
+    {
+        var sums = new double[treated + 1];
+        for (int events = 1; events <= treated; events++)
+        {
+            var before = Table(events - 1);
+            var after = Table(events);
+            double rise = 0;
+            for (int knot = 0; knot < after.Knots.Length; knot++)
+                rise = Math.Max(rise, after.CdfAtKnots[knot] - before.Cdf(after.Knots[knot]));
+            sums[events] = sums[events - 1] + DisorderMargin * rise;
+        }
+        return sums;
+    }
+
+    /// <summary>The posterior of the treated arm's logit.</summary>
+    private DensityTable Table(int events)
+    {
+        if (tables.TryGetValue(events, out var table))
+            return table;
+        if (tables.Count == MostTables)
+            tables.Clear();
+        var likelihood = BinomialOutcome.Of(events, treated, trial.IsExact);
+        treatmentPrior.Integrate(likelihood, default, nodes);
+        double logMass = nodes.LogMass;
+        return tables[events] = DensityTable.Adaptive(nodes.Edges(), AddDensity, Tolerance);
+
+        void AddDensity(double[] points, double[] densities)
+        {
+            double[] logs = trial.TreatmentPrior!.LogDensity(points);
+            likelihood.Log(points, densities);
+            Spans.AddScaled(logs, 1, densities);
+            Spans.Exp(logs, logMass).CopyTo(densities, 0);
+        }
+    }
+
+    private readonly struct TreatedAbove(DensityTable posterior, double threshold) : IEffectFunction
+    {
+        public double At(double effect) => 1 - posterior.Cdf(effect + threshold);
+    }
+}
