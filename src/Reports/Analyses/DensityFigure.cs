@@ -14,7 +14,7 @@ internal sealed class DensityFigure(AnalyzeResponse result, EffectScale scale)
 
     private bool IsOfMean => Estimands.IsPopulationMean(result.Settings.Estimand);
 
-    private string Given => IsOfMean ? "the source" : "the other studies";
+    private string Given => IsOfMean || result.TargetStudies.Count == 1 ? "the source" : "the other studies";
 
     public string Caption =>
         $"The {Estimands.Label(result.Settings.Estimand).ToLowerInvariant()} given {Given} only (left) and given all studies (right). "

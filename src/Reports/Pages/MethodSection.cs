@@ -22,7 +22,7 @@ internal sealed class MethodSection(Page page, Settings settings)
         page.Paragraph(Models());
         page.Paragraph(
             Estimand(),
-            "Its posterior is the average of the models’ posteriors, weighted by their probabilities given the data",
+            "The estimand’s posterior is the average of the models’ posteriors, weighted by their probabilities given the data",
             "(Röver, Wandel and Friede, “Model averaging for robust extrapolation in evidence synthesis”, Statistics in Medicine).",
             "It is computed by numerical integration, with no Markov chain to converge.",
             Limit);
