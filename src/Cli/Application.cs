@@ -17,6 +17,7 @@ internal static class Application
             new PriorCommand(terminal),
             new SensitivityCommand(terminal),
             new SimulateCommand(terminal),
+            new DesignCommand(terminal),
             new DossierCommand(terminal),
             new JobsCommand(terminal),
             new OpenCommand(terminal),
