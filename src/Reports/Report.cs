@@ -73,8 +73,8 @@ public sealed class Report
         : new(new EachTargetPage(analyses).Write());
 
     /// <summary>
-    /// Reports one simulation or design, or sensitivity grids of one analysis. Each stream is read once, in order, and memory does not grow
-    /// with its length. If a stream ends before its grid does, the page and every figure are marked as partial.
+    /// Reports one simulation or design, or sensitivity grids of one analysis. Each stream is read once, in order, and only a
+    /// design's memory grows with its length. If a stream ends before its grid does, the page and every figure are marked as partial.
     /// </summary>
     public static async Task<Report> OfJobsAsync(IReadOnlyList<JobResults> jobs, CancellationToken cancellation)
     {
@@ -99,10 +99,9 @@ public sealed class Report
         JobResults? design,
         CancellationToken cancellation)
     {
-        if (design is not null)
-            throw new ArgumentException("This job is not a design.", nameof(design));
+        var trial = design is null ? null : await DesignDigest.ReadAsync(design, cancellation);
         var grids = sensitivity.Count == 0 ? null : await SensitivityStudy.ReadAsync(sensitivity, response, cancellation);
-        return new(new DossierPage(request, WithCurves(response), prior is null ? null : WithCurves(prior), grids).Write());
+        return new(new DossierPage(request, WithCurves(response), prior is null ? null : WithCurves(prior), grids, trial).Write());
     }
 
     internal static AnalyzeResponse WithCurves(AnalyzeResponse response) => response.Densities is null || response.PoolingCurve.Count == 0

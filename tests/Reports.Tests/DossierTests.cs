@@ -37,6 +37,28 @@ public class DossierTests
     }
 
     [Fact]
+    public async Task A_design_has_its_chapter_and_any_setting_of_its_own_is_pointed_out()
+    {
+        var request = new AnalyzeRequest(Migraine()) { Success = new() { Direction = Direction.Above } };
+        var design = new DesignRequest
+        {
+            Analysis = new(request) { Prior = new() { Heterogeneity = new() { HalfNormal = new() { Scale = 0.25 } } } },
+            Trial = new() { Binary = new() { ControlRisk = 0.5 } },
+            Sizes = { 20, 40 },
+            Goal = new() { Effect = Math.Log(3), TypeOneError = 0.1 },
+        };
+        var report = await Dossier(request, [], Run(new() { Design = design }));
+
+        Assert.Contains("design-sizes", report.Figures.Select(figure => figure.Name));
+        Assert.Contains($"For a planned trial: {report.Leads()[^1]}", report.Text());
+        Assert.DoesNotContain("No design was given", report.Text());
+        Assert.Equal(
+            ["Its prior of τ is half-normal (scale 0.25)."],
+            report.Document().QuerySelectorAll(".notice").Single(notice => notice.TextContent.Contains("The design’s settings"))
+                .QuerySelectorAll("li").Select(item => item.TextContent));
+    }
+
+    [Fact]
     public async Task A_grid_that_stopped_early_makes_the_whole_document_partial() => Assert.Equal(
         "Borrowing dossier (partial)", (await Dossier(Migraine(), [Heterogeneity(2)])).Document().QuerySelector("h1").TextContent);
 

@@ -1,4 +1,5 @@
 using MetaBridge.Reports.Analyses;
+using MetaBridge.Reports.Designs;
 using MetaBridge.Reports.Pages;
 using MetaBridge.Reports.Priors;
 using MetaBridge.Reports.Sensitivities;
@@ -13,6 +14,7 @@ internal sealed class DossierPage
     private readonly AnalyzeRequest request;
     private readonly AnalyzeResponse result;
     private readonly DerivePriorResponse? prior;
+    private readonly DesignDigest? design;
     private readonly List<JobRecord> jobs;
     private readonly EffectScale scale;
     private readonly Page page;
@@ -20,12 +22,16 @@ internal sealed class DossierPage
     private readonly AnalysisSections analysis;
     private readonly SensitivitySections? sensitivity;
 
-    public DossierPage(AnalyzeRequest request, AnalyzeResponse result, DerivePriorResponse? prior, SensitivityStudy? grids)
+    public DossierPage(
+        AnalyzeRequest request, AnalyzeResponse result, DerivePriorResponse? prior, SensitivityStudy? grids, DesignDigest? design)
     {
         this.request = request;
         this.result = result;
         this.prior = prior;
+        this.design = design;
         jobs = [.. grids?.Records ?? []];
+        if (design is not null)
+            jobs.Add(design.Record);
         scale = EffectScale.Of(result);
         page = new("Borrowing dossier", SharedSections.Subject(request, scale), jobs.Any(job => job.IsPartial))
         {
@@ -53,8 +59,13 @@ internal sealed class DossierPage
         new MethodSection(page, result.Settings).WriteForAveraging(scale, null);
         Limits();
         page.Chapter("Reproducing these results");
-        analysis.Reproduction("metabridge dossier request.json");
+        analysis.Reproduction($"metabridge dossier request.json{(design is null ? "" : " --design design.json")} --report dossier.html");
         sensitivity?.Requests(request);
+        if (design is not null)
+        {
+            page.Subheading("The design");
+            new DesignSections(page, design).Reproduction();
+        }
         return page;
     }
 
@@ -68,7 +79,9 @@ internal sealed class DossierPage
             conclusion.Borrowing().First(),
             SampleSizes.Worth(result) is { } worth ? $"Before a trial’s own data, its prior is worth {worth}." : null);
         page.Paragraph(sensitivity?.Headline);
-        page.Paragraph("No design was given, so this document makes no claim about type I error or power.");
+        page.Paragraph(design is null
+            ? "No design was given, so this document makes no claim about type I error or power."
+            : $"For a planned trial: {design.Answer.Headline}");
         page.Warnings(result.Warnings.Concat(prior?.Warnings ?? []).Concat(jobs.SelectMany(job => job.Job.Warnings)));
         page.Heading("Contents");
         page.Contents();
@@ -149,9 +162,36 @@ internal sealed class DossierPage
     private void OperatingCharacteristics()
     {
         page.Chapter("Operating characteristics");
-        page.Paragraph(
-            "No design was given, so none were computed. Borrowing can raise the type I error above the level that the same rule would",
-            "have without it, most where the source shows an effect that the target lacks.");
+        if (design is null)
+        {
+            page.Paragraph(
+                "No design was given, so none were computed. Borrowing can raise the type I error above the level that the same rule",
+                "would have without it, most where the source shows an effect that the target lacks.");
+            return;
+        }
+        page.Paragraph("These belong to the planned trial below, and not to the result above.");
+        if (Departures(design.Request.Analysis) is [_, ..] departures)
+            page.Notice("The design’s settings are not all those of the analysis", departures);
+        new DesignSections(page, design).Write();
+    }
+
+    /// <summary>Where the chapter on methods would mislead about the design. Its weights and estimand are in its own chapter.</summary>
+    private List<string> Departures(AnalyzeRequest designed)
+    {
+        var own = result.Settings;
+        var sharesSource = designed.SourceStudies.Equals(request.SourceStudies) && Equals(designed.SourcePrior, request.SourcePrior);
+        var designScale = new EffectScale(designed.Measure.Under(designed.Estimand), 0);
+        (bool IsSame, string Sentence)[] settings =
+        [
+            (sharesSource, "It borrows from another source."),
+            (designed.Prior.Effect.Equals(own.Prior.Effect), $"Its vague prior is {Prose.Of(designed.Prior.Effect)}."),
+            (designed.Prior.Heterogeneity.Equals(own.Prior.Heterogeneity), $"Its prior of τ is {Prose.Of(designed.Prior.Heterogeneity)}."),
+            (
+                Likelihoods.Name(designed.Likelihood, designed.Measure) == Likelihoods.Name(own),
+                $"Its likelihood is another: {Likelihoods.Name(designed.Likelihood, designed.Measure)}."),
+            (designed.Success.Equals(own.Success), $"Its success rule is {Prose.Of(designed.Success, designScale)}."),
+        ];
+        return [.. settings.Where(setting => !setting.IsSame).Select(setting => setting.Sentence)];
     }
 
     private void Limits()
