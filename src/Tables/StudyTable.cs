@@ -83,7 +83,7 @@ public sealed class StudyTable : IRequestSource
             if (options.Columns.Count > 0)
                 DoesNotApply(TableSetting.Column, "is a RevMan export, with fixed columns");
             var review = RowFilter.Apply(export.Read(), options.Where, log);
-            return new StudyTable(ArmRows.Arrange(review, options.Measure, names, log), options, names, log);
+            return new StudyTable(ArmRows.Arrange(review, options.Measure, options.Sides, names, log), options, names, log);
         }
 
         if (options.Analysis is not null)

@@ -78,6 +78,11 @@ public class SingleArmTests
         new Reading("study,Gruppe,r,n\nA,V,2,8\nA,K,1,9", SourceOnly).IsRefused("row 3", "arms to compare");
 
     [Fact]
+    public void A_prior_for_two_arms_needs_its_measure() =>
+        new Reading("study,arm,r,n\nNew,treatment,7,23\nNew,control,5,24", new TableOptions { Sides = TableSides.TargetOnly })
+            .IsRefused("control arm alone", "[Measure]");
+
+    [Fact]
     public void Arms_of_no_study_do_not_pass_for_single_arms() =>
         new Reading("arm,r,n\ndrug,2,8\nplacebo,1,9", SourceOnly).IsRefused("which study");
 

@@ -97,8 +97,8 @@ internal static class Independence
         string label = entry.Study.Label;
         if (entry.Study.Means is not null && entry.Population != label)
             return entry.Population;
-        if (TotalRows.Year().Match(label) is { Success: true } year)
-            return Words.Letters(label[..(year.Index + year.Length)]);
+        if (TotalRows.EndOfYear(label) is >= 0 and var end)
+            return Words.Letters(label[..end]);
         return Words.Split(label) is [{ Length: > 2 } first and not ("study" or "trial"), ..] ? first : label;
     }
 }

@@ -1,9 +1,7 @@
-using System.Text.RegularExpressions;
-
 namespace MetaBridge.Tables.Checks;
 
 /// <summary>Finds codes for "no value", such as -999, that would pass for numbers.</summary>
-internal static partial class MissingCodes
+internal static class MissingCodes
 {
     /// <summary>A value like 99 or -9 is a code if it is this many times as far from 0 as all others in its column.</summary>
     private const double ShortCodeRatio = 5;
@@ -17,13 +15,13 @@ internal static partial class MissingCodes
         {
             foreach (var column in entries.Key.Columns)
             {
-                var rows = entries.Select(entry => entry.Row).ToLookup(row => Code().IsMatch(Numerals.Plain(row[column.Index].Text)));
+                var rows = entries.Select(entry => entry.Row).ToLookup(row => IsCode(row[column.Index]));
                 if (!rows.Contains(true))
                     continue;
 
                 // Both arms measure the same thing.
                 var alike = entries.Key.Columns.FindAll(other => other.Role == column.Role);
-                var others = entries.SelectMany(entry => alike.Where(other => !Code().IsMatch(Numerals.Plain(entry.Row[other.Index].Text)))
+                var others = entries.SelectMany(entry => alike.Where(other => !IsCode(entry.Row[other.Index]))
                     .Select(other => table.NumberIn(entry.Row, other))).Where(double.IsFinite).DefaultIfEmpty(double.NaN).ToList();
                 double least = others.Min();
                 double most = others.Max();
@@ -57,6 +55,20 @@ internal static partial class MissingCodes
         }
     }
 
-    [GeneratedRegex(@"^(?:-9|-?99+|-(?:88+|77+|66+)|888+|-?99+[78]|-?99+[.,]9+)(?:[.,]0{1,2})?$")]
-    private static partial Regex Code();
+    /// <summary>-9, 99, 999.9, 997, 998, 888, -77 and their like, with or without the ".0" that programs add.</summary>
+    private static bool IsCode(Cell cell)
+    {
+        string text = Numerals.Plain(cell.Text).Replace(',', '.');
+        bool negative = text.StartsWith('-');
+        string[] parts = text.TrimStart('-').Split('.');
+        string whole = parts[0];
+        if (whole.Length == 0 || parts.Length > 2)
+            return false;
+        bool repeats = whole.Length >= 2 && whole.Trim(whole[0]).Length == 0;
+        if (parts is [_, not ("0" or "00") and var decimals])
+            return repeats && whole[0] == '9' && decimals.Trim('9').Length == 0;
+        return (negative && whole == "9")
+            || (repeats && (whole[0] == '9' || (negative && whole[0] >= '6') || (whole[0] == '8' && whole.Length >= 3)))
+            || (whole is ['9', '9', .., '7' or '8'] && whole[..^1].Trim('9').Length == 0);
+    }
 }

@@ -9,15 +9,24 @@ internal static partial class Levels
     public const double Usual = 0.95;
 
     /// <summary>The level in a header or a heading, such as "Lower 90% CI" or "ci90_low".</summary>
-    public static double? In(string name) => Of(InName().Match(name));
+    public static double? In(string name) => MayHoldLevel(name) ? MatchName(name) : null;
 
     public static string Without(string name) => InName().Replace(name, " ");
 
     /// <summary>The levels that running text gives to intervals, as in "hazard ratios with 90% confidence intervals".</summary>
-    public static IEnumerable<double> StatedIn(string text) => InSentence().Matches(text).Select(match => Of(match)!.Value);
+    public static IEnumerable<double> StatedIn(string text) => MayHoldLevel(text) ? MatchSentence(text) : [];
 
     /// <summary>The level in a cell that holds nothing else: 0.9, 90, 90% or 90% CI.</summary>
-    public static double? Alone(string text) => Whole().Match(text) is { Success: true } match
+    public static double? Alone(string text) => MayHoldLevel(text) ? MatchWhole(text) : null;
+
+    /// <summary>Spares a plain table the loading of the library of regular expressions.</summary>
+    private static bool MayHoldLevel(string text) => text.AsSpan().ContainsAnyInRange('5', '9');
+
+    private static double? MatchName(string name) => Of(InName().Match(name));
+
+    private static IEnumerable<double> MatchSentence(string text) => InSentence().Matches(text).Select(match => Of(match)!.Value);
+
+    private static double? MatchWhole(string text) => Whole().Match(text) is { Success: true } match
         ? match.Groups["fraction"].Success ? Number("0." + match.Groups["fraction"].Value) : Of(match)
         : null;
 

@@ -5,7 +5,7 @@ namespace MetaBridge.Tables.Steps;
 /// <summary>Turns a row for each arm into a row for each study, or back, as the measure needs.</summary>
 internal static class ArmRows
 {
-    public static Layout Arrange(Layout layout, Measure asked, ArmNames names, IReadingLog log)
+    public static Layout Arrange(Layout layout, Measure asked, TableSides sides, ArmNames names, IReadingLog log)
     {
         var header = layout.Header;
         bool hasOwnArm = header.Of(Arm.None).Exists(column => column.Role != Role.Total);
@@ -32,6 +32,13 @@ internal static class ArmRows
         bool compares = asked == Measure.Unspecified ? 2 * studies.Count(rows => rows.Count > 1) > studies.Count : !asked.IsSingleArm();
         if (!compares)
             return layout;
+        if (asked == Measure.Unspecified && sides == TableSides.TargetOnly)
+        {
+            throw new InputException(layout.Sheet.Name, "the prior may be of the control arm alone, or of the comparison of the arms.",
+                new Remedy(TableSetting.Measure, "Name its measure", [.. Measures.All.Where(measure =>
+                    measure.RawForm != Study.DataOneofCase.None).Select(measure => measure.Spellings[0])]));
+        }
+
         log.Note($"{layout.Sheet.Name}: each row is an arm, named in {Words.Quote(arm.Name)}; a study's two rows are joined.");
         return Join(layout, studies, arm, names);
     }

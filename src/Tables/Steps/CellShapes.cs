@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace MetaBridge.Tables.Steps;
@@ -12,31 +13,36 @@ internal static partial class CellShapes
     private const string Ends = $@"(?<lower>{Number})(?<between> ?(?:to|bis|à|[-;,~]) ?| )(?<upper>{Number})";
     private const string Interval = $@"(?:{Level})?[(\[]? ?(?:{Level})?{Ends} ?[)\]]?";
 
-    public static bool IsNumber(string text) => Match(NumberShape(), text).Success;
+    private static bool IsNumber(string text) =>
+        double.TryParse(Numerals.Plain(text).Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out _);
 
     /// <summary>"0.64 to 1.00" or "(0.64, 1.00)": the ends, and the level if the cell gives it.</summary>
-    public static string[]? Bounds(string text) => EndsOf(Match(BoundsShape(), text));
+    public static string[]? Bounds(string text) => Read(text, plain => EndsOf(BoundsShape().Match(plain)));
 
     /// <summary>"0.80 (0.64-1.00)": the estimate, the ends, and the level if the cell gives it.</summary>
-    public static string[]? EstimateAndBounds(string text) =>
-        Match(EstimateShape(), text) is var match && EndsOf(match) is { } ends ? [match.Groups["value"].Value, .. ends] : null;
+    public static string[]? EstimateAndBounds(string text) => Read(text, plain =>
+        EstimateShape().Match(plain) is var match && EndsOf(match) is { } ends ? [match.Groups["value"].Value, .. ends] : null);
 
     /// <summary>"10 (4)" or "10 ± 4".</summary>
-    public static string[]? ValueAndSpread(string text) =>
-        Match(SpreadShape(), text) is { Success: true } match ? [match.Groups["value"].Value, match.Groups["spread"].Value] : null;
+    public static string[]? ValueAndSpread(string text) => Read(text, plain =>
+        SpreadShape().Match(plain) is { Success: true } match ? [match.Groups["value"].Value, match.Groups["spread"].Value] : null);
 
     /// <summary>
     /// "30/100 (30%)", "30% (30/100)", "30 of 100" or "30 (30%)": events, total and percentage, of which one may be empty.
     /// </summary>
-    public static string[]? Count(string text) => Match(CountShape(), text) is { Success: true } match
-        && (match.Groups["total"].Success || match.Groups["percent"].Success)
-        ? [match.Groups["events"].Value, match.Groups["total"].Value, match.Groups["percent"].Value]
-        : null;
+    public static string[]? Count(string text) => Read(text, plain =>
+        CountShape().Match(plain) is { Success: true } match && (match.Groups["total"].Success || match.Groups["percent"].Success)
+            ? [match.Groups["events"].Value, match.Groups["total"].Value, match.Groups["percent"].Value]
+            : null);
 
-    /// <summary>A footnote's mark may follow the numbers.</summary>
-    private static Match Match(Regex shape, string text) =>
-        text.Length > LongestCell
-            ? System.Text.RegularExpressions.Match.Empty : shape.Match(Numerals.Plain(text).TrimEnd('*', '†', '‡', '§', ' '));
+    /// <summary>
+    /// A word or one number is not matched, which spares a plain table the loading of the library of regular expressions.
+    /// A footnote's mark may follow the numbers.
+    /// </summary>
+    private static string[]? Read(string text, Func<string, string[]?> shape) =>
+        text.Length > LongestCell || !text.Any(char.IsDigit) || IsNumber(text)
+            ? null
+            : shape(Numerals.Plain(text).TrimEnd('*', '†', '‡', '§', ' '));
 
     private static string[]? EndsOf(Match match)
     {
@@ -48,9 +54,6 @@ internal static partial class CellShapes
         bool twoReadings = (between == " -" && lower.StartsWith('-')) || (between == "," && lower.Contains(',') != upper.Contains(','));
         return match.Success && !twoReadings ? [lower, upper, match.Groups["level"].Value] : null;
     }
-
-    [GeneratedRegex($"^{Number}$", RegexOptions.IgnoreCase)]
-    private static partial Regex NumberShape();
 
     [GeneratedRegex($"^{Interval}$", RegexOptions.IgnoreCase)]
     private static partial Regex BoundsShape();

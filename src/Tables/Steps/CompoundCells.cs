@@ -67,9 +67,7 @@ internal static class CompoundCells
     private static Layout SplitBounds(Layout layout)
     {
         var header = layout.Header;
-
-        // "0,64" is one number, although it has the shape of two.
-        bool HoldsBounds(Column column) => layout.Holds(column, text => CellShapes.Bounds(text) is not null && !CellShapes.IsNumber(text));
+        bool HoldsBounds(Column column) => layout.Holds(column, text => CellShapes.Bounds(text) is not null);
 
         // "CI" is metafor's name for the control arm's events too.
         foreach (var named in header.FindAll(column => column.Role == Role.Events && Words.Letters(column.Name) == "ci"))

@@ -17,7 +17,7 @@ internal static class PlainTable
         IntervalLevels.Settle(layout, log);
         layout = StatedMeasure.Read(layout);
         var measure = options.Measure.IsKnown() ? options.Measure : layout.StatedMeasure;
-        return ArmRows.Arrange(layout, measure, names, log);
+        return ArmRows.Arrange(layout, measure, options.Sides, names, log);
     }
 
     private static Layout BelowHeader(Sheet sheet, Header header, IReadingLog log)
@@ -81,5 +81,5 @@ internal static class PlainTable
     /// </summary>
     private static bool HasUnheadedRowNames(Sheet sheet, List<Row> rows) =>
         rows.Exists(row => !row.Cells[^1].IsEmpty) && rows.DistinctBy(row => row[0].Text).Count() == rows.Count
-        && !(sheet.Separator == ' ' && rows.TrueForAll(row => row[0].Text.Any(char.IsLetter) && TotalRows.Year().IsMatch(row[1].Text)));
+        && !(sheet.Separator == ' ' && rows.TrueForAll(row => row[0].Text.Any(char.IsLetter) && TotalRows.EndOfYear(row[1].Text) >= 0));
 }

@@ -1,9 +1,7 @@
-using System.Text.RegularExpressions;
-
 namespace MetaBridge.Tables.Steps;
 
 /// <summary>Keeps a row of totals, or a pooled result, from being counted as one more study.</summary>
-internal sealed partial class TotalRows(Layout layout, FormChoice choice, Numerals numerals)
+internal sealed class TotalRows(Layout layout, FormChoice choice, Numerals numerals)
 {
     /// <summary>Allows for rounding in sums of decimal times.</summary>
     private const double SumTolerance = 1e-9;
@@ -121,7 +119,7 @@ internal sealed partial class TotalRows(Layout layout, FormChoice choice, Numera
         or "random" or "fixed" or "average" or "mean"
         or "gesamt" or "summe" or "totaal" or "totale" or "somme" or "合計" or "合计" or "总计" or "итого";
 
-    private static bool HasYear(string label) => Year().IsMatch(label);
+    private static bool HasYear(string label) => EndOfYear(label) >= 0;
 
     private double[] Numbers(Row row)
     {
@@ -135,6 +133,18 @@ internal sealed partial class TotalRows(Layout layout, FormChoice choice, Numera
             : new[] { Number(row[column.Index], column) })];
     }
 
-    [GeneratedRegex("(?<![0-9])(?:19|20)[0-9][0-9](?![0-9])")]
-    public static partial Regex Year();
+    /// <summary>Where the first year in a name ends; -1 if it has none.</summary>
+    public static int EndOfYear(string label)
+    {
+        for (int start = 0, end; start < label.Length; start = end + 1)
+        {
+            end = start;
+            while (end < label.Length && char.IsAsciiDigit(label[end]))
+                end++;
+            if (label.AsSpan(start..end) is ['1', '9', _, _] or ['2', '0', _, _])
+                return end;
+        }
+
+        return -1;
+    }
 }
