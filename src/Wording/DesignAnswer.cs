@@ -31,14 +31,14 @@ public sealed class DesignAnswer(DesignRequest request)
     public string Headline => Featured switch
     {
         null => "No size has been computed.",
-        { MeetsGoal: true } best => $"The smallest design{(IsWhole ? "" : " among those computed")} that meets the goal has "
+        { MeetsGoal: true } best => $"The smallest design {Among} that meets the goal has "
             + $"{Text.Size(best)}, {Text.Borrowing(best.ModelWeights)}. It has {Text.Figures(best)}.",
-        _ => $"No design {(IsWhole ? "in the grid" : "among those computed")} meets the goal: {Failure()}.",
+        _ => $"No design {Among} meets the goal: {Failure()}.",
     };
 
     private DesignGoal Goal => request.Goal;
 
-    private bool IsWhole => cells == request.Sizes.Count * weightings;
+    private string Among => cells == request.Sizes.Count * weightings ? "in the grid" : "among those computed";
 
     /// <summary>What follows the headline.</summary>
     public IEnumerable<string> Paragraphs()
@@ -128,7 +128,7 @@ public sealed class DesignAnswer(DesignRequest request)
 
     private string? Drift(DesignCell cell)
     {
-        if (request.Controls is not { } controls || (Goal.IgnoreDrift && !request.IsContrast()))
+        if (request.Controls is not { } controls || !Text.ShowsGreatestError)
             return null;
         int worst = cell.TypeOneErrors.IndexOf(cell.GreatestTypeOneError);
         return $"Over true {Text.ControlName}s from {Text.Control(controls.From)} to {Text.Control(controls.To)}, its "
@@ -138,7 +138,8 @@ public sealed class DesignAnswer(DesignRequest request)
 
     private string PlainTest(DesignCell cell) =>
         $"A plain test of the trial alone, allowed {(request.IsContrast() ? "that greatest" : "the same")} type I error, "
-        + $"has a power of {DesignText.Percent(cell.PlainPower)} at that size.";
+        + $"has a power of {DesignText.Percent(cell.PlainPower)} at that size"
+        + (Text.HoldsUnderDrift ? $" and the assumed {Text.ControlName}, where the design has {Text.Power(cell.Power)}." : ".");
 
     private sealed class Track
     {

@@ -8,12 +8,11 @@ public sealed record DesignColumn(string Heading, Func<DesignCell, string> Value
     /// <summary>Those that apply to a request whose defaults are filled in.</summary>
     public static IEnumerable<DesignColumn> For(DesignRequest request, DesignText text)
     {
-        bool isHeld = request.Controls is not null && !request.Goal.IgnoreDrift;
         yield return new("Power", cell => text.Power(cell.Power));
-        if (isHeld)
+        if (text.HoldsUnderDrift)
             yield return new("Least power", cell => text.Power(cell.JudgedPower(request.Goal)));
         yield return new("Type I error", cell => text.Error(cell.TypeOneError));
-        if (isHeld || request.IsContrast())
+        if (text.ShowsGreatestError)
             yield return new("Greatest error", cell => text.Error(cell.GreatestTypeOneError));
         yield return new("Plain test", cell => DesignText.Percent(cell.PlainPower));
         if (request.IsContrast())

@@ -22,7 +22,10 @@ public sealed class DesignText(DesignRequest request)
         + $"one-sided type I error of at most {Bound(request.Goal.TypeOneError)} at {Scale.Setting(request.Analysis.Success.Threshold)}"
         + (HoldsUnderDrift ? $", at each true {ControlName} from {Control(request.Controls.From)} to {Control(request.Controls.To)}" : "");
 
-    private bool HoldsUnderDrift => request.Controls is not null && !request.Goal.IgnoreDrift;
+    /// <summary>Whether the goal must hold at every control value.</summary>
+    public bool HoldsUnderDrift => request.Controls is not null && !request.Goal.IgnoreDrift;
+
+    public bool ShowsGreatestError => HoldsUnderDrift || request.IsContrast();
 
     public static bool BorrowsNothing(ModelWeights weights) => Models.Probabilities(weights)[^1] == 1;
 
@@ -51,10 +54,12 @@ public sealed class DesignText(DesignRequest request)
         ? $"with no borrowing{(request.Analysis.TargetStudies.Count > 0 ? " from the source" : "")}"
         : $"with the prior weights {Prose.Of(weights)}";
 
-    /// <summary>The power and the type I error, as the goal judges them.</summary>
+    /// <summary>The power and the type I error, as the goal judges them. Borrowed controls never go without the worst.</summary>
     public string Figures(DesignCell cell) =>
         $"a power of {Power(cell.JudgedPower(request.Goal))} and a type I error of {Error(cell.JudgedError(request.Goal))}"
-        + (HoldsUnderDrift ? $" at the worst {ControlName}" : "");
+        + (HoldsUnderDrift ? $" at the worst {ControlName}s"
+            : request.IsContrast() ? $", or up to {Error(cell.GreatestTypeOneError)} if the controls drift"
+            : "");
 
     /// <summary>What the figures rest on, a sentence each.</summary>
     public IEnumerable<string> Assumptions()

@@ -70,9 +70,10 @@ public sealed record DesignChoices
     private static (DesignRequest, Origin, bool IsDesign) ReadJson(InputFile file, IFrontEnd frontEnd)
     {
         var json = file.OneRequest(Command);
+        var analysis = json.ParseFor<AnalyzeRequest>(Command);
         if (json.Has("source_studies") || json.Has("source_prior") || json.Has("target_studies"))
-            return (new() { Analysis = json.ParseFor<AnalyzeRequest>(Command) }, new Origin(json, holdsAnalysis: true, frontEnd), false);
-        return (json.ParseFor<DesignRequest>(Command), new Origin(json, holdsAnalysis: false, frontEnd), true);
+            return (new() { Analysis = analysis }, new Origin(json, holdsAnalysis: true, frontEnd), false);
+        return (json.Parse<DesignRequest>(), new Origin(json, holdsAnalysis: false, frontEnd), true);
     }
 
     /// <summary>A design needs no target study, so a table is all source unless the user says otherwise.</summary>

@@ -11,7 +11,7 @@ public static class RequestKinds
     [
         (["sourceStudies", "source_studies"], "an analysis", ["analyze", "sensitivity", "design", "prior", "dossier"]),
         (["sizes", "goal", "trial"], "a design", ["design"]),
-        (["analysis"], "a sensitivity grid", ["sensitivity"]),
+        (["analysis"], "a sensitivity grid", ["sensitivity", "design"]),
         (["scenarios"], "a simulation", ["simulate"]),
     ];
 
@@ -30,7 +30,7 @@ public static class RequestKinds
         var request = json.Parse<T>();
         var kinds = Array.FindAll(Kinds, kind => Array.Exists(kind.Fields, json.Has));
         // A design holds an analysis, as a sensitivity grid does.
-        return (kinds is [{ Commands: ["design"] } design, { Commands: ["sensitivity"] }] ? [design] : kinds) is [var only]
+        return (kinds is [{ Commands: ["design"] } design, { Fields: ["analysis"] }] ? [design] : kinds) is [var only]
             && !only.Commands.Contains(command)
             ? throw new InputException(json.Place, $"this request is for {only.Name}. Run it with: metabridge {only.Commands[0]}")
             : request;

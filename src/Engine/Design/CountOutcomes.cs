@@ -20,7 +20,7 @@ internal abstract class CountOutcome : OutcomeLikelihood
         greatestPrecision = trials / 4.0;
     }
 
-    /// <summary>The curvature is the count's variance: at most trials / 4, and changing by a factor e at most in a unit of effect.</summary>
+    /// <summary>The curvature is the count's variance: at most trials / 4, and its logarithm has a slope of at most 1.</summary>
     public sealed override bool IsResolved(double from, double to)
     {
         double width = to - from;

@@ -17,6 +17,7 @@ internal sealed class DesignFigures
     private const int SkippedShades = 3;
 
     private static readonly Pen Chosen = new(Palette.Vermilion, 2.4);
+    private static readonly Pen Plain = new(Palette.Ink, 1.2, "5 2");
 
     private readonly DesignDigest design;
     private readonly DesignRequest request;
@@ -57,14 +58,12 @@ internal sealed class DesignFigures
         var chart = new Chart("Power and type I error against the size");
         AddPercentBySize(chart, "Power", cell => cell.Power, request.Goal.Power);
         AddPercentBySize(chart, "Type I error", cell => cell.TypeOneError, request.Goal.TypeOneError);
-        if (request.IsContrast() || (request.Controls is not null && !request.Goal.IgnoreDrift))
+        if (text.ShowsGreatestError)
             AddPercentBySize(chart, "Greatest type I error under drift", cell => cell.GreatestTypeOneError, request.Goal.TypeOneError);
         if (!request.IsContrast())
             AddPercentBySize(chart, "Assurance", cell => cell.Assurance, double.NaN);
-        double Gain(DesignCell cell) => 100 * (cell.Power - cell.PlainPower);
-        var gains = new Axis(Extent.Of(points.Select(point => Gain(point.Cell))).With(-1, 1).Padded(), "Percentage points");
-        AddBySize(chart, "Power, less that of a plain test", gains, Gain, 0);
-        return Keyed(chart, new("The goal", Palette.Landmark), new($"{text.Count(featured.Size)}", Palette.Setting));
+        AddPlainTest(chart);
+        return Keyed(chart, new("Plain test", Plain), new("The goal", Palette.Landmark), new(text.Count(featured.Size), Palette.Setting));
     }
 
     public Canvas Region()
@@ -119,7 +118,7 @@ internal sealed class DesignFigures
             .With(threshold, request.Goal.Effect).Padded();
         var axis = text.Scale.Axis(extent, $"Observed {text.Scale.Name}");
         AddBySize(chart, "The estimate at which success begins", axis, cell => cell.Boundary, threshold);
-        return Keyed(chart, new("The rule’s threshold", Palette.Landmark), new($"{text.Count(featured.Size)}", Palette.Setting));
+        return Keyed(chart, new("The rule’s threshold", Palette.Landmark), new(text.Count(featured.Size), Palette.Setting));
     }
 
     /// <summary>The featured design's winning outcomes, and under them those of the same size with no borrowing.</summary>
@@ -164,7 +163,8 @@ internal sealed class DesignFigures
 
     private static void Draw(Panel panel, List<Point> curve, Pen pen)
     {
-        panel.Curve(curve, pen);
+        if (curve.Count > 1)
+            panel.Curve(curve, pen);
         foreach (var point in curve.Where(_ => curve.Count <= MostMarkedPoints))
             panel.Marker(point, 0, pen.Colour);
     }
@@ -173,6 +173,17 @@ internal sealed class DesignFigures
 
     private void AddPercentBySize(Chart chart, string heading, Func<DesignCell, double> value, double goal) =>
         AddBySize(chart, heading, Percentages(points.Select(point => value(point.Cell)), goal), cell => 100 * value(cell), 100 * goal);
+
+    private void AddPlainTest(Chart chart)
+    {
+        var own = points.Where(point => point.Weighting == design.WeightingOf(featured)).Select(point => point.Cell).ToList();
+        var axis = Percentages(own.SelectMany(cell => (double[])[cell.Power, cell.PlainPower]), request.Goal.Power);
+        var panel = chart.Add($"Power beside a plain test at the {(request.IsContrast() ? "greatest" : "same")} error", Sizes, axis);
+        panel.Horizontal(100 * request.Goal.Power, Palette.Landmark);
+        panel.Vertical(featured.Size, Palette.Setting);
+        Draw(panel, own.ConvertAll(cell => new Point(cell.Size, 100 * cell.Power)), Chosen);
+        Draw(panel, own.ConvertAll(cell => new Point(cell.Size, 100 * cell.PlainPower)), Plain);
+    }
 
     private void AddBySize(Chart chart, string heading, Axis axis, Func<DesignCell, double> value, double landmark)
     {
