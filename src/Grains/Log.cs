@@ -17,7 +17,7 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Information, "Job {JobId} goes on from cell {Cell} under engine {EngineVersion}")]
     public static partial void JobRewound(this ILogger log, string jobId, int cell, string engineVersion);
 
-    [LoggerMessage(LogLevel.Information, "The store refused a checkpoint of job {JobId}, which has ended or will go on from what is stored")]
+    [LoggerMessage(LogLevel.Information, "The store refused a checkpoint: job {JobId} has ended, or will go on from what is stored")]
     public static partial void CheckpointRefused(this ILogger log, string jobId);
 
     [LoggerMessage(LogLevel.Warning, "Unit {Unit} of job {JobId} ran past its time limit. Its thread stays busy until it ends")]

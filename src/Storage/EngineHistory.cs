@@ -12,7 +12,7 @@ internal static class EngineHistory
 
     public static byte[] Write(IEnumerable<EngineRange> ranges) => new Job { EarlierEngines = { ranges } }.ToByteArray();
 
-    /// <summary>The history of a job that keeps its first <paramref name="cells"/> cells and goes on under <paramref name="next"/>.</summary>
+    /// <summary>The history of a job that keeps its first cells, and goes on under the <paramref name="next"/> version.</summary>
     /// <param name="current">The version that computed the cells after those in <paramref name="earlier"/>.</param>
     public static IEnumerable<EngineRange> Keep(IReadOnlyList<EngineRange> earlier, string current, int cells, string next)
     {

@@ -126,7 +126,7 @@ internal sealed partial class JobStore : IAsyncDisposable
 
     public ValueTask DisposeAsync() => database.DisposeAsync();
 
-    /// <summary>What counts against a quota: all cells of a job that can still reach them, and the ready cells of one that cannot.</summary>
+    /// <summary>What counts against a quota: all of a job's cells, or its ready ones if it has stopped short.</summary>
     private static Task<long> StoredCellsAsync(Session session, string owner) => session.NumberAsync($"""
         SELECT COALESCE(SUM(CASE WHEN state IN ({JobState.Failed}, {JobState.Cancelled}) THEN ready_cells ELSE total_cells END
             + LENGTH(definition) / {RequestBytesPerStep} * {CellsPerStep}), 0)

@@ -40,6 +40,35 @@ public sealed class FormatTests
         Assert.Equal(JobState.Cancelled, (await node.Jobs.CancelAsync(unfinished.Id, limit.Token)).State);
     }
 
+    /// <summary>It holds the simulation of format-1-mid-job.db, upgraded in mid-job and run to its end.</summary>
+    [Fact]
+    public async Task A_store_of_format_2_opens_with_the_engines_that_made_its_cells()
+    {
+        using var folder = new TemporaryFolder();
+        using var limit = new CancellationTokenSource(Wait.Limit);
+        File.Copy(Repository.PathOf("tests/Service.Tests/Fixtures/format-2.db"), folder.PathOf(SqliteDatabase.FileName));
+        await using var node = await EmbeddedNode.StartAsync(folder.Path, 1, Limits.Default, limit.Token);
+
+        var job = (await node.Jobs.ListAsync(new ListJobsRequest(), limit.Token)).Jobs.Single();
+        var cells = await node.Jobs.StreamResultsAsync(job.Id, 0, limit.Token).SelectMany(batch => batch.SimulationCells).ToListAsync();
+
+        Assert.Equal((JobState.Succeeded, "1.0.0 (cells 0 to 10), then 1.1.0"), (job.State, job.EngineVersions()));
+        Assert.Equal(Enumerable.Range(0, 44), cells.Select(cell => cell.Index));
+        Assert.All(cells, cell => Assert.Equal(20_000, cell.Replicates));
+    }
+
+    [Fact]
+    public async Task A_command_that_follows_a_job_through_an_upgrade_says_so()
+    {
+        using var folder = new TemporaryFolder();
+        File.Copy(Repository.PathOf("tests/Service.Tests/Fixtures/format-1-mid-job.db"), folder.PathOf(SqliteDatabase.FileName));
+
+        await using var command = NodeProcess.Launch(["jobs", "results", "c09a5a55d66a76da", "--data-dir", folder.Path, "--csv"]);
+
+        Assert.Equal(0, await command.ExitAsync());
+        Assert.Contains("warning: The engine changed during this job: 1.0.0 (cells 0 to 10), then ", command.Output);
+    }
+
     /// <summary>The first release wrote this store and was killed. Its simulation has a partial sum as well as ready cells.</summary>
     [Theory]
     [InlineData("grid", 370)]

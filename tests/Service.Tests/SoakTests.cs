@@ -12,11 +12,15 @@ namespace MetaBridge.Service.Tests;
 public sealed class SoakTests : IAsyncDisposable
 {
     private const int JobsAtOnce = 3;
+    private const int ShortSeconds = 15;
 
-    private readonly ProcessCluster cluster = new();
+    private readonly Saboteur saboteur = new();
+    private readonly ProcessCluster cluster;
     private readonly Random random = new(Setting("SOAK_SEED", 1));
     private readonly List<SoakJob> jobs = [];
     private readonly List<(Job Request, List<ByteString> Cells)> requests = [];
+
+    public SoakTests() => cluster = new ProcessCluster(saboteur.Environment);
 
     [Fact]
     public async Task Every_job_ends_whole_whatever_is_drawn()
@@ -30,8 +34,12 @@ public sealed class SoakTests : IAsyncDisposable
         var output = TestContext.Current.TestOutputHelper;
         try
         {
-            var drawn = await DrawFaultsAsync(TimeSpan.FromSeconds(Setting("SOAK_SECONDS", 20)), output);
-            await Wait.UntilAsync(async () => await MendAsync() && jobs.TrueForAll(job => job.Reading.IsCompleted), () => "the jobs to end");
+            var seconds = Setting("SOAK_SECONDS", ShortSeconds);
+            if (seconds > ShortSeconds)
+                output.WriteLine($"A poisoned job failed after it had killed {await PoisonAsync()} workers");
+            var drawn = await DrawFaultsAsync(TimeSpan.FromSeconds(seconds), output);
+            await Wait.UntilAsync(
+                async () => await MendAsync() && jobs.TrueForAll(job => job.Reading.IsCompleted), () => "the jobs to end");
             await Task.WhenAll(jobs.Select(job => job.Reading));
             // A failover can set back a job that had been read to its end.
             var states = new List<JobState>();
@@ -52,6 +60,7 @@ public sealed class SoakTests : IAsyncDisposable
     {
         jobs.ForEach(job => job.Dispose());
         await cluster.DisposeAsync();
+        saboteur.Dispose();
     }
 
     private static int Setting(string name, int usual) =>
@@ -89,6 +98,28 @@ public sealed class SoakTests : IAsyncDisposable
             await strike();
         }
         return drawn;
+    }
+
+    /// <summary>Submits a job with a unit that kills any worker, beside two others. Too slow for the short run.</summary>
+    private async Task<int> PoisonAsync()
+    {
+        saboteur.Hold();
+        var id = (await cluster.Gateway.Client.SubmitAsync(Examples.MigraineGrid(60, 60, 3))).Id;
+        await SubmitAsync();
+        await SubmitAsync();
+        saboteur.KillAt(id, 2);
+        var workers = new HashSet<NodeProcess>();
+        Job job;
+        do
+        {
+            workers.UnionWith(cluster.Workers);
+            Assert.InRange(workers.Count, 2, 20);
+            await Task.Delay(250);
+            job = await PersistAsync(client => client.GetAsync(id));
+        }
+        while (!job.HasEnded());
+        Assert.Matches("^Unit 2 of .* stopped the worker", job.Error);
+        return workers.Count(worker => worker.Child.Process.HasExited);
     }
 
     private ChildProcess AnyWorker() => cluster.Workers[random.Next(cluster.Workers.Count)].Child;

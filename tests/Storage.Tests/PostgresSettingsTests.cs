@@ -21,7 +21,8 @@ public sealed class PostgresSettingsTests
     [Fact]
     public void A_URIs_parameters_are_kept()
     {
-        var settings = PostgresSettings.Parse("postgres://db.invalid/jobs?sslmode=verify-full&channel_binding=require&connect_timeout=9", 8);
+        var settings = PostgresSettings.Parse(
+            "postgres://db.invalid/jobs?sslmode=verify-full&channel_binding=require&connect_timeout=9", 8);
 
         Assert.Equal((SslMode.VerifyFull, ChannelBinding.Require, 9), (settings.SslMode, settings.ChannelBinding, settings.Timeout));
     }

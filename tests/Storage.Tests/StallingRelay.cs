@@ -3,7 +3,7 @@ using System.Net.Sockets;
 
 namespace MetaBridge.Storage.Tests;
 
-/// <summary>Passes one connection on to a loopback port, and stops passing the client's bytes after so many, as if it were frozen.</summary>
+/// <summary>Passes one connection on to a loopback port, but only so many of the client's bytes, as if it then froze.</summary>
 internal sealed class StallingRelay : IDisposable
 {
     private readonly TcpListener listener = new(IPAddress.Loopback, 0);

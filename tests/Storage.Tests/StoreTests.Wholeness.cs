@@ -55,7 +55,8 @@ public abstract partial class StoreTests
         Assert.Equal((new Frontier(1, 10, null), "2.0.0"), (stored.Frontier, stored.EngineVersion));
         Assert.Empty(stored.Waiting);
         Assert.Equal([0], (await Store.BlocksAsync(old.JobId, 0, 30, Limit)).Select(block => block.FirstCell));
-        Assert.Equal(new Progress { CompletedUnits = 1, TotalUnits = 4, ReadyCells = 10, TotalCells = 30 }, (await FindAsync(old)).Progress);
+        Assert.Equal(
+            new Progress { CompletedUnits = 1, TotalUnits = 4, ReadyCells = 10, TotalCells = 30 }, (await FindAsync(old)).Progress);
     }
 
     [Fact]

@@ -83,6 +83,24 @@ internal sealed class JobResultsWriter(Terminal terminal, IJobs jobs, OutputChoi
             writer.Finish();
             terminal.Output.Flush();
         }
+
+        if (!job.HasEnded())
+            await WarnOfChangesAsync(job, cancellation);
+    }
+
+    /// <summary>A job can gain a warning while it is followed, as it does when a newer engine takes it over.</summary>
+    private async Task WarnOfChangesAsync(Job before, CancellationToken cancellation)
+    {
+        try
+        {
+            var after = await jobs.GetAsync(before.Id, cancellation);
+            foreach (var warning in after.Warnings.Where(warning => warning.Code == WarningCode.EngineChanged).Except(before.Warnings))
+                terminal.Warn(warning.Message);
+        }
+        catch (RpcException unanswered) when (!cancellation.IsCancellationRequested)
+        {
+            terminal.Warn($"every cell was read, but the job's last warnings were not: {unanswered.Status.Detail}");
+        }
     }
 
     private async Task ReportAsync(List<Job> all, CancellationToken cancellation) =>

@@ -65,9 +65,10 @@ internal sealed class JobsEndpoint(NodeContext node, NodeOptions options) : JobS
         await Caller.Of(context.GetHttpContext()).ReserveMemoryAsync(stored * MemoryBudget.PlanBytesPerStoredByte + moreBytes);
     }
 
-    /// <summary>Proxies cut a stream that is quiet, and HTTP/2 pings do not cross them, so a long silence is filled with a message.</summary>
+    /// <summary>Proxies cut a quiet stream, and HTTP/2 pings do not cross them, so a long silence is filled with a message.</summary>
     /// <param name="filler">From the last message, if any, to one that says nothing new.</param>
-    private async Task SendAsync<T>(IAsyncEnumerable<T> messages, Func<T?, T?> filler, IServerStreamWriter<T> stream, ServerCallContext call)
+    private async Task SendAsync<T>(
+        IAsyncEnumerable<T> messages, Func<T?, T?> filler, IServerStreamWriter<T> stream, ServerCallContext call)
         where T : class
     {
         await using var source = messages.GetAsyncEnumerator();

@@ -1,6 +1,6 @@
 namespace MetaBridge.Gateway.Intake;
 
-/// <summary>The body of a gRPC call with a stream of requests. Each is admitted when it is asked for, and holds memory until answered.</summary>
+/// <summary>A gRPC stream of requests. Each is admitted when it is asked for, and holds its memory until it is answered.</summary>
 internal sealed class AdmittedStream(Func<CancellationToken, Task<Admitted>> readMessage) : Stream
 {
     private readonly Queue<IDisposable?> unanswered = new();

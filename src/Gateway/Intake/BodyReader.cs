@@ -10,7 +10,7 @@ namespace MetaBridge.Gateway.Intake;
 /// <summary>A request's bytes, and the memory in which it may be parsed and answered.</summary>
 internal sealed record Admitted(ArraySegment<byte> Bytes, IDisposable? Memory);
 
-/// <summary>Reads a request when there is memory for its bytes, and hands it on when there is memory for all that they will become.</summary>
+/// <summary>Reads a request when there is memory for its bytes, and hands it on when there is memory to parse and answer it.</summary>
 internal sealed class BodyReader(CallMemory memory, NodeOptions options)
 {
     /// <summary>A gRPC message begins with a flag for compression and its length.</summary>
@@ -74,7 +74,8 @@ internal sealed class BodyReader(CallMemory memory, NodeOptions options)
         {
             while (target.Length < length)
             {
-                var read = await source.ReadAsync(buffer.Memory[..(int)Math.Min(buffer.Memory.Length, length - target.Length)], limit.Token);
+                var wanted = (int)Math.Min(buffer.Memory.Length, length - target.Length);
+                var read = await source.ReadAsync(buffer.Memory[..wanted], limit.Token);
                 if (read == 0)
                     return true;
                 target.Write(buffer.Memory.Span[..read]);
