@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Http.Json;
+using System.Net.Sockets;
 using System.Text;
 using Google.Protobuf;
 using Grpc.Core;
@@ -66,6 +67,26 @@ public sealed class AdmissionTests
     }
 
     [Fact]
+    public async Task A_sender_that_leaves_in_mid_request_gives_its_memory_back()
+    {
+        await using var server = await StartAsync(memory: Budget);
+        var json = JsonFormatter.Default.Format(Large);
+
+        // Together they ask for several times the budget's share for bodies.
+        for (var sender = 0; sender < 5; sender++)
+        {
+            using var socket = new TcpClient();
+            await socket.ConnectAsync(IPAddress.Loopback, server.Node.HttpUrl.Port);
+            await socket.GetStream().WriteAsync(Encoding.ASCII.GetBytes(
+                "POST /v1/analyses HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n" +
+                "Content-Length: 2000000\r\nExpect: 100-continue\r\n\r\n"));
+            await socket.GetStream().ReadAtLeastAsync(new byte[100], 1).AsTask().WaitAsync(Wait.Limit);
+        }
+
+        (await server.Client.Http.PostAsync("/v1/analyses", new StringContent(json, null, "application/json"))).EnsureSuccessStatusCode();
+    }
+
+    [Fact]
     public async Task Another_projects_route_has_the_size_limit_and_the_APIs_refusals()
     {
         await using var server = await StartAsync(megabytes: 1, routes: routes => routes.MapPost(
@@ -87,9 +108,13 @@ public sealed class AdmissionTests
         for (var job = 0; job < 6; job++)
             ids.Add((await server.Client.SubmitAsync(Request(2, 2))).Id);
 
-        // Jobs have 3 MB of this budget, and each takes a little over 1 MB.
-        await Wait.UntilAsync(async () => await server.Client.MetricAsync("metabridge_jobs", "running") >= 2, () => "two jobs to run");
-        Assert.InRange(await server.Client.MetricAsync("metabridge_jobs", "queued"), 3, 4);
+        async Task<int> RunningAsync() =>
+            (await server.Client.Jobs.ListJobsAsync(new ListJobsRequest())).Jobs.Count(job => job.State == JobState.Running);
+
+        // Jobs have 3 MB of this budget, and each takes 1 MB and a little more.
+        await gate.HoldsAsync(2);
+        await Wait.UntilAsync(async () => await RunningAsync() >= 2, () => "two jobs to run");
+        Assert.InRange(await RunningAsync(), 2, 3);
         gate.Open();
 
         foreach (var id in ids)

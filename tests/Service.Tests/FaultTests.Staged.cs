@@ -101,14 +101,16 @@ public sealed partial class FaultTests
     {
         using var folder = new TemporaryFolder();
         using var saboteur = new Saboteur();
-        var environment = new Dictionary<string, string>(saboteur.Environment) { ["METABRIDGE_MAX_UNIT_SECONDS"] = "1" };
+        var environment = new Dictionary<string, string>(saboteur.Environment) { ["METABRIDGE_MAX_UNIT_SECONDS"] = "3" };
         await using var server = await NodeProcess.ServeAsync(["--data-dir", folder.Path, "--threads", "1"], environment);
         var oneUnit = Examples.MigraineGrid(2, 2, 3);
+        // Compiles the engine, which on a busy machine can take as long as the limit.
+        await server.Client.Analyses.AnalyzeAsync(Examples.Migraine());
         saboteur.HangAt(Saboteur.EveryJob, 0);
 
         var stuck = await server.Client.WatchAsync((await server.Client.SubmitAsync(oneUnit)).Id);
 
-        Assert.Equal("Unit 0 of 1 failed 3 times. It ran past the limit of 1 s.", stuck.Error);
+        Assert.Equal("Unit 0 of 1 failed 3 times. It ran past the limit of 3 s.", stuck.Error);
         saboteur.Relent();
         Assert.Equal(JobState.Succeeded, (await server.Client.WatchAsync((await server.Client.SubmitAsync(oneUnit)).Id)).State);
         Assert.Equal(0, await server.Child.EndAsync(ChildProcess.Terminate));

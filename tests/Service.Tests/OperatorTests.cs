@@ -76,7 +76,11 @@ public sealed class OperatorTests : IDisposable
         await using var common = await OtlpSink.StartAsync();
         await using var own = await OtlpSink.StartAsync();
         string[] signals = ["traces", "metrics", "logs"];
-        var environment = new Dictionary<string, string>(common.Environment) { ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "grpc" };
+        var environment = new Dictionary<string, string>(common.Environment)
+        {
+            ["OTEL_EXPORTER_OTLP_PROTOCOL"] = "grpc",
+            ["OTEL_METRIC_EXPORT_INTERVAL"] = "1000",
+        };
         foreach (var signal in signals)
         {
             var prefix = $"OTEL_EXPORTER_OTLP_{signal.ToUpperInvariant()}";
@@ -86,9 +90,8 @@ public sealed class OperatorTests : IDisposable
         await using var server = await NodeProcess.ServeAsync(["--data-dir", folder.Path], environment);
         await server.Client.WatchAsync((await server.Client.SubmitAsync(Examples.MigraineGrid(2, 2, 2))).Id);
 
-        await server.Child.EndAsync(ChildProcess.Terminate);
-
-        Assert.All(signals, signal => Assert.NotEmpty(own.Bodies(signal)));
+        await Wait.UntilAsync(() => signals.All(signal => own.Bodies(signal).Any()), () => "every signal at its own endpoint");
+        Assert.Empty(signals.SelectMany(common.Bodies));
     }
 
     [Fact]

@@ -27,7 +27,8 @@ internal sealed class ApiGate(RequestDelegate next, Access access, BodyReader re
             if (route.GetMetadata<IAllowAnonymous>() is null)
             {
                 http.Features.Set(new Caller(access.OwnerOf(http), http));
-                await AdmitAsync(http, route);
+                if (!await TryAdmitAsync(http, route))
+                    return;
             }
             await next(http);
         }
@@ -59,6 +60,21 @@ internal sealed class ApiGate(RequestDelegate next, Access access, BodyReader re
         if (admitted.Memory is not null)
             http.Response.RegisterForDispose(admitted.Memory);
         http.Request.Body = new MemoryStream(admitted.Bytes.Array!, admitted.Bytes.Offset, admitted.Bytes.Count, writable: false);
+    }
+
+    /// <summary>False if the caller went away in mid-request, which is no fault for the log.</summary>
+    private async Task<bool> TryAdmitAsync(HttpContext http, EndpointMetadataCollection route)
+    {
+        try
+        {
+            await AdmitAsync(http, route);
+            return true;
+        }
+        catch (Exception error) when (error is OperationCanceledException or (IOException and not BadHttpRequestException))
+        {
+            http.Abort();
+            return false;
+        }
     }
 
     private async Task AdmitAsync(HttpContext http, EndpointMetadataCollection route)
