@@ -26,4 +26,13 @@ public class OlderServerTests : CommandTest
         Assert.Equal(refused, await Record.ExceptionAsync(() => analysis) is InputException);
         Assert.Equal(refused, await Record.ExceptionAsync(() => jobs.ToListAsync(CancellationToken.None).AsTask()) is InputException);
     }
+
+    [Fact]
+    public async Task The_default_sensitivity_analysis_goes_on_without_the_exact_likelihood()
+    {
+        var requests = new SensitivityChoices().Read(Table, new TableOptions { Targets = ["children"] }, terminal);
+        var jobs = requests.SubmitAsync((job, _) => Task.FromResult(new Job(job) { EngineVersion = "1.0.0" }), CancellationToken.None);
+        var submitted = await jobs.ToListAsync(CancellationToken.None);
+        Assert.Equal(requests.Jobs.SkipLast(1).Select(job => job.Sensitivity), submitted.Select(job => job.Sensitivity));
+    }
 }

@@ -36,9 +36,9 @@ public class PriorTests : CommandTest
     }
 
     [Fact]
-    public void Unboxed_values_are_read() => Assert.Equal(
+    public void Unboxed_values_and_comments_are_read() => Assert.Equal(
         new SourcePrior(ShortForms.EffectPrior("mixture:1,0.5,0.15"), UnitSd: 4),
-        Read("""{"meta": {"link": "identity", "sigma": 4, "class": ["normMix", "mix"]}, "comp": [[1], [0.5], [0.15]]}"""));
+        Read("""{"meta": {"link": "identity", "sigma": 4, "class": ["normMix", "mix"]}, "comp": [[1], [0.5], [0.15],]} // A"""));
 
     [Theory]
     [InlineData("\"meta\"", "\"data\"", "it needs an object \"meta\"")]

@@ -49,7 +49,12 @@ public static class RBesTJson
     {
         try
         {
-            var options = new JsonDocumentOptions { AllowDuplicateProperties = false };
+            var options = new JsonDocumentOptions
+            {
+                AllowDuplicateProperties = false,
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+            };
             return Read(JsonNode.Parse(file.Text, documentOptions: options));
         }
         catch (Exception fault) when (fault is JsonException or FormatException or InvalidOperationException)

@@ -43,7 +43,13 @@ public sealed record JobRequests(IReadOnlyList<Job> Jobs, Origin Origin)
     public async IAsyncEnumerable<Job> SubmitAsync(
         Func<Job, CancellationToken, Task<Job>> submit, [EnumeratorCancellation] CancellationToken cancellation)
     {
-        foreach (var job in Jobs)
-            yield return OlderServers.Check(job, await Refusals.ExplainedAsync(submit(job, cancellation), Origin));
+        Job? submitted = null;
+        foreach (var (index, job) in Jobs.Index())
+        {
+            if (index >= Jobs.Count - Further && OlderServers.LacksLikelihood(submitted?.EngineVersion, job))
+                Origin.FrontEnd.Warn("the likelihood is not varied: the server is too old for exact ones.");
+            else
+                yield return submitted = OlderServers.Check(job, await Refusals.ExplainedAsync(submit(job, cancellation), Origin));
+        }
     }
 }

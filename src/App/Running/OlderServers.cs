@@ -8,6 +8,10 @@ internal static class OlderServers
 {
     private const string FirstEngine = "1.0.0";
 
+    /// <summary>Whether an engine would answer this job under the normal likelihood, although it asks for the exact one.</summary>
+    public static bool LacksLikelihood(string? engine, Job request) =>
+        engine == FirstEngine && request.Describe().Analysis(request)?.Likelihood == Likelihood.Exact;
+
     public static AnalyzeResponse Check(AnalyzeRequest request, AnalyzeResponse response)
     {
         Check(response.EngineVersion, request.Estimand, request.Likelihood, request.Success, request.SourcePrior);

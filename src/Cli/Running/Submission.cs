@@ -17,10 +17,11 @@ internal sealed class Submission(Terminal terminal, ComputeChoices compute, Outp
         {
             var submitted = await SubmitAsync(jobs, requests, detach, cancellation);
             var results = new JobResultsWriter(terminal, jobs, output);
+            int reportOnly = output.Format == OutputFormat.Text ? 0 : submitted.Count - (requests.Jobs.Count - requests.Further);
             if (detach)
                 results.Introduce(submitted, cancellation);
             else
-                await WaitAsync(results, submitted, output.Format == OutputFormat.Text ? 0 : requests.Further, cancellation);
+                await WaitAsync(results, submitted, reportOnly, cancellation);
             return ExitStatus.Done;
         }, cancellation);
 
