@@ -77,4 +77,19 @@ public class DossierTests : CommandTest
             part => Assert.Contains(part, html));
         (await Run("dossier", Migraine, "--target children")).Refused(2, "--report: is required");
     }
+
+    [Fact]
+    public async Task A_dossier_takes_a_design_of_its_own_measure()
+    {
+        string belimumab = Repository.PathOf("examples/belimumab.csv");
+        string analysis = (await Run("analyze", belimumab, "--target children --benefit higher --print-request")).Succeeded().Output;
+        string design = Save("design.json", $$$"""
+            {"analysis": {{{analysis}}}, "trial": {"binary": {"controlRisk": 0.39}}, "sizes": [40, 60],
+             "goal": {"effect": 0.47, "power": 0.8, "typeOneError": 0.1}}
+            """);
+        string[] command = ["dossier", belimumab, "--target children --report", PathOf("d.html"), "--design", design];
+        Assert.DoesNotContain("same source", (await Run(command)).Succeeded().Error);
+        Assert.Contains("type I error", File.ReadAllText(PathOf("d.html")));
+        (await Run([.. command, "--measure rr"])).Refused(2, "design.json: the design is for an odds ratio, and the analysis for a risk");
+    }
 }

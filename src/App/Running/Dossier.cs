@@ -22,10 +22,8 @@ public static class Dossier
         if (!file.IsJson())
             throw new InputException(file.Name, "a dossier takes a design as a JSON request, which metabridge design can print.");
         var frontEnd = analysis.Origin.FrontEnd;
-        var json = file.OneRequest("a dossier");
-        var job = new Job { Design = json.ParseFor<DesignRequest>("design") };
-        var origin = new Origin(json, holdsAnalysis: false, frontEnd);
-        var designed = origin.Check(() => JobPlan.Create(job.Clone(), limits)).Definition.Design.Analysis;
+        var requests = new DesignChoices { ForReport = true }.Read(file, new(), frontEnd);
+        var designed = requests.Origin.Check(() => JobPlan.Create(requests.Jobs[0].Clone(), limits)).Definition.Design.Analysis;
         if (designed.Measure != measure)
         {
             throw new InputException(
@@ -34,7 +32,7 @@ public static class Dossier
 
         if (!designed.SourceStudies.Equals(analysis.Request.SourceStudies) || !Equals(designed.SourcePrior, analysis.Request.SourcePrior))
             frontEnd.Warn($"{file.Name}: the design does not borrow from the same source as the analysis.");
-        return new JobRequests([job], origin).From(file);
+        return requests.From(file);
     }
 
     /// <summary>The jobs should have ended: one that has not, or has failed, makes the dossier partial.</summary>
