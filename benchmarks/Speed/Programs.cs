@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 using Google.Protobuf;
 
 namespace MetaBridge.Speed;
@@ -9,7 +10,7 @@ namespace MetaBridge.Speed;
 internal sealed record Cost(double Wall, double Cpu, double Megabytes);
 
 /// <summary>Runs the product and the yardstick as whole processes, with their output going to files. For Linux.</summary>
-internal sealed class Programs(string metabridge, string yardstick) : IDisposable
+internal sealed class Programs(string metabridge, string yardstick, string avx2Yardstick) : IDisposable
 {
     private const int PaperScenarios = 8;
 
@@ -18,7 +19,7 @@ internal sealed class Programs(string metabridge, string yardstick) : IDisposabl
     /// <summary>The yardstick's CPU seconds for one replicate.</summary>
     public double Unit()
     {
-        const int replicates = 10_000;
+        const int replicates = 3000;
         return Run(copies: 1, watchMemory: false, yardstick, Text(replicates)).Cpu / (PaperScenarios * replicates);
     }
 
@@ -32,6 +33,23 @@ internal sealed class Programs(string metabridge, string yardstick) : IDisposabl
         string file = Path.Combine(scratch.FullName, "request.json");
         File.WriteAllText(file, JsonFormatter.Default.Format(request));
         return Run(copies: 1, watchMemory: true, metabridge, command, file, "--json");
+    }
+
+    /// <summary>Analyses many copies of a request, one a line.</summary>
+    public Cost AnalyzeLines(IMessage request, int lines)
+    {
+        string file = Path.Combine(scratch.FullName, "requests.jsonl");
+        File.WriteAllLines(file, Enumerable.Repeat(JsonFormatter.Default.Format(request), lines));
+        return MetaBridge("analyze", file, "--json");
+    }
+
+    /// <summary>The runtime chooses its instructions when it starts, so another copy of this program measures this.</summary>
+    public string ReplicateWithAvx2()
+    {
+        if (!Avx2.IsSupported)
+            return "not measured: this processor has no AVX2";
+        Run(copies: 1, watchMemory: false, "env", "DOTNET_EnableAVX512=0", Environment.ProcessPath!, "replicate", avx2Yardstick);
+        return File.ReadAllText(Path.Combine(scratch.FullName, "output-0"));
     }
 
     public void Dispose() => scratch.Delete(recursive: true);

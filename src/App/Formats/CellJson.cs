@@ -13,6 +13,7 @@ namespace MetaBridge.App;
 public sealed class CellJson(Utf8Output output) : CellWriter
 {
     private readonly Utf8JsonWriter json = new(output, new() { SkipValidation = true });
+    private readonly byte[] digits = new byte[ShortestDigits.MostBytes];
     private readonly Repeated<string> labels = new(JsonText.Of);
     private readonly Repeated<EffectPrior> effectPriors = new(JsonText.Of);
     private readonly Repeated<HeterogeneityPrior> heterogeneityPriors = new(JsonText.Of);
@@ -157,7 +158,7 @@ public sealed class CellJson(Utf8Output output) : CellWriter
     private void Write(double number)
     {
         if (double.IsFinite(number))
-            json.WriteNumberValue(number);
+            json.WriteRawValue(digits.AsSpan(0, ShortestDigits.Write(number, digits)), skipInputValidation: true);
         else
             json.WriteStringValue(double.IsNaN(number) ? "NaN"u8 : number > 0 ? "Infinity"u8 : "-Infinity"u8);
     }

@@ -41,7 +41,7 @@ public sealed class Utf8Output(Stream stream) : IBufferWriter<byte>
     /// <summary>The shortest digits that read back as the same finite number.</summary>
     public Utf8Output Write(double number)
     {
-        Utf8Formatter.TryFormat(number, GetSpan(LongestNumber), out int written);
+        int written = ShortestDigits.Write(number, GetSpan(ShortestDigits.MostBytes));
         length += written;
         return this;
     }

@@ -19,15 +19,8 @@ internal static class Spans
             sum[i] += factor * values[i];
     }
 
-    /// <summary>log(sum of exp(values)).</summary>
-    public static double LogSum(double[] values)
-    {
-        double largest = Max(values);
-        double sum = 0;
-        foreach (double term in Exp(values, largest))
-            sum += term;
-        return largest + Math.Log(sum);
-    }
+    /// <summary>log(sum of exp(values)), for whole blocks of 16.</summary>
+    public static double LogSum(double[] values) => Lanes.AreWide ? LogSum<Avx512Lanes>(values) : LogSum<PortableLanes>(values);
 
     /// <summary>exp(values - shift), for whole blocks of 16. What would be below 2^-330 is 0.</summary>
     public static double[] Exp(double[] values, double shift) =>
@@ -43,6 +36,29 @@ internal static class Spans
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double LogSum<T>(double[] values)
+        where T : unmanaged, ILanes<T>
+    {
+        Invariant.Assert(values.Length % T.Count == 0);
+        double largest = Max(values);
+        T sums = 0;
+        foreach (T value in values.As<T>())
+            sums += Exp(value - largest);
+        double sum = 0;
+        for (int lane = 0; lane < T.Count; lane++)
+            sum += sums.Lane(lane);
+        return largest + Math.Log(sum);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Exp<T>(T value)
+        where T : unmanaged, ILanes<T>
+    {
+        T exponent = value * Lanes.Log2E;
+        return (exponent > Lanes.LowestExponent) & Lanes.PreciseExp2(exponent);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Exp<T>(double[] values, double shift)
         where T : unmanaged, ILanes<T>
     {
@@ -51,10 +67,7 @@ internal static class Spans
         Span<T> to = result.As<T>();
         Invariant.Assert(to.Length * T.Count == values.Length);
         for (int i = 0; i < to.Length; i++)
-        {
-            T exponent = (from[i] - shift) * Lanes.Log2E;
-            to[i] = (exponent > Lanes.LowestExponent) & Lanes.PreciseExp2(exponent);
-        }
+            to[i] = Exp(from[i] - shift);
         return result;
     }
 }

@@ -16,7 +16,8 @@ internal static class Chebyshev
     private static readonly double[] Matrix = BuildMatrix();
 
     /// <summary>For each point, the series that is 1 there and 0 at the others.</summary>
-    private static readonly double[][] Cardinals = [.. Enumerable.Range(0, Points).Select(i => Derivative(Matrix.AsSpan(i * Outputs, Terms)))];
+    private static readonly double[][] Cardinals =
+        [.. Enumerable.Range(0, Points).Select(i => Derivative(Matrix.AsSpan(i * Outputs, Terms)))];
 
     /// <summary>The points, moved to [0, 1].</summary>
     private static readonly double[] Fractions = BuildFractions();
@@ -31,13 +32,8 @@ internal static class Chebyshev
         points[Cells] = to;
     }
 
-    public static double[] Integrate(double[] values, double halfWidth)
-    {
-        var outputs = new double[Outputs];
-        for (int i = 0; i < Points; i++)
-            Spans.AddScaled(outputs, halfWidth * values[i], Matrix.AsSpan(i * Outputs, Outputs));
-        return outputs;
-    }
+    public static double[] Integrate(double[] values, double halfWidth) =>
+        Lanes.AreWide ? Integrate<Avx512Lanes>(values, halfWidth) : Integrate<PortableLanes>(values, halfWidth);
 
     /// <summary>The estimated error of the integral: the first term left out, if the coefficients go on at least halving.</summary>
     public static double Tail(ReadOnlySpan<double> outputs) => Math.Abs(outputs[Terms - 2]) / 4 + Math.Abs(outputs[Terms - 1]) / 2;
@@ -108,6 +104,27 @@ internal static class Chebyshev
         Span<T> x = points.As<T>(), results = values.As<T>();
         for (int i = 0; i < x.Length; i++)
             results[i] = Evaluate(coefficients, T.Fma(x[i], scale, offset));
+    }
+
+    /// <summary>The matrix times the values, two vectors of outputs at a time so that their sums stay in registers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] Integrate<T>(double[] values, double halfWidth)
+        where T : unmanaged, ILanes<T>
+    {
+        var outputs = new double[Outputs];
+        Span<T> results = outputs.As<T>(), matrix = Matrix.As<T>();
+        for (int column = 0; column < results.Length; column += 2)
+        {
+            T first = 0, second = 0;
+            for (int i = 0; i < Points; i++)
+            {
+                first = T.Fma(values[i], matrix[i * results.Length + column], first);
+                second = T.Fma(values[i], matrix[i * results.Length + column + 1], second);
+            }
+            results[column] = halfWidth * first;
+            results[column + 1] = halfWidth * second;
+        }
+        return outputs;
     }
 
     private static double[] BuildFractions()

@@ -10,6 +10,9 @@ internal sealed class CellReader(JobStore store, string id, JobPlan plan)
 {
     private const int CellsPerRead = 8192;
 
+    // Messages that are made and dropped this many at a time die young, and the collector never has to move them.
+    private const int CellsPerBatch = 1000;
+
     /// <summary>Clients refuse a message above 4 MB unless they are told otherwise.</summary>
     public const int BatchBytes = 1 << 20;
 
@@ -28,24 +31,32 @@ internal sealed class CellReader(JobStore store, string id, JobPlan plan)
         var cellsOf = plan.Definition.Describe().CellsOfBatch;
         var batch = new CellBatch();
         var bytes = 0;
-        foreach (var block in blocks.TakeWhile(block => block.FirstCell <= next && next < block.FirstCell + block.Cells))
+        foreach (var cell in Slices(blocks, next, to).SelectMany(slice => cellsOf(slice).Cast<IMessage>()))
         {
-            var cells = plan.Read(block.Result, next, Math.Min(block.FirstCell + block.Cells, to) - next);
-            next += cells.CellCount();
-            foreach (var cell in cellsOf(cells).Cast<IMessage>())
+            var size = cell.CalculateSize();
+            if (bytes > 0 && (bytes + size > BatchBytes || cellsOf(batch).Count == CellsPerBatch))
             {
-                var size = cell.CalculateSize();
-                if (bytes > 0 && bytes + size > BatchBytes)
-                {
-                    yield return batch;
-                    batch = new CellBatch();
-                    bytes = 0;
-                }
-                bytes += size + sizeof(int);
-                cellsOf(batch).Add(cell);
+                yield return batch;
+                batch = new CellBatch();
+                bytes = 0;
             }
+            bytes += size + sizeof(int);
+            cellsOf(batch).Add(cell);
         }
         if (bytes > 0)
             yield return batch;
+    }
+
+    private IEnumerable<CellBatch> Slices(List<StoredBlock> blocks, int next, int to)
+    {
+        foreach (var block in blocks.TakeWhile(block => block.FirstCell <= next && next < block.FirstCell + block.Cells))
+        {
+            for (var end = Math.Min(block.FirstCell + block.Cells, to); next < end;)
+            {
+                var count = Math.Min(end - next, CellsPerBatch);
+                yield return plan.Read(block.Result, next, count);
+                next += count;
+            }
+        }
     }
 }

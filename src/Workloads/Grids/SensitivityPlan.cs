@@ -22,6 +22,9 @@ internal sealed class SensitivityPlan : JobPlan
     private readonly Engine.SuccessRule? success;
     private readonly int cellsPerUnit;
 
+    // A block is read a slice at a time, and parsed for the first slice only.
+    private ParsedBlock? lastRead;
+
     public SensitivityPlan(SensitivityGrid grid)
     {
         var request = grid.Request;
@@ -80,7 +83,9 @@ internal sealed class SensitivityPlan : JobPlan
 
     public override CellBatch Read(byte[] merged, int from, int count)
     {
-        var block = SensitivityBlock.Parser.ParseFrom(merged);
+        var last = lastRead;
+        var block = last?.Bytes == merged ? last.Block : SensitivityBlock.Parser.ParseFrom(merged);
+        lastRead = new(merged, block);
         var batch = new CellBatch { SensitivityCells = { Capacity = count } };
         var values = block.Values;
         var measure = grid.Analysis.EffectMeasure.Describe();
@@ -96,15 +101,18 @@ internal sealed class SensitivityPlan : JobPlan
                     Upper = values[at + 4],
                     ProbabilityAboveNull = values[at + 5],
                 };
+                var weights = weightings[w].ToMessage();
                 var cell = new SensitivityCell
                 {
                     Index = firstCell + w,
-                    Prior = new() { ModelWeights = weightings[w].ToMessage(), Effect = setting.Effect, Heterogeneity = setting.Heterogeneity },
+                    Prior = new() { ModelWeights = weights, Effect = setting.Effect, Heterogeneity = setting.Heterogeneity },
                     OmittedStudy = omitted,
                     Effect = effect.Completed(mean: values[at + 1], sd: values[at + 2], measure),
                     Success = SuccessIn(block, at / ValuesPerCell),
-                    PosteriorProbabilities = { values[at + 7], values[at + 8], values[at + 9], values[at + 10] },
+                    PosteriorProbabilities = { Capacity = Messages.Models.Length },
                 };
+                for (int value = SuccessValue + 1; value < ValuesPerCell; value++)
+                    cell.PosteriorProbabilities.Add(values[at + value]);
                 if (setting.Omitted is not null)
                     cell.OmittedIndex = setting.Omitted.Index;
                 batch.SensitivityCells.Add(cell);
@@ -169,4 +177,6 @@ internal sealed class SensitivityPlan : JobPlan
             yield return (grid.SettingAt(setting), cell, weightings);
         }
     }
+
+    private sealed record ParsedBlock(byte[] Bytes, SensitivityBlock Block);
 }
