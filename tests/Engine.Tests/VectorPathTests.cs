@@ -39,6 +39,16 @@ public class VectorPathTests
         Compare(design, truth, replicates: 8);
     }
 
+    [Fact]
+    public void M1_and_M2_stay_on_the_vector_path_with_their_peaks_fifty_SDs_apart()
+    {
+        var prior = Prior.Default with { Effect = EffectPrior.Normal(0, 1000), Heterogeneity = HeterogeneityPrior.HalfNormal(0.02) };
+        var (source, target) = (StudyDesign.UniformErrors(10, 0.1, 0.1), StudyDesign.UniformErrors(3, 0.1, 0.1));
+        var design = new Simulation(source, target, prior, [new(1, 0, 0, 0), new(0, 1, 0, 0)], IntervalRule.Default, null);
+
+        Compare(design, Truth.Fixed(new(0, 0), new(100, 0)), replicates: 16);
+    }
+
     // In these, a faint and narrow component far from the peak falls between the grid's points, where an interval ends.
     [Theory]
     [InlineData(2171, 0.9)]

@@ -41,6 +41,9 @@ internal sealed unsafe class BatchFit<T>(
 
     private PerModel<T> logLikelihoods, logThresholds;
 
+    /// <summary>Whether this fit takes the dearer care that violent conflict needs.</summary>
+    public bool ExpectsConflict => expectsConflict;
+
     public TauNodes Rule { get; private set; } = null!;
 
     public TauNode<T>* Nodes { get; } = workspace.Take<TauNode<T>>(TauNodes.MostNodes);

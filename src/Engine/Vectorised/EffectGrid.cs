@@ -18,7 +18,8 @@ internal sealed unsafe class EffectGrid<T>(VectorSetup setup, Workspace workspac
     // Points beyond each end, for the differences that give the spacing.
     private const int Margin = 4;
 
-    private const int PeaksPerPriorComponent = 3;
+    // Three clusters for each model.
+    private const int PeaksPerPriorComponent = 3 * ModelWeights.Count;
 
     // The grid is even within this many SDs of a peak.
     private const double Plateau = 2.7;

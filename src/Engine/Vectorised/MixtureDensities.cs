@@ -50,8 +50,13 @@ internal sealed unsafe class MixtureDensities<T>(VectorSetup setup, BatchFit<T> 
             wanted &= -2 * LogScales[m] < Math.Min(fit.Rule.LargestSumOfSquares, 2 * BatchFit<T>.LargestLogLikelihood);
         }
         grid.Clear();
+        // In conflict the models' peaks lie far apart. Otherwise they are shared, since each peak makes the whole grid finer.
+        int modelsPerPeak = fit.ExpectsConflict ? 1 : ModelWeights.Count;
         for (int c = 0; c < setup.MostPriorComponents; c++)
-            AddPeaks(grid, c);
+        {
+            for (int first = 0; first < ModelWeights.Count; first += modelsPerPeak)
+                AddPeaks(grid, c, first, modelsPerPeak);
+        }
         return wanted;
     }
 
@@ -113,12 +118,12 @@ internal sealed unsafe class MixtureDensities<T>(VectorSetup setup, BatchFit<T> 
         }
     }
 
-    /// <summary>A peak for each cluster of the components that come from one of the prior's.</summary>
+    /// <summary>A peak for each cluster of some models' components that come from one of the prior's.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddPeaks(EffectGrid<T> grid, int priorIndex)
+    private void AddPeaks(EffectGrid<T> grid, int priorIndex, int firstModel, int modelCount)
     {
         var (nearSource, nearTarget, nearTrial) = (grid.NewPeak(), grid.NewPeak(), grid.NewPeak());
-        for (int m = 0; m < ModelWeights.Count; m++)
+        for (int m = firstModel; m < firstModel + modelCount; m++)
         {
             foreach (ref readonly var component in models[m].Group(priorIndex))
             {
