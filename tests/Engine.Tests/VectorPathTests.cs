@@ -49,6 +49,22 @@ public class VectorPathTests
         Compare(design, Truth.Fixed(new(0, 0), new(100, 0)), replicates: 16);
     }
 
+    [Fact]
+    public void A_success_threshold_is_accurate_wherever_it_falls_on_the_grid_or_beyond()
+    {
+        // A narrow vague prior ends the posterior abruptly, so that the grid's outermost cells hold mass.
+        var prior = Prior.Default with { Effect = EffectPrior.Normal(-0.2, 0.058) };
+        foreach (double first in new[] { -0.8, -0.5, -0.2, 0.1 })
+        {
+            var success = new SuccessRule(Direction.Above, 5, 0.5)
+            {
+                Also = [.. Enumerable.Range(0, 7).Select(i => new SuccessRule(Direction.Below, first + 0.043 * i, 0.5))],
+            };
+            var interval = new IntervalRule(0.8, IntervalKind.Central);
+            Compare(new(Paper.Source, Paper.Target, prior, Weightings, interval, success), Drifted, replicates: 8);
+        }
+    }
+
     // In these, a faint and narrow component far from the peak falls between the grid's points, where an interval ends.
     [Theory]
     [InlineData(2171, 0.9)]

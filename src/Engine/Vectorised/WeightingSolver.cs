@@ -81,11 +81,7 @@ internal sealed unsafe class WeightingSolver<T>
                 wanted = SearchGlobally(wanted, found, outcome);
         }
         for (int part = 0; part < setup.Rules.Length; part++)
-        {
-            T cdf = Cdf(setup.Rules[part].Threshold / setup.Unit);
-            outcome->Beyond[part] = setup.Rules[part].Direction == Direction.Above ? 1 - cdf : cdf;
-            wanted &= middle->Error < LargestInterpolationError;
-        }
+            wanted &= Beyond(setup.Rules[part], ref outcome->Beyond[part]);
         outcome->Median *= setup.Unit;
         outcome->Lower *= setup.Unit;
         outcome->Upper *= setup.Unit;
@@ -233,17 +229,26 @@ internal sealed unsafe class WeightingSolver<T>
         return wanted;
     }
 
-    /// <summary>Moves the middle window to x.</summary>
+    /// <summary>The probability beyond a rule's threshold, by the middle window. Returns the lanes in which it is accurate.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private T Cdf(T x)
+    private T Beyond(SuccessRule rule, ref T probability)
     {
+        T x = rule.Threshold / setup.Unit;
         T cell = -1;
         for (int i = 0; i < table.Knots.Count; i++)
             cell += (table.Knots.X[i] <= x) & 1;
         middle->Cell = cell;
         middle->Load(table.Knots);
         middle->Evaluate(middle->Clamp(x), out T cdf, out _, out _);
-        return T.Max(0, T.Min(1, cdf));
+        cdf = T.Max(0, T.Min(1, cdf));
+
+        // No window reaches into the grid's outermost cells, so all of a cell's mass is in doubt there.
+        T error = middle->Error + (middle->Misses(x) & T.Min(cdf, 1 - cdf));
+        T isBelowGrid = cell < 0;
+        T isAboveGrid = cell >= table.Knots.Count - 1;
+        cdf = T.Select(isBelowGrid | isAboveGrid, isAboveGrid & 1, cdf);
+        probability = rule.Direction == Direction.Above ? 1 - cdf : cdf;
+        return isBelowGrid | isAboveGrid | (error < LargestInterpolationError);
     }
 
     /// <summary>What the last Newton step saw at the interval's ends: the density, and how fast its logarithm rises and falls.</summary>
