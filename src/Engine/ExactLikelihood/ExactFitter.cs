@@ -12,11 +12,18 @@ internal sealed class ExactFitter : ModelFitter
     private const double MarginInErrors = 3;
     private const double WidestMargin = 2;
 
+    // Tau's rule may be ten times coarser than with normal likelihoods, as the promise is. See TauSearch.
+    private const double TauTolerance = 1e-9;
+    private const double TauPeakSds = 9;
+
+    // A heavy tail needs up to two dozen further panels of tau, and gets this many at a time.
+    private const int HeavyTailPanels = 4;
+
     private readonly AnalysisData data;
     private readonly EffectPrior effect;
     private readonly HeterogeneityPrior heterogeneity;
     private readonly List<Estimate> peaks = [];
-    private readonly Panel range;
+    private readonly Panel range, firstSourceRange;
     private readonly DataScales scales;
 
     public ExactFitter(AnalysisData data, EffectPrior effect, HeterogeneityPrior heterogeneity)
@@ -40,6 +47,9 @@ internal sealed class ExactFitter : ModelFitter
         peaks.AddRange(new[] { data.Source, data.Target }.Where(group => group.Count > 0)
             .Select(group => Diagnostics.Pool(group.Approximations, typicalTau * typicalTau)));
 
+        double[] means = [.. peaks.Skip(priors.Length).Select(peak => peak.Value).DefaultIfEmpty(anchors[0].Value)];
+        firstSourceRange = new(Lattice.MuRoot(Math.Max(means.Min() - 1, range.From)).From, Lattice.MuRoot(Math.Min(means.Max() + 1, range.To)).To);
+
         static double Margin(Estimate anchor) => Math.Min(MarginInErrors * anchor.StandardError, WidestMargin);
     }
 
@@ -49,14 +59,14 @@ internal sealed class ExactFitter : ModelFitter
         var grid = new Grid(StartMu(TailDepth.Ordinary).Panels, StartTau(TailDepth.Ordinary).Rule);
         Panel[] mine = [.. Enumerable.Range(0, grid.Rule.Panels).Where(panel => panel % Analysis.Parts == part).Select(grid.TauPanel)];
         span?.SetTag("metabridge.nodes", mine.Length * grid.RowsInPanel);
-        var source = Compute(data.Source.Surface);
-        return [source.Count, .. source, .. Compute(data.Target.Surface)];
+        var source = Compute(data.Source.Surface, grid.MuPanels.Where(firstSourceRange.Contains));
+        return [source.Count, .. source, .. Compute(data.Target.Surface, grid.MuPanels)];
 
-        List<double> Compute(LikelihoodSurface surface)
+        List<double> Compute(LikelihoodSurface surface, IEnumerable<Panel> mus)
         {
             foreach (var tau in mine)
             {
-                foreach (var mu in grid.MuPanels)
+                foreach (var mu in mus)
                     surface.At(mu, tau, cancellation);
             }
             return surface.Export(tau => mine.Any(wanted => tau.Contains(wanted) || wanted.Contains(tau)));
@@ -81,10 +91,16 @@ internal sealed class ExactFitter : ModelFitter
             isUsed[m] = ModelWeights.AnyUses(weightings, (Model)m);
         var mu = StartMu(depth);
         var tau = StartTau(depth);
+        var sourceRange = firstSourceRange;
         while (true)
         {
             cancellation.ThrowIfCancellationRequested();
-            var models = new ExactModels(data, effect, new(mu.Panels, tau.Rule), isUsed, depth, cancellation);
+            var models = new ExactModels(data, effect, new(mu.Panels, tau.Rule), sourceRange, isUsed, depth, cancellation);
+            if (MuSearch.Widened(sourceRange, models.IntegralsOfSource, depth) is var wider && wider != sourceRange)
+            {
+                sourceRange = wider;
+                continue;
+            }
             // Mu comes first: until it is resolved, the integrand in tau is rough for no reason of its own.
             if (mu.Refine(models.Integrals) || tau.Refine([.. models.Integrals.Select(integral => integral.LogTauTerms)]))
                 continue;
@@ -105,6 +121,14 @@ internal sealed class ExactFitter : ModelFitter
                 edges.Add(Math.Min(Lattice.TauRatio * edges[^1], heterogeneity.UpperBound));
         }
         int studies = data.Source.Informative.Length + data.Target.Informative.Length;
-        return new(heterogeneity, scales, studies, depth, [.. edges]) { Growth = Lattice.TauRatio, BoundingStudies = data.Target.TwoSided };
+        return new(heterogeneity, scales, studies, depth, [.. edges])
+        {
+            Tolerance = TauTolerance,
+            PeakSdsInPanel = TauPeakSds,
+            Growth = Lattice.TauRatio,
+            PanelsAdded = double.IsFinite(heterogeneity.TailIndex) ? HeavyTailPanels : 1,
+            LogNegligible = depth.LogNegligibleOnGrid(),
+            BoundingStudies = data.Target.TwoSided,
+        };
     }
 }

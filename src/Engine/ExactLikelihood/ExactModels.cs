@@ -4,7 +4,7 @@ namespace MetaBridge.Engine;
 internal sealed class ExactModels : FittedModels
 {
     // What one study's integral over its random effect may err by.
-    private const double ErrorOfStudy = 2e-10;
+    private const double ErrorOfStudy = 3e-10;
 
     private readonly AnalysisData data;
     private readonly EffectPrior effect;
@@ -20,7 +20,8 @@ internal sealed class ExactModels : FittedModels
     /// each model is the integral that <c>docs/method.md</c> gives. M2 and M3 are taken from the source's side too, only so that the
     /// grid resolves the source where the target draws it.
     /// </summary>
-    public ExactModels(AnalysisData data, EffectPrior effect, Grid grid, bool[] isUsed, TailDepth depth, CancellationToken cancellation)
+    public ExactModels(
+        AnalysisData data, EffectPrior effect, Grid grid, Panel sourceRange, bool[] isUsed, TailDepth depth, CancellationToken cancellation)
     {
         this.data = data;
         this.effect = effect;
@@ -36,22 +37,22 @@ internal sealed class ExactModels : FittedModels
             return;
         }
 
-        var source = grid.Tiles(data.Source, cancellation);
+        var source = grid.Tiles(data.Source, cancellation, sourceRange);
         if (m1)
-            models[0] = Add(new(grid, vague, null, source, target));
+            models[0] = AddOfSource(new(grid, vague, null, source, target));
         if (!m2 && !m3 && !m4)
             return;
-        sourceAlone = Add(new(grid, vague, null, source));
+        sourceAlone = AddOfSource(new(grid, vague, null, source));
         var targetAlone = Add(new(grid, vague, null, target));
         if (m2)
         {
             models[1] = Add(new(grid, sourceAlone.LogMuMarginal, null, target));
-            Add(new(grid, targetAlone.LogMuMarginal, null, source));
+            AddOfSource(new(grid, targetAlone.LogMuMarginal, null, source));
         }
         if (m3)
         {
             models[2] = Add(new(grid, vague, sourceAlone.LogOverMu(), target));
-            Add(new(grid, vague, targetAlone.LogOverMu(), source));
+            AddOfSource(new(grid, vague, targetAlone.LogOverMu(), source));
         }
         models[3] = m4 ? targetAlone : null;
     }
@@ -59,7 +60,10 @@ internal sealed class ExactModels : FittedModels
     /// <summary>All that the grid must serve.</summary>
     public IReadOnlyList<Integral> Integrals => integrals;
 
-    /// <summary>The largest estimated relative error of one of those.</summary>
+    /// <summary>Those that read the source's likelihood, which outside its range is only an upper bound.</summary>
+    public List<Integral> IntegralsOfSource { get; } = [];
+
+    /// <summary>The largest estimated relative error of an integral.</summary>
     public double QuadratureError { get; set; }
 
     public override double Origin => 0;
@@ -75,7 +79,7 @@ internal sealed class ExactModels : FittedModels
 
     /// <summary>A model has up to two integrals, each over an interpolated likelihood.</summary>
     public override double Error(Model model) =>
-        2 * QuadratureError + Tile.Tolerance + ErrorOfStudy * (data.Source.Count + data.Target.Count);
+        2 * (QuadratureError + Tile.Tolerance) + ErrorOfStudy * (data.Source.Count + data.Target.Count);
 
     public override TauMarginal Tau(Model model) => ((ExactPosterior)Posterior(model)).Tau;
 
@@ -99,6 +103,12 @@ internal sealed class ExactModels : FittedModels
     {
         integrals.Add(integral);
         return integral;
+    }
+
+    private Integral AddOfSource(Integral integral)
+    {
+        IntegralsOfSource.Add(integral);
+        return Add(integral);
     }
 
     private Integral Of(Model model) => models[(int)model] ?? throw new InvalidOperationException($"{model} was not fitted.");

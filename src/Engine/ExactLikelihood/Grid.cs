@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MetaBridge.Engine;
 
 /// <summary>Panels of mu by a rule for tau. A row is a node of tau.</summary>
@@ -40,14 +42,41 @@ internal sealed class Grid
     public int TileIndex(int muPanel, int tauPanel) => muPanel * Rule.Panels + tauPanel;
 
     /// <summary>A population's log likelihood on every tile.</summary>
-    public double[]?[] Tiles(StudyGroup studies, CancellationToken cancellation)
+    /// <param name="studies">The population.</param>
+    /// <param name="cancellation">Stops a long computation.</param>
+    /// <param name="range">Outside this, a tile holds an upper bound instead, which costs nothing.</param>
+    public double[]?[] Tiles(StudyGroup studies, CancellationToken cancellation, Panel? range = null)
     {
-        var tiles = new double[MuPanels.Count * Rule.Panels][];
-        for (int muPanel = 0; muPanel < MuPanels.Count; muPanel++)
+        var tiles = new double[]?[MuPanels.Count * Rule.Panels];
+        int first = range is { } lower ? Math.Max(0, Array.IndexOf(MuEdges, lower.From)) : 0;
+        int last = (range is { } upper && Array.IndexOf(MuEdges, upper.To) is > 0 and int edge ? edge : MuPanels.Count) - 1;
+        for (int tauPanel = 0; tauPanel < Rule.Panels; tauPanel++)
         {
-            for (int tauPanel = 0; tauPanel < Rule.Panels; tauPanel++)
-                tiles[TileIndex(muPanel, tauPanel)] = studies.Surface.At(MuPanels[muPanel], TauPanel(tauPanel), cancellation)!;
+            for (int muPanel = first; muPanel <= last; muPanel++)
+                tiles[TileIndex(muPanel, tauPanel)] = studies.Surface.At(MuPanels[muPanel], TauPanel(tauPanel), cancellation);
+            for (int muPanel = 0; muPanel < first; muPanel++)
+                tiles[TileIndex(muPanel, tauPanel)] = Secant(tiles[TileIndex(first, tauPanel)], first, column: 0, muPanel);
+            for (int muPanel = last + 1; muPanel < MuPanels.Count; muPanel++)
+                tiles[TileIndex(muPanel, tauPanel)] = Secant(tiles[TileIndex(last, tauPanel)], last, Tile.Columns - 2, muPanel);
         }
         return tiles;
+    }
+
+    /// <summary>Each row's line through two neighbouring nodes of a tile, on another panel. A concave function stays below it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double[]? Secant(double[]? tile, int panel, int column, int otherPanel)
+    {
+        if (tile is null)
+            return null;
+        int node = panel * Tile.Columns + column;
+        var line = GC.AllocateUninitializedArray<double>(tile.Length);
+        var mus = Mus.AsSpan(otherPanel * Tile.Columns, Tile.Columns);
+        for (int start = 0; start < line.Length; start += Tile.Columns)
+        {
+            double slope = (tile[start + column + 1] - tile[start + column]) / (Mus[node + 1] - Mus[node]);
+            for (int i = 0; i < mus.Length; i++)
+                line[start + i] = tile[start + column] + slope * (mus[i] - Mus[node]);
+        }
+        return line;
     }
 }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace MetaBridge.Engine;
 
@@ -36,7 +37,7 @@ internal sealed class Interpolation
 
     public double[] Highest { get; }
 
-    /// <summary>The size of the two highest coefficients of the polynomial through 16 values.</summary>
+    /// <summary>The first coefficient that the polynomial through 16 values leaves out, if each is at most a third of the one before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Roughness(ReadOnlySpan<double> values, int stride = 1)
     {
@@ -46,18 +47,25 @@ internal sealed class Interpolation
             even += SecondHighest[node] * values[node * stride];
             odd += Highest[node] * values[node * stride];
         }
-        return Math.Abs(even) + Math.Abs(odd);
+        return Math.Abs(even) / 9 + Math.Abs(odd) / 3;
     }
 
     /// <summary>At [16 node + point], the share of a node's value in the polynomial at each of 16 points.</summary>
-    public double[] Matrix(double[] points) => Lanes.AreWide ? Matrix<Avx512Lanes>(points) : Matrix<PortableLanes>(points);
+    public void Matrix(double[] points, Span<double> matrix)
+    {
+        if (Lanes.AreWide)
+            Matrix<Avx512Lanes>(points, matrix);
+        else
+            Matrix<PortableLanes>(points, matrix);
+    }
 
     public double[] At(ReadOnlySpan<double> values, double[] points)
     {
-        double[] matrix = Matrix(points);
+        Span<double> matrix = stackalloc double[Nodes * Nodes];
+        Matrix(points, matrix);
         var result = new double[Nodes];
         for (int node = 0; node < Nodes; node++)
-            Spans.AddScaled(result, values[node], matrix.AsSpan(node * Nodes, Nodes));
+            Spans.AddScaled(result, values[node], matrix.Slice(node * Nodes, Nodes));
         return result;
     }
 
@@ -69,11 +77,10 @@ internal sealed class Interpolation
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] Matrix<T>(double[] points)
+    private void Matrix<T>(double[] points, Span<double> matrix)
         where T : unmanaged, ILanes<T>
     {
-        var matrix = new double[Nodes * Nodes];
-        Span<T> x = points.As<T>(), shares = matrix.As<T>();
+        Span<T> x = points.As<T>(), shares = MemoryMarshal.Cast<double, T>(matrix);
         for (int i = 0; i < x.Length; i++)
         {
             T total = 0;
@@ -87,6 +94,5 @@ internal sealed class Interpolation
             for (int node = 0; node < Nodes; node++)
                 shares[node * x.Length + i] *= inverse;
         }
-        return matrix;
     }
 }

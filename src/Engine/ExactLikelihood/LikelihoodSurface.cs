@@ -12,6 +12,9 @@ internal sealed class LikelihoodSurface
     // About 10 MB. A grid of priors can ask for ever new tiles, and then the store starts afresh.
     private const int MostTiles = 4096;
 
+    // A few studies each keep their own tiles too, which then serve their shrinkage, and other groups that they are in.
+    private const int MostStudiesKeptApart = 8;
+
     // A tile as numbers: its four edges, and then its values.
     private const int EdgesOfTile = 4;
 
@@ -20,8 +23,8 @@ internal sealed class LikelihoodSurface
     private readonly double firstTauEdge;
 
     // Kept apart: one descent may compute the tile that another interpolates, and neither may depend on which came first.
-    private readonly ConcurrentDictionary<(Panel Mu, Panel Tau), Tile> computed = new(concurrencyLevel: 1, capacity: 64);
-    private readonly ConcurrentDictionary<(Panel Mu, Panel Tau), Tile> interpolated = new(concurrencyLevel: 1, capacity: 256);
+    private readonly ConcurrentDictionary<(Panel Mu, Panel Tau), Tile> computed = new(concurrencyLevel: 1, capacity: 32);
+    private readonly ConcurrentDictionary<(Panel Mu, Panel Tau), Tile> interpolated = new(concurrencyLevel: 1, capacity: 32);
     private int stored;
 
     public LikelihoodSurface(StudyLikelihood[] studies)
@@ -103,13 +106,18 @@ internal sealed class LikelihoodSurface
     {
         if (computed.TryGetValue((mu, tau), out var known))
             return known;
+        if (counts is [var only] && only.Alone.Surface != this)
+            return only.Alone.Surface.Computed(mu, tau, cancellation);
         double[] mus = Tile.Mus(mu);
         double[] taus = Tile.Taus(tau);
         var logs = new double[taus.Length * mus.Length];
         foreach (var study in counts)
         {
             cancellation.ThrowIfCancellationRequested();
-            RandomEffectIntegral.Add(study, mus, taus, logs);
+            if (counts.Length is > 1 and <= MostStudiesKeptApart)
+                Spans.AddScaled(logs, 1, study.Alone.Surface.Computed(mu, tau, cancellation).Logs);
+            else
+                RandomEffectIntegral.Add(study, mus, taus, logs);
         }
         return Keep(new(mu, tau, logs) { IsComputed = true });
     }

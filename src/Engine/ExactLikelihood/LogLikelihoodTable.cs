@@ -42,19 +42,10 @@ internal sealed class LogLikelihoodTable
     {
         T panels = Locate(theta, out T t);
         T spilled = panels;
-        double panel = spilled.Lane(0);
-        T result = Value(Polynomial(panel), t);
-        T rest = T.Abs(panels - panel) > 0;
-        for (int lane = T.Count - 1; T.Any(rest); lane--)
-        {
-            if (spilled.Lane(lane) == panel)
-                continue;
-            panel = spilled.Lane(lane);
-            T others = T.Abs(panels - panel) > 0;
-            result = T.Select(others, result, Value(Polynomial(panel), t));
-            rest &= others;
-        }
-        return result;
+        double first = spilled.Lane(0);
+        T result = Value(Polynomial(first), t);
+        T rest = T.Abs(panels - first) > 0;
+        return T.Any(rest) ? InOtherPanels(panels, t, result, rest) : result;
     }
 
     /// <summary>The log likelihood with its slope, and its curvature as a number of 0 or more.</summary>
@@ -87,20 +78,36 @@ internal sealed class LogLikelihoodTable
         return (value, slope * scale, T.Max(curvature * (-2 * scale * scale), 0));
     }
 
-    /// <summary>Horner's rule on the even and the odd powers side by side, which halves the wait.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private T InOtherPanels<T>(T panels, T t, T result, T rest)
+        where T : unmanaged, ILanes<T>
+    {
+        T spilled = panels;
+        double panel = spilled.Lane(0);
+        for (int lane = T.Count - 1; T.Any(rest); lane--)
+        {
+            if (spilled.Lane(lane) == panel)
+                continue;
+            panel = spilled.Lane(lane);
+            T others = T.Abs(panels - panel) > 0;
+            result = T.Select(others, result, Value(Polynomial(panel), t));
+            rest &= others;
+        }
+        return result;
+    }
+
+    /// <summary>Horner's rule in t^4, on four cubics side by side, which shortens the wait.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static T Value<T>(double[] coefficients, T t)
+    private static T Value<T>(double[] c, T t)
         where T : unmanaged, ILanes<T>
     {
         T squared = t * t;
-        T odd = coefficients[Terms - 1];
-        T even = coefficients[Terms - 2];
-        for (int k = Terms - 3; k > 0; k -= 2)
-        {
-            odd = T.Fma(odd, squared, coefficients[k]);
-            even = T.Fma(even, squared, coefficients[k - 1]);
-        }
-        return T.Fma(odd, t, even);
+        T fourth = squared * squared;
+        T third = T.Fma(T.Fma(T.Fma(fourth, c[15], c[11]), fourth, c[7]), fourth, c[3]);
+        T second = T.Fma(T.Fma(T.Fma(fourth, c[14], c[10]), fourth, c[6]), fourth, c[2]);
+        T first = T.Fma(T.Fma(T.Fma(fourth, c[13], c[9]), fourth, c[5]), fourth, c[1]);
+        T constant = T.Fma(T.Fma(T.Fma(fourth, c[12], c[8]), fourth, c[4]), fourth, c[0]);
+        return T.Fma(T.Fma(third, t, second), squared, T.Fma(first, t, constant));
     }
 
     /// <summary>From Chebyshev's polynomials to powers, by T(k + 1) = 2 t T(k) - T(k - 1).</summary>

@@ -79,6 +79,25 @@ internal sealed class MuSearch
         return changed;
     }
 
+    /// <summary>A range, with one more coarsest panel on each side beyond which any of the integrals has mass.</summary>
+    public static Panel Widened(Panel range, IEnumerable<Integral> integrals, TailDepth depth)
+    {
+        var wider = range;
+        foreach (var integral in integrals)
+        {
+            foreach (var (index, panel) in integral.Grid.MuPanels.Index())
+            {
+                double highest = Spans.Max(integral.LogMuMarginal.AsSpan(index * Columns, Columns));
+                if (range.Contains(panel) || highest - integral.LogTotal + Math.Log(panel.Width) < depth.LogNegligibleOnGrid())
+                    continue;
+                wider = panel.From < range.From
+                    ? wider with { From = Lattice.MuRootBeyond(range.From, -1).From }
+                    : wider with { To = Lattice.MuRootBeyond(range.To, 1).To };
+            }
+        }
+        return wider;
+    }
+
     private static bool IsTooWide(Panel panel, Estimate peak)
     {
         double distance = Math.Max(0, Math.Max(panel.From - peak.Value, peak.Value - panel.To));
@@ -93,7 +112,7 @@ internal sealed class MuSearch
     /// <summary>Beyond the data and the priors' means, a density that is negligible and falling stays so.</summary>
     private bool EndsTooSoon(Integral integral, Index end, Index inside, Panel panel) =>
         integral.LogMuMarginal[end] >= integral.LogMuMarginal[inside]
-        || integral.LogMuMarginal[end] - integral.LogTotal + Math.Log(panel.Width) > depth.LogNegligible();
+        || integral.LogMuMarginal[end] - integral.LogTotal + Math.Log(panel.Width) > depth.LogNegligibleOnGrid();
 
     /// <summary>Marks the panels that one integral needs split, and returns its error.</summary>
     private double Examine(Integral integral, bool[] isSplit)
@@ -122,7 +141,7 @@ internal sealed class MuSearch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool AreRowsResolved(double[] logs, double logScale, double noise)
     {
-        double logNegligible = depth == TailDepth.Far ? depth.LogNegligible() : LogNegligibleRow;
+        double logNegligible = depth == TailDepth.Far ? depth.LogNegligibleOnGrid() : LogNegligibleRow;
         for (int first = 0; first < logs.Length; first += Columns)
         {
             var row = logs.AsSpan(first, Columns);

@@ -14,8 +14,8 @@ internal static class RandomEffectIntegral
     private const double StepsPerCurvature = 46 / (4 * Math.PI * Math.PI);
     private const double StepsAtNoCurvature = 272 / (4 * Math.PI * Math.PI);
 
-    // A walk ends at a term of 2^-33 of the peak, 1e-10. The rest is smaller still, against a sum of at least 2.7.
-    private const double LastExponent = -33;
+    // A walk ends with a term below 2^-31 of the peak. The rest is at most twice that, and the whole at least 2.7.
+    private const double LastExponent = -31;
 
     // The centre need only be near the mode: within this many SDs, and this far on the scale where curvature changes.
     private const double NearMode = 0.3;
@@ -41,6 +41,9 @@ internal static class RandomEffectIntegral
         else
             Add<PortableLanes>(study, mus, taus, logs);
     }
+
+    /// <summary>The trapezoidal rule's step for an integrand whose logarithm has this curvature.</summary>
+    public static double Step(double curvature) => 1 / Math.Sqrt(StepsPerCurvature * curvature + StepsAtNoCurvature);
 
     /// <summary>Roughly, the mode of the study's true effect given mu and tau, and the likelihood's curvature there.</summary>
     public static (double Theta, double Curvature) Mode(CountLikelihood study, double mu, double tau)
@@ -111,11 +114,7 @@ internal static class RandomEffectIntegral
         T scale = step * (1 / (tau * Math.Sqrt(2 * Math.PI)));
         var table = study.Table;
         if (tau < SmallestTauForTail || (study.BoundsBelow && study.BoundsAbove))
-        {
-            T sum = 1 + Walk(table, mu, tau, peak.LogHeight, peak.Offset + step, step, double.PositiveInfinity, out _)
-                + Walk(table, mu, tau, peak.LogHeight, peak.Offset - step, 0 - step, double.PositiveInfinity, out _);
-            return peak.LogHeight + T.Log(sum * scale);
-        }
+            return peak.LogHeight + T.Log(WalkBothWays(table, mu, tau, peak, step) * scale);
 
         // On the flat side, counted outwards: the walk starts no further out than where l becomes 1, and may stop from there on.
         int side = study.BoundsBelow ? 1 : -1;
@@ -131,6 +130,34 @@ internal static class RandomEffectIntegral
         }
         return result;
     }
+
+    /// <summary>The sum of all terms, relative to the peak. The two sides go in step, so that one fills the other's waits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static T WalkBothWays<T>(LogLikelihoodTable table, T mu, double tau, in Summit<T> peak, T step)
+        where T : unmanaged, ILanes<T>
+    {
+        double halfPrecision = -0.5 / (tau * tau);
+        T logPeak = peak.LogHeight;
+        T left = peak.Offset, right = peak.Offset;
+        T sum = 1;
+        for (int term = 0; term < MostTerms; term++)
+        {
+            left -= step;
+            right += step;
+            T leftExponent = Exponent(table, mu, left, halfPrecision, logPeak);
+            T rightExponent = Exponent(table, mu, right, halfPrecision, logPeak);
+            sum += Lanes.PreciseExp2(leftExponent) + Lanes.PreciseExp2(rightExponent);
+            if (!T.Any(T.Max(leftExponent, rightExponent) > LastExponent))
+                return sum;
+        }
+        throw TooWide();
+    }
+
+    /// <summary>A term over the peak, as a power of 2.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static T Exponent<T>(LogLikelihoodTable table, T mu, T offset, double halfPrecision, T logPeak)
+        where T : unmanaged, ILanes<T> =>
+        T.Min((T.Fma(offset * offset, halfPrecision, table.At(mu + offset)) - logPeak) * Lanes.Log2E, HighestExponent);
 
     /// <summary>The sum of the terms from one offset outwards, relative to the peak.</summary>
     /// <param name="table">The log likelihood.</param>
@@ -159,8 +186,8 @@ internal static class RandomEffectIntegral
                 stoppedAt = T.Select(stops, outwards, stoppedAt);
                 isActive &= ~stops;
             }
-            T exponent = (T.Fma(offset * offset, halfPrecision, table.At(mu + offset)) - logPeak) * Lanes.Log2E;
-            sum += isActive & Lanes.PreciseExp2(T.Min(exponent, HighestExponent));
+            T exponent = Exponent(table, mu, offset, halfPrecision, logPeak);
+            sum += isActive & Lanes.PreciseExp2(exponent);
             isActive &= exponent > LastExponent;
             if (!T.Any(isActive))
                 return sum;

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace MetaBridge.Engine;
 
@@ -7,8 +8,8 @@ internal sealed class Tile(Panel mu, Panel tau, double[] logs)
 {
     public const int Columns = Interpolation.Nodes;
 
-    /// <summary>What an interpolated log likelihood may err by: a hundredth of the promised 1e-6.</summary>
-    public const double Tolerance = 1e-8;
+    /// <summary>What an interpolated log likelihood may err by: a thirtieth of the promised 1e-6.</summary>
+    public const double Tolerance = 3e-8;
 
     // Interpolation magnifies rounding by about this much.
     private const double RoundingGrowth = 8;
@@ -49,31 +50,46 @@ internal sealed class Tile(Panel mu, Panel tau, double[] logs)
     /// <summary>The tile on panels that lie within these.</summary>
     public Tile Interpolate(Panel innerMu, Panel innerTau)
     {
-        double[] values = logs;
-        if (innerMu != mu)
+        Span<double> matrix = stackalloc double[Columns * Columns];
+        Span<double> acrossMu = stackalloc double[logs.Length];
+        var values = GC.AllocateUninitializedArray<double>(logs.Length);
+        if (innerMu == mu)
         {
-            double[] fractions = Array.ConvertAll(Mus(innerMu), point => (point - mu.From) / mu.Width);
-            values = Product(values, rowStride: Columns, termStride: 1, Interpolation.OfMu.Matrix(fractions));
+            logs.CopyTo(acrossMu);
         }
-        if (innerTau != tau)
+        else
         {
-            double[] fractions = Array.ConvertAll(Taus(innerTau), point => TauRule.Fraction(tau.From, tau.To, point));
-            values = Product(Interpolation.OfTau.Matrix(fractions), rowStride: 1, termStride: Columns, values);
+            Interpolation.OfMu.Matrix(Mus(new((innerMu.From - mu.From) / mu.Width, (innerMu.To - mu.From) / mu.Width)), matrix);
+            Multiply(logs, isTransposed: false, matrix, acrossMu);
+        }
+        if (innerTau == tau)
+        {
+            acrossMu.CopyTo(values);
+        }
+        else
+        {
+            Interpolation.OfTau.Matrix(TauRule.FractionsOfNodes(tau.From, tau.To, innerTau.From, innerTau.To), matrix);
+            Multiply(matrix, isTransposed: true, acrossMu, values);
         }
         return new(innerMu, innerTau, values);
     }
 
-    private static double[] Product(double[] left, int rowStride, int termStride, double[] right) => Lanes.AreWide
-        ? Product<Avx512Lanes>(left, rowStride, termStride, right)
-        : Product<PortableLanes>(left, rowStride, termStride, right);
+    private static void Multiply(ReadOnlySpan<double> left, bool isTransposed, ReadOnlySpan<double> right, Span<double> product)
+    {
+        if (Lanes.AreWide)
+            Multiply<Avx512Lanes>(left, isTransposed, right, product);
+        else
+            Multiply<PortableLanes>(left, isTransposed, right, product);
+    }
 
-    /// <summary>The matrix product. The strides let the left factor be read as it is, or transposed.</summary>
+    /// <summary>The product of matrices with 16 columns. The left one may be read transposed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] Product<T>(double[] left, int rowStride, int termStride, double[] right)
+    private static void Multiply<T>(ReadOnlySpan<double> left, bool isTransposed, ReadOnlySpan<double> right, Span<double> product)
         where T : unmanaged, ILanes<T>
     {
-        var result = GC.AllocateUninitializedArray<double>(left.Length);
-        Span<T> terms = right.As<T>(), sums = result.As<T>();
+        var terms = MemoryMarshal.Cast<double, T>(right);
+        var sums = MemoryMarshal.Cast<double, T>(product);
+        var (rowStride, termStride) = isTransposed ? (1, Columns) : (Columns, 1);
         int vectors = Columns / T.Count;
         for (int row = 0; row < left.Length / Columns; row++)
         {
@@ -90,7 +106,6 @@ internal sealed class Tile(Panel mu, Panel tau, double[] logs)
                 sums[row * vectors + i + 1] = second;
             }
         }
-        return result;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -80,6 +80,22 @@ internal sealed class TauRule
     /// <summary>Where a tau lies in a panel, from 0 to 1, in the panel's own variable.</summary>
     public static double Fraction(double from, double to, double tau) => from == 0 ? tau / to : LogRatio(from, tau) / LogRatio(from, to);
 
+    /// <summary>The <see cref="Fraction"/> of a panel at which each node of a panel within it lies.</summary>
+    public static double[] FractionsOfNodes(double from, double to, double innerFrom, double innerTo)
+    {
+        var fractions = new double[Order];
+        double start = Fraction(from, to, innerFrom);
+        double end = Fraction(from, to, innerTo);
+        if (from == 0)
+        {
+            Place(start, end, fractions);
+            return fractions;
+        }
+        for (int i = 0; i < Order; i++)
+            fractions[i] = start + (end - start) * Abscissas[i];
+        return fractions;
+    }
+
     public static double Middle(double from, double to) => from == 0 ? to / 2 : Math.Sqrt(from) * Math.Sqrt(to);
 
     /// <summary>A panel's width in log(tau). The first counts as 1.</summary>

@@ -10,8 +10,6 @@ namespace MetaBridge.Engine;
 /// </summary>
 internal sealed class TauSearch
 {
-    // One panel's relative error. With MostPanels of them the sum stays below the promised 1e-7.
-    private const double Tolerance = 1e-10;
     private const int MostPanels = 600;
 
     // A light tail's rule stops where tau^2 would near overflow. A half-Cauchy tail leaves 1e-14 beyond this many of the data's scale.
@@ -24,15 +22,9 @@ internal sealed class TauSearch
     // Keeps rounding from adding a panel where the range is a whole number of them.
     private const double CountRounding = 1e-9;
 
-    // A rule that ends too soon grows by this many panels at a time.
-    private const int PanelsAdded = 3;
-
     // What lies beyond the rule's end is at most about e^3 of its last term, and a panel's sum at most about e^2 of its largest.
     private const double LogTailOverTerm = 3;
     private const double LogPanelOverTerm = 2;
-
-    // 16 nodes integrate a peak to 1e-12 across this many of its SDs.
-    private const double PeakSdsInPanel = 7;
 
     // Counted in studies: the sharpness that the Jacobian and a second moment add.
     private const double MomentSharpness = 6;
@@ -46,7 +38,6 @@ internal sealed class TauSearch
     private readonly HeterogeneityPrior prior;
     private readonly double smallestError;
     private readonly double ceiling;
-    private readonly double logNegligible;
     private readonly TailDepth depth;
     private readonly int studies;
 
@@ -62,7 +53,7 @@ internal sealed class TauSearch
         this.depth = depth;
         BoundingStudies = studies;
         smallestError = scales.SmallestError;
-        logNegligible = depth.LogNegligible();
+        LogNegligible = depth.LogNegligible();
         ceiling = Math.Min(prior.UpperBound, double.IsFinite(prior.TailIndex) ? HeavyTailScales * scales.LargestScale : LargestTau);
         Rule = new(prior.FixedValue is { } value ? [value, value] : edges ?? EvenEdges(prior, scales), prior);
     }
@@ -71,6 +62,18 @@ internal sealed class TauSearch
 
     /// <summary>The k for which the likelihood falls at least like tau^-k. By default, all the studies.</summary>
     public int BoundingStudies { get; init; }
+
+    /// <summary>One panel's relative error. With the most panels allowed, the default keeps their sum below 1e-7.</summary>
+    public double Tolerance { get; init; } = 1e-10;
+
+    /// <summary>The SDs of a peak that one panel may span. 16 nodes integrate it to 1e-12 across 7, and to 1e-8 across 10.</summary>
+    public double PeakSdsInPanel { get; init; } = 7;
+
+    /// <summary>The log share of the mass, or of a moment, that the rule may leave out.</summary>
+    public double LogNegligible { get; init; }
+
+    /// <summary>A rule that ends too soon grows by this many panels at a time.</summary>
+    public int PanelsAdded { get; init; } = 3;
 
     /// <summary>The ratio of the edges of a panel that is added at the end.</summary>
     public double Growth { get; init; } = 5;
@@ -164,7 +167,7 @@ internal sealed class TauSearch
         if (Rule.Edges[^1] < prior.UpperBound)
             error += terms[^1] / (GaussWeights[^1] * Math.Min(1, prior.TailIndex + BoundingStudies));
         Error = Math.Max(Error, error);
-        return logShares[^1] > logNegligible - LogTailOverTerm;
+        return logShares[^1] > LogNegligible - LogTailOverTerm;
     }
 
     /// <summary>Each node's largest possible log share of the mass, of E(tau) or of E(tau^2).</summary>
@@ -194,7 +197,7 @@ internal sealed class TauSearch
         double logShare = Math.Min(0, Spans.Max(logShares.AsSpan(panel * Order, Order)) + LogPanelOverTerm);
         double variance = 1 / (2 * (Sharpness(Rule.Edges[panel + 1]) + MomentSharpness));
         double allowance = depth == TailDepth.Far ? 1 : Math.Exp(-logShare / Order);
-        return logShare < logNegligible || Square(Rule.Width(panel)) <= Square(PeakSdsInPanel) * variance * allowance;
+        return logShare < LogNegligible || Square(Rule.Width(panel)) <= Square(PeakSdsInPanel) * variance * allowance;
     }
 
     private double Sharpness(double tau) =>

@@ -16,8 +16,8 @@ internal static class Chebyshev
     private static readonly double[] Matrix = BuildMatrix();
 
     /// <summary>For each point, the series that is 1 there and 0 at the others.</summary>
-    private static readonly double[][] Cardinals =
-        [.. Enumerable.Range(0, Points).Select(i => Derivative(Matrix.AsSpan(i * Outputs, Terms)))];
+    private static readonly double[] Cardinals =
+        [.. Enumerable.Range(0, Points).SelectMany(i => Derivative(Matrix.AsSpan(i * Outputs, Terms)))];
 
     /// <summary>The points, moved to [0, 1].</summary>
     private static readonly double[] Fractions = BuildFractions();
@@ -25,6 +25,7 @@ internal static class Chebyshev
     /// <summary>Clenshaw and Curtis's weights: the integral over [-1, 1] of the polynomial that is 1 at one point.</summary>
     public static double[] Weights { get; } = [.. Enumerable.Range(0, Points).Select(point => Matrix[(point + 1) * Outputs - 1])];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Place(double from, double to, double[] points)
     {
         for (int i = 0; i < Cells; i++)
@@ -54,13 +55,8 @@ internal static class Chebyshev
     }
 
     /// <summary>The coefficients of the polynomial through values at the points.</summary>
-    public static double[] Coefficients(ReadOnlySpan<double> values)
-    {
-        var coefficients = new double[Points];
-        for (int i = 0; i < Points; i++)
-            Spans.AddScaled(coefficients, values[i], Cardinals[i]);
-        return coefficients;
-    }
+    public static double[] Coefficients(ReadOnlySpan<double> values) =>
+        Lanes.AreWide ? Coefficients<Avx512Lanes>(values) : Coefficients<PortableLanes>(values);
 
     /// <summary>The coefficients of a series' derivative in t.</summary>
     public static double[] Derivative(ReadOnlySpan<double> coefficients)
@@ -125,6 +121,22 @@ internal static class Chebyshev
             results[column + 1] = halfWidth * second;
         }
         return outputs;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] Coefficients<T>(ReadOnlySpan<double> values)
+        where T : unmanaged, ILanes<T>
+    {
+        var coefficients = new double[Points];
+        Span<T> sums = coefficients.As<T>(), cardinals = Cardinals.As<T>();
+        for (int k = 0; k < sums.Length; k++)
+        {
+            T sum = 0;
+            for (int i = 0; i < Points; i++)
+                sum = T.Fma(values[i], cardinals[i * sums.Length + k], sum);
+            sums[k] = sum;
+        }
+        return coefficients;
     }
 
     private static double[] BuildFractions()

@@ -25,6 +25,9 @@ internal abstract class CountLikelihood(Estimate approximation) : StudyLikelihoo
 
     public LogLikelihoodTable Table => field ??= new(this);
 
+    /// <summary>This study as a group of one, which keeps what has been computed of it.</summary>
+    public StudyGroup Alone => field ??= new(this);
+
     internal override double SmallestError => 1 / Math.Sqrt(LargestInformation);
 
     public static int Checked(int count) => (int)Require.Between(count, 0, Bounds.LargestExactCount);

@@ -50,7 +50,7 @@ public sealed class StudyGroup
     /// <summary>The group without one study, counted from 0.</summary>
     public StudyGroup Without(int study) => new([.. studies.AsSpan(0, study), .. studies.AsSpan(study + 1)]);
 
-    /// <summary>One study on its own. The last one asked for is kept, since each model asks in turn.</summary>
+    /// <summary>One study on its own. The last one asked for is kept, since each model asks in turn, and then let go.</summary>
     internal StudyGroup Only(int study)
     {
         var kept = Count == 1 ? this : lastSingle;
