@@ -206,8 +206,8 @@ public class VectorPathTests
                 simulator.AddBatch(replicate, simulator.BatchSize, Cancel);
             var (_, source, target) = simulator.Replicate(lane);
             AnalysisData data = design.SourcePrior is { } sourcePrior
-                ? new(sourcePrior, target.Normal) { Estimand = design.Estimand }
-                : new(source.Normal, target.Normal) { Estimand = design.Estimand };
+                ? new(sourcePrior, StudyGroup.Normal(target.Estimates)) { Estimand = design.Estimand }
+                : new(StudyGroup.Normal(source.Estimates), StudyGroup.Normal(target.Estimates)) { Estimand = design.Estimand };
             var average = ModelAverage.Fit(data, design.Prior.Effect, design.Prior.Heterogeneity, design.Weightings, Cancel);
             for (int w = 0; w < design.Weightings.Length; w++)
             {

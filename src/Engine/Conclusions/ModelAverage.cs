@@ -69,6 +69,27 @@ public sealed class ModelAverage
         return Of(fits, data, cancellation);
     }
 
+    /// <summary>The rough CPU time of <see cref="Fit"/> with exact likelihoods, for cutting work into pieces.</summary>
+    /// <param name="newStudies">The studies in groups that no earlier fit has used.</param>
+    /// <param name="estimand">What is estimated.</param>
+    /// <param name="heterogeneity">The prior of tau.</param>
+    /// <param name="weightings">The weightings, which say which models are fitted.</param>
+    public static double MicrosecondsOnGrid(
+        int newStudies, Estimand estimand, HeterogeneityPrior heterogeneity, ReadOnlySpan<ModelWeights> weightings)
+    {
+        // Measured under a half-normal prior: for a study, a model, a trial's effect under one model, and a weighting.
+        const double study = 250, model = 600, trial = 800, weighting = 5;
+        // A fixed tau has one row where that prior has a hundred, and a heavy tail several hundred.
+        const double fixedShare = 0.1, heavyTailFactor = 5;
+
+        ArgumentNullException.ThrowIfNull(heterogeneity);
+        double microseconds = study * newStudies;
+        foreach (var each in ModelWeights.Models)
+            microseconds += ModelWeights.AnyUses(weightings, each) ? model + (estimand == Estimand.PopulationMean ? 0 : trial) : 0;
+        double rows = heterogeneity.FixedValue is not null ? fixedShare : double.IsFinite(heterogeneity.TailIndex) ? heavyTailFactor : 1;
+        return rows * microseconds + weighting * weightings.Length;
+    }
+
     /// <summary>The estimand under one weighting of the models.</summary>
     public Conclusion Weigh(ModelWeights prior, IntervalRule interval, SuccessRule? success)
     {

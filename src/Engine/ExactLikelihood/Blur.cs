@@ -3,7 +3,10 @@ using System.Runtime.CompilerServices;
 namespace MetaBridge.Engine;
 
 /// <summary>16 ascending values of a study's effect, the logarithm of a factor at each, and the densities summed there so far.</summary>
-internal sealed record BlurPoints(double[] Thetas, double[] Offsets, double[] Sums);
+internal sealed record BlurPoints(double[] Thetas, double[] Offsets, double[] Sums)
+{
+    public double HighestOffset { get; } = Spans.Max(Offsets);
+}
 
 /// <summary>
 /// A study's effect from a posterior f of (mu, tau): the sum over the rows of the integral of f N(theta; mu, tau^2) over mu. For a
@@ -32,8 +35,9 @@ internal sealed class Blur
     /// <param name="divisor">The study's own likelihood of (mu, tau), which is taken out of the posterior.</param>
     /// <param name="study">The study; null for a new one.</param>
     /// <param name="mu">The posterior of mu, which gives the scale of what is negligible.</param>
+    /// <param name="isLogConcave">Whether the posterior is known to be so in mu, at each tau.</param>
     /// <param name="depth">How far into the tails the density must be accurate.</param>
-    public Blur(Integral integral, double[]?[]? divisor, StudyLikelihood? study, EffectDensity mu, TailDepth depth)
+    public Blur(Integral integral, double[]?[]? divisor, StudyLikelihood? study, EffectDensity mu, bool isLogConcave, TailDepth depth)
     {
         var grid = integral.Grid;
         this.study = study;
@@ -63,7 +67,7 @@ internal sealed class Blur
             var (first, last, peak, _) = supports[row];
             // The support reaches the next node on each side. At a panel's end that is two places on, as both panels have the edge.
             if (first >= 0)
-                rows.Add(new(grid, logs, row, Before(first), After(last), depth == TailDepth.Far ? null : peak));
+                rows.Add(new(grid, logs, row, Before(first), After(last), depth == TailDepth.Far ? null : peak, isLogConcave));
         }
 
         static int Before(int node) => Math.Max(0, node - (node % Columns == 0 ? 2 : 1));

@@ -102,7 +102,7 @@ internal sealed class ExactFitter : ModelFitter
                 continue;
             }
             // Mu comes first: until it is resolved, the integrand in tau is rough for no reason of its own.
-            if (mu.Refine(models.Integrals) || tau.Refine([.. models.Integrals.Select(integral => integral.LogTauTerms)]))
+            if (mu.Refine(models.Integrals) || tau.Refine([.. models.TauIntegrands]))
                 continue;
             models.QuadratureError = mu.Error + tau.Error;
             return models;

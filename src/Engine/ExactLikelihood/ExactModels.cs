@@ -29,36 +29,40 @@ internal sealed class ExactModels : FittedModels
         this.cancellation = cancellation;
         var (m1, m2, m3, m4) = (isUsed[0], isUsed[1], isUsed[2], isUsed[3]);
         double[] vague = effect.LogDensity(grid.Mus);
+        int inSource = data.Source.Informative.Length, inTarget = data.Target.Informative.Length;
         var target = grid.Tiles(data.Target, cancellation);
         if (data.SourcePrior is { } sourcePrior)
         {
-            models[0] = models[1] = m1 || m2 ? Add(new(grid, sourcePrior.LogDensity(grid.Mus), null, target)) : null;
-            models[2] = models[3] = m3 || m4 ? Add(new(grid, vague, null, target)) : null;
+            models[0] = models[1] = m1 || m2 ? Add(new(grid, sourcePrior.LogDensity(grid.Mus), null, target), inTarget) : null;
+            models[2] = models[3] = m3 || m4 ? Add(new(grid, vague, null, target), inTarget) : null;
             return;
         }
 
         var source = grid.Tiles(data.Source, cancellation, sourceRange);
         if (m1)
-            models[0] = AddOfSource(new(grid, vague, null, source, target));
+            models[0] = AddOfSource(new(grid, vague, null, source, target), inSource + inTarget);
         if (!m2 && !m3 && !m4)
             return;
-        sourceAlone = AddOfSource(new(grid, vague, null, source));
-        var targetAlone = Add(new(grid, vague, null, target));
+        sourceAlone = AddOfSource(new(grid, vague, null, source), inSource);
+        var targetAlone = Add(new(grid, vague, null, target), inTarget);
         if (m2)
         {
-            models[1] = Add(new(grid, sourceAlone.LogMuMarginal, null, target));
-            AddOfSource(new(grid, targetAlone.LogMuMarginal, null, source));
+            models[1] = Add(new(grid, sourceAlone.LogMuMarginal, null, target), inTarget);
+            AddOfSource(new(grid, targetAlone.LogMuMarginal, null, source), inSource);
         }
         if (m3)
         {
-            models[2] = Add(new(grid, vague, sourceAlone.LogOverMu(), target));
-            AddOfSource(new(grid, vague, targetAlone.LogOverMu(), source));
+            models[2] = Add(new(grid, vague, sourceAlone.LogOverMu(), target), inSource + inTarget);
+            AddOfSource(new(grid, vague, targetAlone.LogOverMu(), source), inSource + inTarget);
         }
         models[3] = m4 ? targetAlone : null;
     }
 
     /// <summary>All that the grid must serve.</summary>
     public IReadOnlyList<Integral> Integrals => integrals;
+
+    /// <summary>The same, as integrands in tau.</summary>
+    public List<TauIntegrand> TauIntegrands { get; } = [];
 
     /// <summary>Those that read the source's likelihood, which outside its range is only an upper bound.</summary>
     public List<Integral> IntegralsOfSource { get; } = [];
@@ -87,8 +91,8 @@ internal sealed class ExactModels : FittedModels
     {
         int twoSided = data.Target.TwoSided + (model.SharesTau() ? data.Source.TwoSided : 0);
         var prior = model.SharesEffect() ? data.SourcePrior ?? effect : effect;
-        bool hasOnePeak = prior.Components.Length == 1 && (model != Model.EffectPooling || data.SourcePrior is not null);
-        return posteriors[(int)model] ??= new(Of(model), data.Target, twoSided, hasOnePeak, depth, cancellation);
+        bool isLogConcave = prior.Components.Length == 1 && (model != Model.EffectPooling || data.SourcePrior is not null);
+        return posteriors[(int)model] ??= new(Of(model), data.Target, twoSided, isLogConcave, depth, cancellation);
     }
 
     public override JointPosterior Posterior(ModelWeights probabilities)
@@ -99,16 +103,17 @@ internal sealed class ExactModels : FittedModels
             : new AveragedPosterior(Array.ConvertAll(weighted, model => probabilities[model]), Array.ConvertAll(weighted, Posterior));
     }
 
-    private Integral Add(Integral integral)
+    private Integral Add(Integral integral, int studiesSharingTau)
     {
+        TauIntegrands.Add(new(integral.LogTauTerms, studiesSharingTau));
         integrals.Add(integral);
         return integral;
     }
 
-    private Integral AddOfSource(Integral integral)
+    private Integral AddOfSource(Integral integral, int studiesSharingTau)
     {
         IntegralsOfSource.Add(integral);
-        return Add(integral);
+        return Add(integral, studiesSharingTau);
     }
 
     private Integral Of(Model model) => models[(int)model] ?? throw new InvalidOperationException($"{model} was not fitted.");
@@ -120,6 +125,9 @@ internal sealed class ExactModels : FittedModels
         public override EffectDensity Prediction() => Blend(part => part.Prediction());
 
         public override EffectDensity StudyEffect(int study) => Blend(part => part.StudyEffect(study));
+
+        public override PosteriorSlice[] Slices(double origin) =>
+            [.. parts.SelectMany((part, i) => part.Slices(origin).Select(slice => slice with { Weight = weights[i] * slice.Weight }))];
 
         private BlendedDensity Blend(Converter<JointPosterior, EffectDensity> density) => new(weights, Array.ConvertAll(parts, density));
     }

@@ -7,11 +7,11 @@ namespace MetaBridge.Engine;
 /// <param name="integral">The integral that it normalises.</param>
 /// <param name="studies">The target's studies.</param>
 /// <param name="twoSided">The studies that share this tau and bound the effect on both sides.</param>
-/// <param name="hasOnePeak">Whether mu's density at each tau is log-concave, so that its mean and SD say where it lies.</param>
+/// <param name="isLogConcave">Whether mu's density at each tau is log-concave, so that its mean and SD say where it lies.</param>
 /// <param name="depth">How far into the tails it is accurate.</param>
 /// <param name="cancellation">Stops a long tabulation.</param>
 internal sealed class ExactPosterior(
-    Integral integral, StudyGroup studies, int twoSided, bool hasOnePeak, TailDepth depth, CancellationToken cancellation) : JointPosterior
+    Integral integral, StudyGroup studies, int twoSided, bool isLogConcave, TailDepth depth, CancellationToken cancellation) : JointPosterior
 {
     // One panel's error in probability, as for mu.
     private const double Tolerance = 1e-10;
@@ -57,7 +57,7 @@ internal sealed class ExactPosterior(
     {
         if (HasNoHeterogeneity)
             return Effect;
-        var blur = new Blur(integral, divisor: null, study: null, Effect, depth);
+        var blur = new Blur(integral, divisor: null, study: null, Effect, isLogConcave, depth);
         NormalComponent[] sketch = [.. Rows.Select((row, j) => row with { Sd = double.Hypot(row.Sd, grid.Rule.Tau[j]) })];
         return TabulatedDensity.Of(Tabulate(blur, sketch, isVarianceWanted: false), blur.LogDensity);
     }
@@ -68,7 +68,7 @@ internal sealed class ExactPosterior(
         if (HasNoHeterogeneity)
             return Effect;
         var likelihood = studies[study];
-        var blur = new Blur(integral, grid.Tiles(studies.Only(study), cancellation), likelihood, Effect, depth);
+        var blur = new Blur(integral, grid.Tiles(studies.Only(study), cancellation), likelihood, Effect, isLogConcave, depth);
         NormalComponent[] sketch = [.. Rows.Select((row, j) => Sketch(likelihood, row, grid.Rule.Tau[j]))];
         var table = Tabulate(blur, sketch, isVarianceWanted: true);
         var density = TabulatedDensity.Of(table);
@@ -79,6 +79,25 @@ internal sealed class ExactPosterior(
         int side = (likelihood.BoundsBelow ? 1 : 0) - (likelihood.BoundsAbove ? 1 : 0);
         double mean = density.Mean + side * Math.Sqrt(2 / Math.PI) * Tau.MomentBeyondRule(1);
         return new TabulatedDensity(table, double.IsFinite(mean) ? mean : double.NaN, density.Variance + Tau.MomentBeyondRule(2));
+    }
+
+    public override PosteriorSlice[] Slices(double origin)
+    {
+        var logs = new double[grid.MuPanels.Count][];
+        for (int panel = 0; panel < logs.Length; panel++)
+        {
+            logs[panel] = new double[grid.Rows * Columns];
+            integral.Fill(panel, logs[panel]);
+        }
+        return [.. Enumerable.Range(0, grid.Rows).Where(row => Rows[row].Weight > Tolerance).Select(Slice)];
+
+        PosteriorSlice Slice(int row)
+        {
+            int next = 0;
+            var table = new DensityTable(grid.MuEdges, (_, values) =>
+                Spans.Exp(logs[next++][(row * Columns)..((row + 1) * Columns)], integral.LogTauTerms[row]).CopyTo(values, 0));
+            return new(Rows[row].Weight, grid.Rule.Tau[row], (u, _) => origin + table.Quantile(u).X);
+        }
     }
 
     /// <summary>The study's effect at one tau, as if its likelihood were normal around the mode. It only places panels.</summary>
@@ -98,7 +117,7 @@ internal sealed class ExactPosterior(
     private DensityTable Tabulate(Blur blur, NormalComponent[] sketch, bool isVarianceWanted)
     {
         var mixture = new NormalMixture(sketch);
-        List<double> edges = [.. EffectDensity.Edges(mixture, hasOnePeak ? null : Effect)];
+        List<double> edges = [.. EffectDensity.Edges(mixture, isLogConcave ? null : Effect)];
         double reach = WidestReach * grid.Rule.Edges[^1];
         while (edges[0] > grid.MuEdges[0] - reach && HasMassBeyond(edges[0], edges[1]))
             edges.Insert(0, edges[0] - Step(edges[0], edges[1]));

@@ -12,27 +12,31 @@ internal sealed class LikelihoodSurface
     // About 10 MB. A grid of priors can ask for ever new tiles, and then the store starts afresh.
     private const int MostTiles = 4096;
 
-    // A few studies each keep their own tiles too, which then serve their shrinkage, and other groups that they are in.
-    private const int MostStudiesKeptApart = 8;
-
     // A tile as numbers: its four edges, and then its values.
     private const int EdgesOfTile = 4;
 
     private readonly CountLikelihood[] counts;
     private readonly NormalStudies estimates;
     private readonly double firstTauEdge;
+    private readonly bool sumsSingles;
 
     // Kept apart: one descent may compute the tile that another interpolates, and neither may depend on which came first.
     private readonly ConcurrentDictionary<(Panel Mu, Panel Tau), Tile> computed = new(concurrencyLevel: 1, capacity: 32);
     private readonly ConcurrentDictionary<(Panel Mu, Panel Tau), Tile> interpolated = new(concurrencyLevel: 1, capacity: 32);
     private int stored;
 
-    public LikelihoodSurface(StudyLikelihood[] studies)
+    /// <param name="studies">The population.</param>
+    /// <param name="sumsSingles">Whether a tile is the sum of those that each study keeps on its own. The values are the same.</param>
+    public LikelihoodSurface(StudyLikelihood[] studies, bool sumsSingles)
     {
+        this.sumsSingles = sumsSingles;
         counts = [.. studies.OfType<CountLikelihood>().Where(study => !study.IsFlat)];
         estimates = new([.. studies.Where(study => study.IsNormal).Select(study => study.Approximation)], origin: 0);
         firstTauEdge = counts.Length == 0 ? 1 : Lattice.TauEdgeBelow(counts.Min(study => study.SmallestError));
     }
+
+    /// <summary>A measure of the memory that it holds.</summary>
+    public int StoredTiles => Volatile.Read(ref stored) % MostTiles;
 
     /// <summary>The log likelihood at a tile's nodes, which must not be changed; null if it is 0 everywhere.</summary>
     public double[]? At(Panel mu, Panel tau, CancellationToken cancellation)
@@ -106,15 +110,13 @@ internal sealed class LikelihoodSurface
     {
         if (computed.TryGetValue((mu, tau), out var known))
             return known;
-        if (counts is [var only] && only.Alone.Surface != this)
-            return only.Alone.Surface.Computed(mu, tau, cancellation);
         double[] mus = Tile.Mus(mu);
         double[] taus = Tile.Taus(tau);
         var logs = new double[taus.Length * mus.Length];
         foreach (var study in counts)
         {
             cancellation.ThrowIfCancellationRequested();
-            if (counts.Length is > 1 and <= MostStudiesKeptApart)
+            if (sumsSingles)
                 Spans.AddScaled(logs, 1, study.Alone.Surface.Computed(mu, tau, cancellation).Logs);
             else
                 RandomEffectIntegral.Add(study, mus, taus, logs);

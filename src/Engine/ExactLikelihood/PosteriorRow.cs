@@ -24,8 +24,9 @@ internal sealed class PosteriorRow
     // The trapezoidal rule is taken unless it needs more than this many points for each of the panels that it replaces.
     private const int MostPointsPerPanel = 48;
 
-    // The normal density is below 2^-330 beyond this many SDs.
-    private const double WidestReach = 22;
+    // A mixture of peaks has poles that its curvature does not show. The panels keep them a panel's width away, so the trapezoidal
+    // rule reaches 1e-11 if each panel counts as this many SDs.
+    private const double SdsInPanelOfMixture = 4;
 
     private const int Columns = Tile.Columns;
 
@@ -34,7 +35,7 @@ internal sealed class PosteriorRow
     private readonly Grid grid;
     private readonly double[][] logs;
     private readonly int row;
-    private readonly double tau;
+    private readonly double tau, highestLog;
     private readonly int firstPanel, lastPanel;
     private readonly double[]?[] series;
     private readonly GaussHermite? hermite;
@@ -49,8 +50,9 @@ internal sealed class PosteriorRow
     /// <param name="first">The first node that matters, as [16 panel + column].</param>
     /// <param name="last">The last.</param>
     /// <param name="peak">The node at which the slope matters; null if it does at all of them.</param>
+    /// <param name="isLogConcave">Whether f is known to be so.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public PosteriorRow(Grid grid, double[][] logs, int row, int first, int last, int? peak)
+    public PosteriorRow(Grid grid, double[][] logs, int row, int first, int last, int? peak, bool isLogConcave)
     {
         this.grid = grid;
         this.logs = logs;
@@ -62,6 +64,13 @@ internal sealed class PosteriorRow
         Support = new(grid.Mus[first], grid.Mus[last]);
 
         var (curvature, slope) = Shape(first, last, peak);
+        highestLog = double.MinValue;
+        for (int panel = firstPanel; panel <= lastPanel; panel++)
+        {
+            highestLog = Math.Max(highestLog, Spans.Max(Logs(panel)));
+            if (!isLogConcave)
+                curvature = Math.Max(curvature, Special.Square(SdsInPanelOfMixture / grid.MuPanels[panel].Width));
+        }
         double difficulty = tau * tau * ((curvature + LeastCurvature) / 2 + slope * slope / SlopeDivisor);
         for (int i = Rules.Length - 1; i >= 0 && difficulty <= Rules[i].LargestDifficulty; i--)
             hermite = Rules[i];
@@ -77,7 +86,9 @@ internal sealed class PosteriorRow
     public void AddTo<T>(BlurPoints points, double threshold)
         where T : unmanaged, ILanes<T>
     {
-        if (points.Thetas[0] > Support.To + WidestReach * tau || points.Thetas[^1] < Support.From - WidestReach * tau)
+        // No term is above the threshold further than this from its theta. In conflict that can be very many times tau.
+        double reach = tau * Math.Sqrt(2 * Math.Max(0, highestLog + points.HighestOffset - threshold));
+        if (reach == 0 || points.Thetas[0] > Support.To + reach || points.Thetas[^1] < Support.From - reach)
             return;
         if (hermite is not null)
         {
@@ -85,7 +96,7 @@ internal sealed class PosteriorRow
         }
         else if (evenLogs is not null)
         {
-            AddByTrapezoids<T>(points, evenLogs, threshold);
+            AddByTrapezoids<T>(points, evenLogs, reach, threshold);
         }
         else
         {
@@ -184,14 +195,14 @@ internal sealed class PosteriorRow
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddByTrapezoids<T>(BlurPoints points, double[] even, double threshold)
+    private void AddByTrapezoids<T>(BlurPoints points, double[] even, double reach, double threshold)
         where T : unmanaged, ILanes<T>
     {
         Span<T> thetas = points.Thetas.As<T>(), offsets = points.Offsets.As<T>(), sums = points.Sums.As<T>();
         double halfPrecision = -0.5 / (tau * tau);
         double factor = step / (tau * Math.Sqrt(2 * Math.PI));
-        int first = (int)Math.Max(0, (points.Thetas[0] - WidestReach * tau - Support.From) / step);
-        int last = (int)Math.Min(even.Length - 1, (points.Thetas[^1] + WidestReach * tau - Support.From) / step);
+        int first = (int)Math.Max(0, (points.Thetas[0] - reach - Support.From) / step);
+        int last = (int)Math.Min(even.Length - 1, (points.Thetas[^1] + reach - Support.From) / step);
         for (int i = 0; i < thetas.Length; i++)
         {
             T distance = thetas[i] - Support.From;

@@ -45,4 +45,14 @@ internal abstract class JointPosterior
 
     /// <summary>The true effect in one of the population's studies, counted from 0.</summary>
     public abstract EffectDensity StudyEffect(int study);
+
+    /// <summary>The posterior as parts to draw from, which are safe to share between threads.</summary>
+    /// <param name="origin">What is added to each draw of mu.</param>
+    public abstract PosteriorSlice[] Slices(double origin);
 }
+
+/// <summary>A part of a posterior that has one value of tau.</summary>
+/// <param name="Weight">Its probability.</param>
+/// <param name="Tau">That value.</param>
+/// <param name="DrawEffect">A draw of mu from two independent uniform numbers.</param>
+internal sealed record PosteriorSlice(double Weight, double Tau, Func<double, double, double> DrawEffect);

@@ -3,6 +3,11 @@ using static MetaBridge.Engine.TauRule;
 
 namespace MetaBridge.Engine;
 
+/// <summary>An integrand in tau.</summary>
+/// <param name="LogTerms">The logarithm of each node's term in the sum.</param>
+/// <param name="Studies">The number of studies that share this tau.</param>
+internal readonly record struct TauIntegrand(double[] LogTerms, int Studies);
+
 /// <summary>
 /// Finds a rule for one integral over tau. No peak can hide between nodes, because its width has a known lower bound (see
 /// <see cref="HeterogeneityPrior.Sharpness"/>): a panel is left alone only if it is narrow enough for such a peak, or if such
@@ -39,7 +44,7 @@ internal sealed class TauSearch
     private readonly double smallestError;
     private readonly double ceiling;
     private readonly TailDepth depth;
-    private readonly int studies;
+    private readonly int allStudies;
 
     /// <param name="prior">The prior of tau.</param>
     /// <param name="scales">The data's scales.</param>
@@ -49,7 +54,7 @@ internal sealed class TauSearch
     public TauSearch(HeterogeneityPrior prior, DataScales scales, int studies, TailDepth depth, double[]? edges = null)
     {
         this.prior = prior;
-        this.studies = studies;
+        allStudies = studies;
         this.depth = depth;
         BoundingStudies = studies;
         smallestError = scales.SmallestError;
@@ -78,22 +83,23 @@ internal sealed class TauSearch
     /// <summary>The ratio of the edges of a panel that is added at the end.</summary>
     public double Growth { get; init; } = 5;
 
-    /// <summary>The estimated relative error of the integral, as of the last <see cref="Refine"/>.</summary>
+    /// <summary>The estimated relative error of the integral, as of the last refinement.</summary>
     public double Error { get; private set; }
 
     /// <summary>The most that the log integrand could rise between a node and its neighbours.</summary>
-    public double UnseenRise(int node) =>
-        RisePerSharpness * Sharpness(Rule.Tau[node]) * Square(GaussWeights[node % Order] * Rule.Width(node / Order));
+    public double UnseenRise(int node) => UnseenRise(node, allStudies);
+
+    /// <summary>Refines for one integrand of all the studies, given the logarithm of each node's term in the sum.</summary>
+    public bool Refine(double[] logTerms) => Refine([new TauIntegrand(logTerms, allStudies)]);
 
     /// <summary>Splits and adds panels as any of the integrands needs, and says whether the rule changed.</summary>
-    /// <param name="integrands">For each, the logarithm of each node's term in the sum.</param>
-    public bool Refine(params ReadOnlySpan<double[]> integrands)
+    public bool Refine(ReadOnlySpan<TauIntegrand> integrands)
     {
         var isSplit = new bool[Rule.Panels];
         bool endsTooSoon = false;
         Error = 0;
-        foreach (double[] logTerms in integrands)
-            endsTooSoon |= Examine(logTerms, isSplit);
+        foreach (var (logTerms, studies) in integrands)
+            endsTooSoon |= Examine(logTerms, studies, isSplit);
 
         List<double> edges = [Rule.Edges[0]];
         for (int panel = 0; panel < Rule.Panels; panel++)
@@ -142,7 +148,7 @@ internal sealed class TauSearch
     }
 
     /// <summary>Marks the panels that one integrand needs split, notes its error, and says whether it needs a longer rule.</summary>
-    private bool Examine(double[] logTerms, bool[] isSplit)
+    private bool Examine(double[] logTerms, int studies, bool[] isSplit)
     {
         double logTotal = Spans.LogSum(logTerms);
         if (!double.IsFinite(logTotal) || Rule.Panels > MostPanels)
@@ -156,12 +162,12 @@ internal sealed class TauSearch
         }
 
         double[] terms = Spans.Exp(logTerms, logTotal);
-        double[] logShares = LogShares(logTerms, terms, logTotal);
+        double[] logShares = LogShares(logTerms, terms, logTotal, studies);
         double error = noise;
         for (int panel = 0; panel < Rule.Panels; panel++)
         {
             double roughness = Roughness(terms.AsSpan(panel * Order, Order));
-            isSplit[panel] |= roughness > Math.Max(Tolerance, noise) || !IsResolved(panel, logShares);
+            isSplit[panel] |= roughness > Math.Max(Tolerance, noise) || !IsResolved(panel, logShares, studies);
             error += roughness;
         }
         if (Rule.Edges[^1] < prior.UpperBound)
@@ -171,7 +177,7 @@ internal sealed class TauSearch
     }
 
     /// <summary>Each node's largest possible log share of the mass, of E(tau) or of E(tau^2).</summary>
-    private double[] LogShares(double[] logTerms, double[] terms, double logTotal)
+    private double[] LogShares(double[] logTerms, double[] terms, double logTotal, int studies)
     {
         double mean = 0, meanSquare = 0;
         for (int j = 0; j < terms.Length; j++)
@@ -183,7 +189,7 @@ internal sealed class TauSearch
         for (int j = 0; j < terms.Length; j++)
         {
             double leverage = Math.Max(Rule.Tau[j] / mean, Square(Rule.Tau[j]) / meanSquare);
-            shares[j] = logTerms[j] - logTotal + UnseenRise(j) + (leverage > 1 ? Math.Log(leverage) : 0);
+            shares[j] = logTerms[j] - logTotal + UnseenRise(j, studies) + (leverage > 1 ? Math.Log(leverage) : 0);
         }
         return shares;
     }
@@ -192,14 +198,17 @@ internal sealed class TauSearch
     /// The error on a peak grows as the 32nd power of the panel's width, so a panel with little mass may be wider. For the far
     /// tails it may not: there each panel holds most of the density at some effect.
     /// </summary>
-    private bool IsResolved(int panel, double[] logShares)
+    private bool IsResolved(int panel, double[] logShares, int studies)
     {
         double logShare = Math.Min(0, Spans.Max(logShares.AsSpan(panel * Order, Order)) + LogPanelOverTerm);
-        double variance = 1 / (2 * (Sharpness(Rule.Edges[panel + 1]) + MomentSharpness));
+        double variance = 1 / (2 * (Sharpness(Rule.Edges[panel + 1], studies) + MomentSharpness));
         double allowance = depth == TailDepth.Far ? 1 : Math.Exp(-logShare / Order);
         return logShare < LogNegligible || Square(Rule.Width(panel)) <= Square(PeakSdsInPanel) * variance * allowance;
     }
 
-    private double Sharpness(double tau) =>
+    private double UnseenRise(int node, int studies) =>
+        RisePerSharpness * Sharpness(Rule.Tau[node], studies) * Square(GaussWeights[node % Order] * Rule.Width(node / Order));
+
+    private double Sharpness(double tau, int studies) =>
         (studies == 0 ? 0 : studies / (1 + Square(smallestError / tau))) + prior.Sharpness(tau);
 }

@@ -37,6 +37,9 @@ internal sealed class NormalJointPosterior(NormalInputs inputs, NormalComponent[
         return new(inputs, components, taus, null);
     }
 
+    public override PosteriorSlice[] Slices(double origin) => [.. components.Zip(taus, (component, tau) =>
+        new PosteriorSlice(component.Weight, tau, (u, v) => origin + component.Mean + component.Sd * RandomNumbers.Normal(u, v)))];
+
     /// <summary>Each component's variance grows by its tau^2.</summary>
     public override EffectDensity Prediction()
     {

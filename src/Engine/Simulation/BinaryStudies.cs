@@ -47,6 +47,9 @@ internal abstract class BinaryStudies(int count, double smallestError, double la
 
     public abstract Estimate Estimate(DrawnCounts counts);
 
+    /// <summary>Whether its counts have an exact likelihood of its effect.</summary>
+    public virtual bool HasExactLikelihood => true;
+
     /// <summary>Whether an analysis leaves the trial out.</summary>
     public virtual bool Drops(DrawnCounts counts) => false;
 }
@@ -64,6 +67,8 @@ internal sealed class TwoArmStudies(BinaryMeasure measure, double controlRisk, i
 
     public override Estimate Estimate(DrawnCounts counts) =>
         new TwoByTwo(counts.Events, counts.Patients, counts.ControlEvents, counts.Controls).Estimate(measure);
+
+    public override bool HasExactLikelihood => measure == BinaryMeasure.OddsRatio;
 
     public override bool Drops(DrawnCounts counts) => dropDoubleZero && counts.Events == 0 && counts.ControlEvents == 0;
 

@@ -69,12 +69,18 @@ internal sealed class DesignPrior : Truth
     {
         private readonly Choice components = new(effect.Components.Select(component => component.Weight));
 
+        // A beta or gamma mixture is drawn by inversion.
+        private readonly Lazy<DensityTable>? table = effect.IsNormal ? null : new(() => effect.Density(origin: 0).Tabulate());
+
         public EffectPrior Effect => effect;
 
         public Parameters Draw(RandomNumbers random, int slot)
         {
+            double tau = heterogeneity.Draw(random.Uniform(slot + 3), random.Uniform(slot + 4));
+            if (table is not null)
+                return new(table.Value.Quantile(random.Uniform(slot + 1)).X, tau);
             var (_, mean, sd) = effect.Components[components.Pick(random.Uniform(slot))];
-            return new(mean + sd * random.Normal(slot + 1), heterogeneity.Draw(random.Uniform(slot + 3), random.Uniform(slot + 4)));
+            return new(mean + sd * random.Normal(slot + 1), tau);
         }
     }
 
@@ -84,23 +90,20 @@ internal sealed class DesignPrior : Truth
     /// </summary>
     private sealed class Posterior
     {
-        private readonly NormalJointPosterior joint;
-        private readonly Choice components;
-        private readonly double origin;
+        private readonly PosteriorSlice[] slices;
+        private readonly Choice choice;
 
         public Posterior(AnalysisData data, Prior prior)
         {
             var fits = ModelFitter.For(data, prior.Effect, prior.Heterogeneity).Fit([prior.Weights], TailDepth.Ordinary, default);
-            joint = (NormalJointPosterior)fits.Posterior(prior.Weights.Update(fits.LogMarginalLikelihoods()));
-            origin = fits.Origin;
-            components = new(joint.Components.Select(component => component.Weight));
+            slices = fits.Posterior(prior.Weights.Update(fits.LogMarginalLikelihoods())).Slices(fits.Origin);
+            choice = new(slices.Select(slice => slice.Weight));
         }
 
         public Parameters Draw(RandomNumbers random, int slot)
         {
-            int component = components.Pick(random.Uniform(slot));
-            var (_, mean, sd) = joint.Components[component];
-            return new(origin + mean + sd * random.Normal(slot + 1), joint.Taus[component]);
+            var slice = slices[choice.Pick(random.Uniform(slot))];
+            return new(slice.DrawEffect(random.Uniform(slot + 1), random.Uniform(slot + 2)), slice.Tau);
         }
     }
 

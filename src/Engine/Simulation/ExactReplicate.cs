@@ -10,9 +10,10 @@ internal static class ExactReplicate
         try
         {
             var prior = simulation.Prior;
+            var target = Studies(simulation, simulation.Target, replicate.Target);
             AnalysisData data = simulation.SourcePrior is { } sourcePrior
-                ? new(sourcePrior, replicate.Target.Normal) { Estimand = simulation.Estimand }
-                : new(replicate.Source.Normal, replicate.Target.Normal) { Estimand = simulation.Estimand };
+                ? new(sourcePrior, target) { Estimand = simulation.Estimand }
+                : new(Studies(simulation, simulation.Source, replicate.Source), target) { Estimand = simulation.Estimand };
             var average = ModelAverage.Fit(data, prior.Effect, prior.Heterogeneity, simulation.Weightings, cancellation);
             return Array.ConvertAll(simulation.Weightings, weights => Weigh(simulation, average, weights));
         }
@@ -24,6 +25,12 @@ internal static class ExactReplicate
             throw new ArithmeticException($"Replicate {replicate.Number + 1} cannot be analysed. {reason}", error);
         }
     }
+
+    /// <summary>Where none is drawn this is the design's own group, so an observed source's likelihood is computed once.</summary>
+    private static StudyGroup Studies(Simulation simulation, StudyDesign design, PopulationData data) =>
+        design.Held.FollowedBy(simulation.CountsAreExact && design.Drawn is BinaryStudies
+            ? Array.ConvertAll(data.Counts, CountLikelihoodCache.Of)
+            : Array.ConvertAll(data.Estimates[design.Held.Count..], StudyLikelihood.Normal));
 
     private static Outcome<double> Weigh(Simulation simulation, ModelAverage average, ModelWeights weights)
     {

@@ -3,10 +3,7 @@ namespace MetaBridge.Engine;
 /// <summary>One population's data in one replicate, in the user's unit.</summary>
 /// <param name="Estimates">The observed studies, and then the simulated ones that were not dropped.</param>
 /// <param name="Counts">The simulated studies as counts, if their design draws those. Dropped ones are among them.</param>
-internal sealed record PopulationData(Estimate[] Estimates, DrawnCounts[] Counts)
-{
-    public StudyGroup Normal => StudyGroup.Normal(Estimates);
-}
+internal sealed record PopulationData(Estimate[] Estimates, DrawnCounts[] Counts);
 
 /// <summary>One replicate's data.</summary>
 /// <param name="Number">Counted from 0.</param>

@@ -17,9 +17,19 @@ public readonly record struct ReplicateCost(double Usual, double Worst)
     // Effects that are this many of the smallest standard errors apart can make an exact fit this many times dearer.
     private const double ViolentConflict = 100, ViolentFactor = 100;
 
+    // With exact likelihoods, large counts in conflict were seen to cost up to this many times the usual.
+    private const double WorstOverUsualOnGrid = 30;
+
     internal static ReplicateCost Of(Simulation simulation, Truth truth)
     {
         StudyDesign[] designs = [simulation.Source, simulation.Target];
+        if (!simulation.IsAllNormal)
+        {
+            // A group with drawn studies is computed anew in each replicate, and one that is all observed only once.
+            int anew = designs.Sum(design => design.Drawn is null ? 0 : design.Count);
+            double onGrid = ModelAverage.MicrosecondsOnGrid(anew, simulation.Estimand, simulation.Prior.Heterogeneity, simulation.Weightings);
+            return new(onGrid, WorstOverUsualOnGrid * onGrid);
+        }
         int studies = designs.Sum(design => design.Count);
         int components = Math.Max(simulation.Prior.Effect.Components.Length, simulation.SourcePrior?.Components.Length ?? 0);
         double nodes = Nodes(simulation.Prior.Heterogeneity, studies);

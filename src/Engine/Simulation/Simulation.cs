@@ -59,6 +59,18 @@ public sealed class Simulation
             : throw new ArgumentOutOfRangeException(nameof(value), value, "Only a population mean or a trial is simulated.");
     }
 
+    /// <summary>Whether simulated counts are analysed with exact likelihoods. Two-arm trials have them for the odds ratio only.</summary>
+    public bool CountsAreExact
+    {
+        get;
+        init => field = value && new[] { Source, Target }.Any(design => design.Drawn is BinaryStudies { HasExactLikelihood: false })
+            ? throw new ArgumentException("Counts have an exact likelihood for an odds ratio or a proportion only.", nameof(value))
+            : value;
+    }
+
+    /// <summary>Whether every likelihood and prior is normal, which the vector path needs.</summary>
+    internal bool IsAllNormal => IsNormal(Source) && IsNormal(Target) && Prior.Effect.IsNormal && SourcePrior?.IsNormal != false;
+
     internal StudyDesign Source { get; }
 
     internal StudyDesign Target { get; }
@@ -108,4 +120,6 @@ public sealed class Simulation
 
     /// <summary>A replicate's rough CPU time, for cutting work into pieces. It is quick, and the same on every machine.</summary>
     public ReplicateCost Cost(Truth truth) => ReplicateCost.Of(this, truth ?? throw new ArgumentNullException(nameof(truth)));
+
+    private bool IsNormal(StudyDesign design) => design.Held.AreAllNormal && !(CountsAreExact && design.Drawn is BinaryStudies);
 }

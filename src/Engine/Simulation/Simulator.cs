@@ -45,7 +45,7 @@ internal sealed unsafe class Simulator<T> : Simulator
     private readonly Workspace workspace = new();
     private readonly Simulation simulation;
     private readonly ReplicateBatch<T> batch;
-    private readonly VectorAnalysis<T> usual;
+    private readonly VectorAnalysis<T>? usual;
     private readonly Lazy<VectorAnalysis<T>> lastResort;
     private readonly TallyBatch<T> tallies;
     private readonly Outcome<T>* outcomes, secondOutcomes;
@@ -55,7 +55,7 @@ internal sealed unsafe class Simulator<T> : Simulator
     {
         this.simulation = simulation;
         batch = new(simulation, truth, seed, workspace);
-        usual = new(simulation.VectorSetup, batch, isLastResort: false, workspace);
+        usual = simulation.IsAllNormal ? new(simulation.VectorSetup, batch, isLastResort: false, workspace) : null;
         lastResort = new(() => new(simulation.VectorSetup, batch, isLastResort: true, workspace));
         tallies = new(simulation, workspace);
         outcomes = workspace.Take<Outcome<T>>(simulation.Weightings.Length);
@@ -69,8 +69,8 @@ internal sealed unsafe class Simulator<T> : Simulator
         Invariant.Assert(count <= T.Count);
         T wanted = indices < count;
         batch.Draw(first);
-        T solved = usual.Analyse(wanted, outcomes, cancellation);
-        if (T.Any(wanted & ~solved))
+        T solved = usual?.Analyse(wanted, outcomes, cancellation) ?? default;
+        if (usual is not null && T.Any(wanted & ~solved))
             solved |= AnalyseAgain(wanted & ~solved, cancellation);
         for (int lane = 0; lane < count; lane++)
         {
@@ -90,8 +90,11 @@ internal sealed unsafe class Simulator<T> : Simulator
 
     public override Tally[] Tallies() => tallies.Totals();
 
-    public override void Describe(Activity span) =>
-        usual.Describe(span.SetTag("metabridge.second_tries", SecondTries).SetTag("metabridge.exact_fits", ExactFits));
+    public override void Describe(Activity span)
+    {
+        span.SetTag("metabridge.second_tries", SecondTries).SetTag("metabridge.exact_fits", ExactFits);
+        usual?.Describe(span);
+    }
 
     public override void Dispose() => workspace.Dispose();
 

@@ -33,8 +33,10 @@ public abstract class StudyDesign
     public static StudyDesign FixedErrors(params ReadOnlySpan<double> standardErrors) => new FixedErrorStudies(Some(standardErrors));
 
     /// <summary>Real studies, the same in every replicate.</summary>
-    public static StudyDesign Observed(params ReadOnlySpan<Estimate> studies) =>
-        new ObservedStudies(StudyGroup.Normal(Some(studies)), null);
+    public static StudyDesign Observed(params ReadOnlySpan<Estimate> studies) => Observed(StudyGroup.Normal(studies));
+
+    /// <summary>Real studies with any likelihoods, the same in every replicate.</summary>
+    public static StudyDesign Observed(StudyGroup studies) => new ObservedStudies(Some(studies), null);
 
     /// <summary>For the source: no studies, and in their place a distribution of its mean effect that is independent of tau.</summary>
     public static StudyDesign SourcePrior(EffectPrior prior) =>
@@ -65,14 +67,24 @@ public abstract class StudyDesign
     };
 
     /// <summary>For the target: these simulated studies, after real ones that are the same in every replicate.</summary>
-    public StudyDesign After(params ReadOnlySpan<Estimate> observed) => Drawn == this
-        ? new ObservedStudies(StudyGroup.Normal(Some(observed)), this)
+    public StudyDesign After(params ReadOnlySpan<Estimate> observed) => After(StudyGroup.Normal(observed));
+
+    /// <summary>The same, with any likelihoods.</summary>
+    public StudyDesign After(StudyGroup observed) => Drawn == this
+        ? new ObservedStudies(Some(observed), this)
         : throw new InvalidOperationException("Only studies that are all simulated can follow observed ones.");
 
     private static int Some(int count)
     {
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(count);
         return count;
+    }
+
+    private static StudyGroup Some(StudyGroup studies)
+    {
+        ArgumentNullException.ThrowIfNull(studies);
+        Some(studies.Count);
+        return studies;
     }
 
     private static T[] Some<T>(ReadOnlySpan<T> studies) => studies[..Some(studies.Length)].ToArray();

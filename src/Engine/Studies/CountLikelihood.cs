@@ -26,7 +26,7 @@ internal abstract class CountLikelihood(Estimate approximation) : StudyLikelihoo
     public LogLikelihoodTable Table => field ??= new(this);
 
     /// <summary>This study as a group of one, which keeps what has been computed of it.</summary>
-    public StudyGroup Alone => field ??= new(this);
+    public StudyGroup Alone => field ??= StudyGroup.Single(this);
 
     internal override double SmallestError => 1 / Math.Sqrt(LargestInformation);
 

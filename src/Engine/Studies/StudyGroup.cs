@@ -3,6 +3,9 @@ namespace MetaBridge.Engine;
 /// <summary>The studies of one population. It is safe to share between threads and analyses.</summary>
 public sealed class StudyGroup
 {
+    // So few studies each keep their own tiles too, which then serve their shrinkage, and other groups that they are in.
+    private const int MostStudiesKeptApart = 8;
+
     private readonly StudyLikelihood[] studies;
     private StudyGroup? lastSingle;
 
@@ -38,7 +41,11 @@ public sealed class StudyGroup
     internal int TwoSided => studies.Count(study => study.BoundsBelow && study.BoundsAbove);
 
     /// <summary>What has been computed of the likelihood of (mu, tau), which every later fit of this group takes up.</summary>
-    internal LikelihoodSurface Surface => field ??= new(studies);
+    internal LikelihoodSurface Surface => field ??= new(studies, sumsSingles: IsFew && !IsSingle);
+
+    private bool IsFew => Count <= MostStudiesKeptApart;
+
+    private bool IsSingle { get; init; }
 
     /// <summary>A study, counted from 0.</summary>
     public StudyLikelihood this[int study] => studies[study];
@@ -50,10 +57,19 @@ public sealed class StudyGroup
     /// <summary>The group without one study, counted from 0.</summary>
     public StudyGroup Without(int study) => new([.. studies.AsSpan(0, study), .. studies.AsSpan(study + 1)]);
 
-    /// <summary>One study on its own. The last one asked for is kept, since each model asks in turn, and then let go.</summary>
+    internal static StudyGroup Single(StudyLikelihood study) => new(study) { IsSingle = true };
+
+    /// <summary>These studies, and then others.</summary>
+    internal StudyGroup FollowedBy(StudyLikelihood[] others) => others.Length == 0 ? this : new([.. studies, .. others]);
+
+    /// <summary>One study on its own. Of many studies only the last one asked for is kept, since each model asks in turn.</summary>
     internal StudyGroup Only(int study)
     {
-        var kept = Count == 1 ? this : lastSingle;
-        return kept?[0] == studies[study] ? kept : lastSingle = new(studies[study]);
+        if (Count == 1)
+            return this;
+        if (IsFew && studies[study] is CountLikelihood count)
+            return count.Alone;
+        var kept = lastSingle;
+        return kept?[0] == studies[study] ? kept : lastSingle = Single(studies[study]);
     }
 }

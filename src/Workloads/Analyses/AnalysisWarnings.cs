@@ -42,7 +42,7 @@ internal sealed class AnalysisWarnings(Likelihood likelihood)
         {
             Add(WarningCode.NoSampleSize,
                 "An effective sample size is left out: the prior's tails reach where a patient gives almost no information, and its " +
-                "integral does not converge. Give a unit SD, or a heterogeneity prior no wider than half-normal(1).");
+                "integral does not converge, or too slowly. Give a unit SD, or a heterogeneity prior no wider than half-normal(1).");
         }
         return null;
     }

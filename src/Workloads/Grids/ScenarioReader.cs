@@ -8,7 +8,9 @@ namespace MetaBridge.Workloads;
 /// <param name="checks">Where errors and warnings go. A design is null only after an error.</param>
 internal sealed class ScenarioReader(SimulationRequest request, Checks checks)
 {
-    private const int MostPatientsPerArm = 10_000_000;
+    private const int MostPatientsPerArm = Bounds.LargestExactCount;
+
+    private readonly MixtureFamily conjugate = EffectPriors.ConjugateFamily(request.Measure, request.Likelihood);
 
     public (StudyDesign? Source, StudyDesign? Target) Read(Scenario scenario, int index)
     {
@@ -17,7 +19,7 @@ internal sealed class ScenarioReader(SimulationRequest request, Checks checks)
         scenario.Name = scenario.Name.Length > 0 ? scenario.Name : $"scenario {index + 1}";
         if (scenario.DesignPrior is not null)
         {
-            scenario.DesignPrior = Priors.Resolve(scenario.DesignPrior, request.Prior, $"{at}.design_prior", checks);
+            scenario.DesignPrior = Priors.Resolve(scenario.DesignPrior, request.Prior, $"{at}.design_prior", checks, conjugate);
             if (request.TargetEffects is not null)
                 checks.Fail($"{at}.design_prior", "cannot be given together with target_effects, since both set the true target effect");
         }
@@ -31,7 +33,7 @@ internal sealed class ScenarioReader(SimulationRequest request, Checks checks)
         if (scenario.Source is not null)
             checks.Fail($"{at}.source", "cannot be given together with source_prior, which stands for it: leave out one of them");
         // The prior's own faults have been reported once, for all scenarios.
-        bool isGood = EffectPriors.Check(request.SourcePrior, "source_prior", new());
+        bool isGood = EffectPriors.Check(request.SourcePrior, "source_prior", new(), conjugate);
         return isGood ? StudyDesign.SourcePrior(request.SourcePrior.ToEngine()) : null;
     }
 
@@ -55,9 +57,12 @@ internal sealed class ScenarioReader(SimulationRequest request, Checks checks)
         return design;
     }
 
-    private Engine.Estimate[]? Observed(IReadOnlyList<Study> studies, string at) =>
-        new StudySet(studies, request.Measure, request.DropDoubleZero, at, checks).Estimates is { Length: > 0 } estimates
-            ? estimates : null;
+    private StudyGroup? Observed(IReadOnlyList<Study> studies, string at)
+    {
+        var observed = new StudySet(studies, new(request.Measure, request.Likelihood, request.DropDoubleZero, checks), at);
+        observed.RequireAny(checks);
+        return observed.Group.Count > 0 ? observed.Group : null;
+    }
 
     private StudyDesign? Read(Scenario scenario, Population? population, string at, V1.Range? effects)
     {
@@ -132,6 +137,8 @@ internal sealed class ScenarioReader(SimulationRequest request, Checks checks)
                 checks.Fail(at, $"cannot give {request.Measure.Name()}: choose another measure, or give standard errors");
             return null;
         }
+        if (request.Likelihood == Likelihood.Exact && measure != BinaryMeasure.OddsRatio)
+            good = checks.Fail(at, StudyReader.NoExactLikelihood(request.Measure));
         foreach (double effect in trueEffects)
         {
             if (good && StudyDesign.TreatmentRisk(measure, trials.ControlRisk, effect) is (< 0 or > 1) and var risk)

@@ -24,7 +24,7 @@ internal sealed class SimulationGrid
         request.Measure = Measures.Resolve(request.Measure, onlyCounts, "measure", checks);
         CheckEstimandAndLikelihood();
         CheckSourcePrior();
-        request.Prior = Priors.Resolve(request.Prior, request.Measure, "prior", checks);
+        request.Prior = Priors.Resolve(request.Prior, request.Measure, "prior", checks, ConjugateFamily);
         request.Interval = Rules.Resolve(request.Interval, "interval", checks);
         request.Success = Rules.Resolve(request.Success, "success", checks);
         Rules.Check(request.Description, "description", checks);
@@ -52,6 +52,8 @@ internal sealed class SimulationGrid
 
     /// <summary>The true target effects at which each scenario runs.</summary>
     public int Effects => Math.Max(1, Request.TargetEffects?.Count ?? 1);
+
+    private MixtureFamily ConjugateFamily => EffectPriors.ConjugateFamily(Request.Measure, Request.Likelihood);
 
     private static bool HoldsOnlyCounts(Scenario scenario) => (scenario.Source is null || HoldsCounts(scenario.Source))
         && HoldsCounts(scenario.Target) && StudySet.AreAllCounts(scenario.ObservedTargetStudies);
@@ -81,15 +83,14 @@ internal sealed class SimulationGrid
     {
         if (Rules.Resolve(Request.Estimand, "estimand", checks) == V1.Estimand.Contrast)
             checks.Fail("estimand", "is a contrast, which is not simulated: a design gives its type I error and power exactly");
-        if (Rules.Resolve(Request.Likelihood, "likelihood", checks) == Likelihood.Exact)
-            checks.Fail("likelihood", "must be LIKELIHOOD_NORMAL in a simulation");
+        Rules.Resolve(Request.Likelihood, "likelihood", checks);
     }
 
     private void CheckSourcePrior()
     {
         if (Request.SourcePrior is not { } sourcePrior)
             return;
-        EffectPriors.Check(sourcePrior, "source_prior", checks);
+        EffectPriors.Check(sourcePrior, "source_prior", checks, ConjugateFamily);
         Priors.RequireHeterogeneityBesideSourcePrior(Request.Prior, Request.Measure, "prior", checks);
     }
 }

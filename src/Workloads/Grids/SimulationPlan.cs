@@ -40,7 +40,11 @@ internal sealed class SimulationPlan : JobPlan
         var success = request.Success?.ToEngine();
         var estimand = request.Estimand == V1.Estimand.Trial ? Engine.Estimand.Trial : Engine.Estimand.PopulationMean;
         simulations = Array.ConvertAll(grid.Designs, studies =>
-            new Simulation(studies.Source, studies.Target, prior, weightings, interval, success) { Estimand = estimand });
+            new Simulation(studies.Source, studies.Target, prior, weightings, interval, success)
+            {
+                Estimand = estimand,
+                CountsAreExact = request.Likelihood == Likelihood.Exact,
+            });
         designPriors = [.. request.Scenarios.Zip(grid.Designs, (scenario, studies) =>
             scenario.DesignPrior is { } design ? Truth.FromPrior(design.ToEngine(), studies.Source, studies.Target) : null)];
 

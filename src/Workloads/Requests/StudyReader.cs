@@ -18,6 +18,9 @@ internal sealed class StudyReader(Measure measure, Likelihood likelihood, bool d
     private string name = "";
     private StudyResult result = new();
 
+    public static string NoExactLikelihood(Measure measure) =>
+        $"have no exact likelihood for {measure.Name()}: choose the odds ratio, or the normal likelihood";
+
     /// <summary>Null if the study is faulty or dropped.</summary>
     /// <param name="study">The study.</param>
     /// <param name="at">Its field.</param>
@@ -54,7 +57,7 @@ internal sealed class StudyReader(Measure measure, Likelihood likelihood, bool d
             & Gives(at, Study.DataOneofCase.Counts)))
             return null;
         if (isExact && measure != Measure.OddsRatio)
-            return Refuse(at, $"have no exact likelihood for {measure.Name()}: choose the odds ratio, or the normal likelihood");
+            return Refuse(at, NoExactLikelihood(measure));
         var table = new TwoByTwo(counts.TreatmentEvents, counts.TreatmentTotal, counts.ControlEvents, counts.ControlTotal);
         if (IsDropped(table.HasNoEvents))
             return null;

@@ -11,10 +11,6 @@ internal sealed class StudySet
 
     private readonly string field;
 
-    /// <summary>Studies with normal likelihoods, of which there must be at least one.</summary>
-    public StudySet(IReadOnlyList<Study> studies, Measure measure, bool dropDoubleZero, string field, Checks checks)
-        : this(studies, new StudyReader(measure, Likelihood.Normal, dropDoubleZero, checks), field) => RequireAny(checks);
-
     public StudySet(IReadOnlyList<Study> studies, StudyReader reader, string field)
     {
         this.field = field;
