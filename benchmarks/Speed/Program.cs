@@ -37,9 +37,11 @@ static void PrintSpeed(Table table)
     var processes = new ProcessRows(table);
     Table.Heading("The engine, on one thread", "CPU time");
     new EngineRows(table).Print();
+    new ExactRows(table).Print();
     Table.Heading("A whole process", "Time");
     processes.Print();
     Table.Heading("Ten times the", "From, to", "Time", "Peak memory");
     processes.PrintGrowth();
     EngineRows.PrintGrowth();
+    ExactRows.PrintGrowth();
 }

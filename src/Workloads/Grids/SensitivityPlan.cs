@@ -35,11 +35,7 @@ internal sealed class SensitivityPlan : JobPlan
         Definition = new() { Kind = JobKind.Sensitivity, EngineVersion = EngineInfo.Version, Sensitivity = request };
         Definition.Warnings.Add(grid.Warnings);
 
-        // A rough cost of one fit. It only sizes the units, and changes no result.
-        int components = request.EffectPriors.Append(analysis.Prior.Effect).Max(prior => prior.ComponentCount());
-        bool fitsM2 = request.ModelWeights.Append(analysis.Prior.ModelWeights).Any(weights => weights.EffectPooling > 0);
-        double fitMicroseconds = (fitsM2 ? 2000 : 200) * components + 3.0 * (analysis.SourceStudies.Count + analysis.TargetStudies.Count);
-        int settings = (int)Math.Min(UnitMicroseconds / fitMicroseconds, MostCellsPerUnit / grid.Weightings);
+        int settings = (int)Math.Min(UnitMicroseconds / FitMicroseconds(), MostCellsPerUnit / grid.Weightings);
         cellsPerUnit = Math.Min(Math.Max(1, settings) * grid.Weightings, MostCellsPerUnit);
     }
 
@@ -137,6 +133,28 @@ internal sealed class SensitivityPlan : JobPlan
         for (int rule = 1; rule < beyond.Count; rule++)
             block.FurtherProbabilities.Add(beyond[rule]);
         return conclusion.Error;
+    }
+
+    /// <summary>The rough cost of the grid's dearest fit. It only sizes the units, and changes no result.</summary>
+    private double FitMicroseconds()
+    {
+        // With normal likelihoods: a fit without and with M2, for each component of the prior; a study; and a contrast's convolution.
+        const double plain = 200, withM2 = 2000, study = 3, contrast = 2000;
+
+        var request = grid.Request;
+        var analysis = grid.Analysis.Request;
+        int studies = analysis.SourceStudies.Count + analysis.TargetStudies.Count;
+        ModelWeights[] weightings = [.. request.ModelWeights.Append(analysis.Prior.ModelWeights).Select(weights => weights.ToEngine())];
+        var estimand = grid.Analysis.Data(analysis.Prior.Effect).Estimand;
+        double afterFit = estimand == Engine.Estimand.Contrast ? contrast : 0;
+        if (grid.Analysis.Likelihood == Likelihood.Exact)
+        {
+            return afterFit + request.HeterogeneityPriors.Append(analysis.Prior.Heterogeneity)
+                .Max(prior => ModelAverage.MicrosecondsOnGrid(studies, estimand, prior.ToEngine(), [new(1, 1, 1, 1)]));
+        }
+        int components = request.EffectPriors.Append(analysis.Prior.Effect).Max(prior => prior.ComponentCount());
+        bool fitsM2 = weightings.Any(weights => weights[Engine.Model.EffectPooling] > 0);
+        return afterFit + (fitsM2 ? withM2 : plain) * components + study * studies;
     }
 
     private ModelAverage Fit(PriorSetting setting, ModelWeights[] weightings, CancellationToken cancellation)
