@@ -52,6 +52,7 @@ public class AnalysisTests(Stage stage)
         await using var visit = await stage.VisitAsync();
         await visit.PickMigraineAsync();
         await visit.Field("Estimand").SelectOptionAsync("Trial");
+        await visit.Field("Likelihood").SelectOptionAsync("Exact");
         await visit.Field("Success").SelectOptionAsync("Above");
         await visit.EnterAsync("Heterogeneity prior", "half-cauchy:0.25");
         await visit.EnterAsync("Vague effect prior", "normal:0.1,3");
@@ -67,6 +68,7 @@ public class AnalysisTests(Stage stage)
         [
             Repository.PathOf("examples/migraine.csv"), "--target", "children", "--estimand", "trial", "--benefit", "higher",
             "--heterogeneity-prior", "half-cauchy:0.25", "--effect-prior", "normal:0.1,3", "--weights", "12,1,1,2",
+            "--likelihood", "exact",
         ];
         Assert.Equal(await Server.OutputOfAsync(["analyze", folder.PathOf(name), "--csv"]), shown);
         Assert.Equal(await Server.OutputOfAsync(["analyze", .. typed, "--csv"]), shown);

@@ -28,6 +28,48 @@ public class JobTests(Stage stage)
     }
 
     [Fact]
+    public async Task A_design_names_what_it_lacks_and_then_agrees_with_the_command_line()
+    {
+        await using var visit = await stage.VisitAsync();
+        await visit.PickMigraineAsync();
+        await visit.Page.GetByText("Design: how").ClickAsync();
+        await visit.Field("Success").SelectOptionAsync("Above");
+        await visit.EnterAsync("Sizes", "40,80");
+        await visit.EnterAsync("Ratio to detect", "2");
+        await visit.EnterAsync("Type I error", "0.1");
+        await visit.Button("Run the design").ClickAsync();
+        await visit.SeesAsync("#failure", "Control risk:");
+
+        await visit.EnterAsync("Control risk", "0.4");
+        await visit.Button("Run the design").ClickAsync();
+        await visit.SeesAsync("#jobs li", "Design", "4 results", "Succeeded");
+        var (_, cells) = await visit.DownloadAsync(() => visit.Page.Locator("#jobs").GetByText("CSV", new() { Exact = true }).ClickAsync());
+        using var folder = new TemporaryFolder();
+        string[] typed =
+        [
+            "design", Repository.PathOf("examples/migraine.csv"), "--target", "children", "--benefit", "higher", "--sizes", "40,80",
+            "--effect-ratio", "2", "--type-one-error", "0.1", "--control-risk", "0.4", "--weights", "0,0,0,1", "--weights", "1,0,0,1",
+            "--csv", "--report", folder.PathOf("design.html"),
+        ];
+        Assert.Equal(await Server.OutputOfAsync(typed), cells);
+        Assert.Contains("<svg", (await visit.DownloadAsync(() => visit.Page.Locator("#jobs").GetByText("Report").ClickAsync())).Text);
+    }
+
+    [Fact]
+    public async Task The_dossier_is_whole_and_leaves_no_job_behind()
+    {
+        await using var visit = await stage.VisitAsync();
+        await visit.PickMigraineAsync();
+        var (name, dossier) = await visit.DownloadAsync("Full dossier");
+        Assert.Equal("dossier.html", name);
+        Assert.Contains("estimated at 1.402", dossier);
+        Assert.Contains("Sensitivity", dossier);
+        Assert.DoesNotContain("Partial results", dossier);
+        await visit.Page.ReloadAsync();
+        await visit.SeesAsync("#jobs", "None yet");
+    }
+
+    [Fact]
     public async Task A_long_job_shows_progress_outlives_the_page_and_can_be_cancelled()
     {
         await using var visit = await stage.VisitAsync();

@@ -39,7 +39,8 @@ internal sealed partial class Server(ChildProcess child, TemporaryFolder folder,
     public static Task<Server> ServeAsync(string[] clients, int port = 0, params string[] options)
     {
         var folder = new TemporaryFolder();
-        var start = Command(["serve", "--grpc-port", "0", "--http-port", $"{port}", "--threads", "1", "--data-dir", folder.Path, .. options]);
+        string[] usual = ["--grpc-port", "0", "--http-port", $"{port}", "--threads", "1", "--data-dir", folder.Path];
+        var start = Command(["serve", .. usual, .. options]);
         start.Environment["METABRIDGE_API_KEYS"] = string.Join(',', clients.Select(client => $"{client}:{KeyOf(client)}"));
         return StartAsync(start, folder);
     }

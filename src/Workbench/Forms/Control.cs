@@ -20,5 +20,6 @@ public sealed record Control(string Name, string Label, string Help, string Hint
     public static Control Menu(string name, string label, string help, params IEnumerable<(string, string)> options) =>
         new(name, label, help, Kind: ControlKind.Menu) { Options = [.. options] };
 
-    public static Control Lines(string name, string label, string help, string hint = "") => new(name, label, help, hint, ControlKind.Lines);
+    public static Control Lines(string name, string label, string help, string hint = "") =>
+        new(name, label, help, hint, ControlKind.Lines);
 }

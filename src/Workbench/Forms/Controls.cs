@@ -11,7 +11,11 @@ internal static class Controls
     /// <summary>The slider's value, once it has been moved.</summary>
     public const string Pooling = "Pooling";
 
+    public const string UsualSizes = "20:400:20";
+
     public const string LeaveOneOut = "LeaveOneOut";
+
+    public const string AllWeights = "AllWeights";
 
     public static Control Target { get; } =
         new(nameof(TableSetting.Target), "Target population", "The patients whom the answer is for. The others are borrowed from.");
@@ -20,7 +24,7 @@ internal static class Controls
     [
         Control.Menu(nameof(Setting.Measure), "Measure", "What the studies estimate. Counts give an odds ratio unless you choose.",
             Measures.All.Select(measure => (measure.Spellings[0], Prose.Capitalised(measure.FullName))).Prepend(("", "Default"))),
-        Control.Menu(nameof(Setting.Estimand), "Estimand", "The average over all such trials, or the effect in the last target trial itself.",
+        Control.Menu(nameof(Setting.Estimand), "Estimand", "The mean over all such trials, or the last target trial’s own effect.",
             ("", "Default"), (nameof(Estimand.PopulationMean), "Population mean"),
             (nameof(Estimand.Trial), "One trial’s effect"), (nameof(Estimand.Contrast), "Treated arm against controls")),
         Control.Menu(nameof(Setting.Likelihood), "Likelihood", "Exact uses the counts themselves, which matters when events are few.",
@@ -36,7 +40,7 @@ internal static class Controls
         {
             Options = [("half-normal:0.25", "Little"), ("half-normal:0.5", "Moderate"), ("half-normal:1", "Much"), ("fixed:0", "None")],
         },
-        new(nameof(Setting.EffectPrior), "Vague effect prior", "Mean and SD with no borrowing; of the log, for ratios. Wider favours pooling.",
+        new(nameof(Setting.EffectPrior), "Vague effect prior", "Mean and SD, of the log for ratios. A wider one favours pooling.",
             "normal:0,2 for ratios")
         {
             Options = [("normal:0,1", "Narrow"), ("normal:0,2", "Usual"), ("normal:0,4", "Wide")],
@@ -78,13 +82,34 @@ internal static class Controls
         Control.Menu(LeaveOneOut, "Studies", "Shows whether one study decides.", ("", "All together"), ("true", "Leave out each in turn")),
     ];
 
+    public static IReadOnlyList<Control> Design { get; } =
+    [
+        new(nameof(Setting.Sizes), "Sizes", "Patients in all, or events: as in 60,90,120 or 20:400:20.", UsualSizes),
+        new(nameof(Setting.EffectRatio), "Ratio to detect", "The true ratio at which the trial needs its power."),
+        new(nameof(Setting.Effect), "Effect to detect", "For other measures, on the scale of the analysis."),
+        new(nameof(Setting.Power), "Power", "The least chance of success at that effect.", "0.8"),
+        new(nameof(Setting.TypeOneError), "Type I error", "The greatest chance of success with no benefit. Borrowing raises it."),
+        new(nameof(Setting.ControlRisk), "Control risk", "For counts: the share of controls with an event, as in 0.4."),
+        new(nameof(Setting.Sd), "Patient SD", "For means: the SD of one patient’s outcome."),
+        new(nameof(Setting.ControlMean), "Control mean", "For means, where the control arm borrows."),
+        new(nameof(Setting.AllocationRatio), "Allocation ratio", "Treated patients for each control.", "1"),
+        Control.Menu(AllWeights, "Weights to compare", "More borrowing gives more power, and more type I error.",
+            ("", "This one, and none"), ("true", "p(M1) from 0 to 1")),
+    ];
+
     private static readonly Dictionary<string, Control> ByName =
-        ((Control[])[Target, .. Question, .. Priors, .. Decision, .. Reading, .. Sensitivity]).ToDictionary(control => control.Name);
+        new[] { [Target], Question, Priors, Decision, Reading, Sensitivity, Design }.SelectMany(group => group)
+            .ToDictionary(control => control.Name);
 
     public static bool Has(TableSetting setting) => ByName.ContainsKey(setting.ToString());
 
     /// <summary>A setting that has no field can only have come from a JSON request, and goes by its own name.</summary>
-    public static string LabelOf(string name) => name == Pooling ? "p(M1)" : ByName.GetValueOrDefault(name)?.Label ?? name;
+    public static string LabelOf(string name) => name switch
+    {
+        Pooling => "p(M1)",
+        nameof(Setting.EffectNatural) => LabelOf(nameof(Setting.Effect)),
+        _ => ByName.GetValueOrDefault(name)?.Label ?? name,
+    };
 
     public static string TextOf(Setting menu, Enum entry) =>
         ByName[menu.ToString()].Options.FirstOrDefault(option => option.Value == entry.ToString()).Text ?? entry.ToString();

@@ -36,6 +36,16 @@ public sealed class Fields(IFormCollection form)
     public double? Number(string name) => Value<double?>(
         name, text => ShortForms.NumbersIn(text) is [var number] ? number : throw new FormatException("write one number, as in 0.9."));
 
+    /// <summary>An effect that has two fields: one for a ratio, and one for the analysis scale.</summary>
+    public Threshold? Effect(string ratioName, string otherName)
+    {
+        double? ratio = Number(ratioName);
+        double? other = Number(otherName);
+        if (ratio is not null && other is not null)
+            Refuse(ratioName, $"fill in this or “{Controls.LabelOf(otherName)}”, not both.");
+        return ratio is not null ? new(ratio.Value, ThresholdScale.Ratio) : other is not null ? new(other.Value) : null;
+    }
+
     public T Choice<T>(string name)
         where T : struct, Enum => Value(
         name, text => Enum.GetNames<T>().Contains(text) ? Enum.Parse<T>(text) : throw new FormatException("choose from the list."));

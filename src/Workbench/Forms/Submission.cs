@@ -65,7 +65,8 @@ public sealed class Submission(string name, byte[] bytes, Fields fields, FileLim
     public Analysis Analysis()
     {
         var (table, settings) = fields.Checked((Table(), Settings()));
-        var ofTables = Controls.Reading.Select(control => control.Name).Except([nameof(TableSetting.Encoding)]).Append(nameof(Setting.Measure));
+        var ofTables = Controls.Reading.Select(control => control.Name).Except([nameof(TableSetting.Encoding)])
+            .Append(nameof(Setting.Measure));
         foreach (string unused in ofTables.Where(control => File.IsJson() && fields.Text(control) is not null))
             Reading.Warn($"{Controls.LabelOf(unused)} does not apply: {Name} is a JSON request, not a table.");
         return App.Analysis.Read(File, table, settings, Reading);
@@ -94,9 +95,14 @@ public sealed class Submission(string name, byte[] bytes, Fields fields, FileLim
         HeterogeneityPriors = fields.OneOrNone(nameof(Setting.HeterogeneityPrior), ShortForms.HeterogeneityPrior),
         Level = fields.Number(nameof(Setting.Level)),
         Direction = fields.Choice<Direction>(nameof(Setting.Benefit)),
-        Threshold = Threshold(),
+        Threshold = fields.Effect(nameof(Setting.SuccessRatio), nameof(Setting.SuccessThreshold)),
         Probability = fields.Number(nameof(Setting.SuccessProbability)),
     };
+
+    /// <summary>The model weights that hold if the page gives none. Their default is the same for every measure.</summary>
+    public ModelWeights OwnWeights() =>
+        (File.IsJson() ? App.Analysis.Read(File, new(), new(), new Reading()).Request.Prior?.ModelWeights : null)
+        ?? Measure.OddsRatio.Describe().DefaultPrior().ModelWeights;
 
     private static async Task<IFormCollection?> FormOfAsync(HttpRequest request)
     {
@@ -130,15 +136,6 @@ public sealed class Submission(string name, byte[] bytes, Fields fields, FileLim
     private static Measure ParseMeasure(string text) =>
         Measures.Parse(text) is var measure && measure.IsKnown() ? measure : throw new FormatException("choose from the list.");
 
-    private Threshold? Threshold()
-    {
-        double? ratio = fields.Number(nameof(Setting.SuccessRatio));
-        double? effect = fields.Number(nameof(Setting.SuccessThreshold));
-        if (ratio is not null && effect is not null)
-            fields.Refuse(nameof(Setting.SuccessRatio), "give a ratio or an effect to beat, not both.");
-        return ratio is not null ? new(ratio.Value, ThresholdScale.Ratio) : effect is not null ? new(effect.Value) : null;
-    }
-
     /// <summary>The slider sets p(M1), and the other models share the rest as they do along the tipping curve.</summary>
     private ModelWeights? Weights()
     {
@@ -151,7 +148,7 @@ public sealed class Submission(string name, byte[] bytes, Fields fields, FileLim
             return given;
         }
 
-        var odds = given ?? WeightsInFile() ?? Measure.OddsRatio.Describe().DefaultPrior().ModelWeights;
+        var odds = given ?? OwnWeights();
         try
         {
             var moved = new Engine.ModelWeights(odds.CompletePooling, odds.EffectPooling, odds.HeterogeneityPooling, odds.Standalone)
@@ -166,7 +163,4 @@ public sealed class Submission(string name, byte[] bytes, Fields fields, FileLim
             return given;
         }
     }
-
-    private ModelWeights? WeightsInFile() =>
-        File.IsJson() ? App.Analysis.Read(File, new(), new(), new Reading()).Request.Prior?.ModelWeights : null;
 }

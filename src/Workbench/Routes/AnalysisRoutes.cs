@@ -18,6 +18,7 @@ internal static class AnalysisRoutes
     {
         routes.MapPost("/view", ViewAsync);
         routes.MapPost("/downloads/report", ReportAsync);
+        routes.MapPost("/downloads/dossier", DossierAsync);
         routes.MapPost("/downloads/csv", CsvAsync);
         routes.MapPost("/downloads/request", RequestAsync);
     }
@@ -56,6 +57,27 @@ internal static class AnalysisRoutes
         var analysis = (await Submission.ReadAsync(http)).Analysis().ForReport();
         var result = await analysis.RunAsync(Caller.Of(http).AnalyzeAsync, cancellation);
         return Downloads.Of(analysis.ReportOf(result), "report");
+    }
+
+    /// <summary>Its sensitivity analysis runs as jobs, which last only as long as the call.</summary>
+    private static async Task<IResult> DossierAsync(HttpContext http, CancellationToken cancellation)
+    {
+        var caller = Caller.Of(http);
+        var submission = await Submission.ReadAsync(http);
+        var analysis = submission.Analysis().ForReport();
+        var result = await analysis.RunAsync(caller.AnalyzeAsync, cancellation);
+        var run = await Run.SubmitAsync(Dossier.SensitivityOf(analysis).Checked(caller.Limits), submission.Name, caller.Jobs);
+        try
+        {
+            foreach (var job in run.Jobs)
+                await caller.Jobs.WatchAsync(job.Id, cancellation).LastAsync(cancellation);
+            var ids = run.Jobs.Select(job => job.Id);
+            return Downloads.Of(await Dossier.ReportAsync(analysis, result, ids, designId: null, caller.Jobs, cancellation), "dossier");
+        }
+        finally
+        {
+            await run.DeleteAsync(caller.Jobs);
+        }
     }
 
     private static async Task<IResult> CsvAsync(HttpContext http, CancellationToken cancellation)

@@ -18,17 +18,20 @@ internal static class JobRoutes
     {
         routes.MapGet("/jobs", ListAsync);
         routes.MapPost("/jobs/sensitivity", (HttpContext http, CancellationToken _) => SubmitAsync(http, JobForms.Sensitivity));
+        routes.MapPost("/jobs/design", (HttpContext http, CancellationToken _) => SubmitAsync(http, JobForms.Design));
         routes.MapPost("/jobs/file", (HttpContext http, CancellationToken _) => SubmitAsync(http, JobForms.AsInFile));
-        routes.MapPost("/jobs/cancel", (HttpContext http, [FromQuery] string[] id) => ForEachAsync(http, id, Caller.Of(http).Jobs.CancelAsync));
-        routes.MapPost("/jobs/delete", (HttpContext http, [FromQuery] string[] id) => ForEachAsync(http, id, Caller.Of(http).Jobs.DeleteAsync));
+        routes.MapPost("/jobs/cancel", (HttpContext http, [FromQuery] string[] id) => ForEachAsync(http, id, JobsOf(http).CancelAsync));
+        routes.MapPost("/jobs/delete", (HttpContext http, [FromQuery] string[] id) => ForEachAsync(http, id, JobsOf(http).DeleteAsync));
         routes.MapGet("/jobs/report", ReportAsync);
         routes.MapGet("/jobs/csv", CsvAsync);
     }
 
+    private static IJobs JobsOf(HttpContext http) => Caller.Of(http).Jobs;
+
     private static async Task<IResult> ListAsync(HttpContext http, int pages = 1)
     {
         pages = Math.Clamp(pages, 1, RunList.MostPages);
-        var listed = await Caller.Of(http).Jobs.ListAsync(new() { PageSize = pages * RunList.JobsInPage }, http.RequestAborted);
+        var listed = await JobsOf(http).ListAsync(new() { PageSize = pages * RunList.JobsInPage }, http.RequestAborted);
         return new View<JobsView>(RunList.Of(listed, pages));
     }
 
@@ -52,7 +55,7 @@ internal static class JobRoutes
     {
         var run = await FindAsync(http, id);
         return run.HasEnded
-            ? Downloads.Of(await Caller.Of(http).Jobs.ReportAsync(id, http.RequestAborted), run.FileName)
+            ? Downloads.Of(await JobsOf(http).ReportAsync(id, http.RequestAborted), run.FileName)
             : throw new InputException("Report", "the job is still running.");
     }
 
@@ -60,7 +63,7 @@ internal static class JobRoutes
     {
         var run = await FindAsync(http, id);
         return run.State == JobState.Succeeded
-            ? Downloads.OfCells(run.Jobs, Caller.Of(http).Jobs, run.FileName, http.RequestAborted)
+            ? Downloads.OfCells(run.Jobs, JobsOf(http), run.FileName, http.RequestAborted)
             : throw new InputException("CSV", "only a job that has succeeded has all its rows.");
     }
 
@@ -68,7 +71,7 @@ internal static class JobRoutes
     {
         var jobs = new List<Job>();
         foreach (string id in ids.Take(Run.MostJobs))
-            jobs.Add(await Caller.Of(http).Jobs.GetAsync(id, http.RequestAborted));
+            jobs.Add(await JobsOf(http).GetAsync(id, http.RequestAborted));
         return ids.Length is > 0 and <= Run.MostJobs && JobReports.GoTogether(jobs)
             ? new Run(jobs)
             : throw new InputException("Jobs", "name one job, or the sensitivity grids of one analysis.");
