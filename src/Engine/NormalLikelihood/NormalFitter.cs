@@ -38,7 +38,7 @@ internal sealed class NormalFitter(NormalInputs inputs) : ModelFitter
 
         public override EffectDensity SourceEffect => field ??= inputs.SourcePrior is { } given
             ? NormalMixture.Of(given, Origin)
-            : Fit(Model.Standalone).Source!.Posterior(TailDepth.Ordinary).Mixture;
+            : Fit(Model.Standalone).Source!.Posterior(TailDepth.Ordinary).Effect;
 
         public override EffectDensity VaguePrior => field ??= NormalMixture.Of(inputs.Effect, Origin);
 

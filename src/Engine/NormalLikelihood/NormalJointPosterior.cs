@@ -4,19 +4,19 @@ namespace MetaBridge.Engine;
 
 /// <summary>The posterior of a population's (mu, tau) as a normal mixture in mu, whose components each have their own tau.</summary>
 /// <param name="inputs">The studies that it was fitted to.</param>
-/// <param name="components">The mixture in mu.</param>
-/// <param name="taus">Each component's tau.</param>
-/// <param name="product">The density of mu in a form that is quicker to tabulate, if there is one.</param>
-internal sealed class NormalJointPosterior(NormalInputs inputs, NormalComponent[] components, double[] taus, KernelProduct? product)
+/// <param name="findMixture">Gives the mixture in mu and each component's tau, when they are first needed.</param>
+/// <param name="findProduct">Gives the density of mu in a form that needs no components, if there is one.</param>
+internal sealed class NormalJointPosterior(
+    NormalInputs inputs, Func<(NormalComponent[] Components, double[] Taus)> findMixture, Func<KernelProduct?>? findProduct)
     : JointPosterior
 {
-    public NormalComponent[] Components => components;
+    private (NormalComponent[] Components, double[] Taus)? mixture;
 
-    public double[] Taus => taus;
+    public override EffectDensity Effect => field ??= findProduct?.Invoke() as EffectDensity ?? new NormalMixture(Components);
 
-    public NormalMixture Mixture => field ??= new(components) { Product = product };
+    private NormalComponent[] Components => (mixture ??= findMixture()).Components;
 
-    public override EffectDensity Effect => Mixture;
+    private double[] Taus => (mixture ??= findMixture()).Taus;
 
     public static NormalJointPosterior Average(NormalInputs inputs, ModelWeights probabilities, Func<Model, NormalJointPosterior> posterior)
     {
@@ -34,15 +34,16 @@ internal sealed class NormalJointPosterior(NormalInputs inputs, NormalComponent[
             foreach (var component in posterior(model).Components)
                 components[next++] = component with { Weight = probabilities[model] * component.Weight };
         }
-        return new(inputs, components, taus, null);
+        return new(inputs, () => (components, taus), null);
     }
 
-    public override PosteriorSlice[] Slices(double origin) => [.. components.Zip(taus, (component, tau) =>
+    public override PosteriorSlice[] Slices(double origin) => [.. Components.Zip(Taus, (component, tau) =>
         new PosteriorSlice(component.Weight, tau, (u, v) => origin + component.Mean + component.Sd * RandomNumbers.Normal(u, v)))];
 
     /// <summary>Each component's variance grows by its tau^2.</summary>
     public override EffectDensity Prediction()
     {
+        var (components, taus) = (Components, Taus);
         var widened = new NormalComponent[taus.Length];
         for (int i = 0; i < widened.Length; i++)
             widened[i] = components[i] with { Sd = Math.Sqrt(Square(components[i].Sd) + Square(taus[i])) };
@@ -54,6 +55,7 @@ internal sealed class NormalJointPosterior(NormalInputs inputs, NormalComponent[
     {
         double value = inputs.TargetEstimates[study].Value - inputs.Origin;
         double variance = Square(inputs.TargetEstimates[study].StandardError);
+        var (components, taus) = (Components, Taus);
         var shrunk = new NormalComponent[taus.Length];
         for (int i = 0; i < shrunk.Length; i++)
         {

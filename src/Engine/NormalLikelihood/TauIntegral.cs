@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace MetaBridge.Engine;
 
 /// <summary>A prior for mu that does not depend on tau, times a likelihood of mu at each tau.</summary>
@@ -37,10 +39,15 @@ internal sealed class TauIntegral
     public TauMarginal Marginal(int studies) =>
         new(rule, LogTerms, studies, taus => integrand.Likelihood(taus).LogIntegrals(integrand.Prior));
 
-    /// <summary>The posterior of (mu, tau), without the components that weigh too little to matter.</summary>
+    /// <summary>The posterior of (mu, tau).</summary>
     /// <param name="depth">How far into the tails it must serve.</param>
     /// <param name="asProduct">Whether the prior has so many kernels that mu is better tabulated as a <see cref="KernelProduct"/>.</param>
-    public NormalJointPosterior Posterior(TailDepth depth, bool asProduct = false)
+    public NormalJointPosterior Posterior(TailDepth depth, bool asProduct = false) =>
+        new(inputs, () => Components(depth), asProduct ? Product : null);
+
+    /// <summary>The posterior as a mixture in mu, and each component's tau, without those that weigh too little to matter.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (NormalComponent[] Components, double[] Taus) Components(TailDepth depth)
     {
         double logLightest = depth == TailDepth.Far ? LogLightestForTails : LogLightestComponent;
         var components = GC.AllocateUninitializedArray<NormalComponent>(integrand.Prior.Length * likelihood.Count);
@@ -66,16 +73,16 @@ internal sealed class TauIntegral
                 count += weight > smallestWeight ? 1 : 0;
             }
         }
-        return new(inputs, components[..count], taus[..count], asProduct ? Product() : null);
+        return (components[..count], taus[..count]);
     }
 
     /// <summary>The posterior density of mu, as the prior times the likelihood with tau integrated out.</summary>
-    private KernelProduct Product()
+    private KernelProduct? Product()
     {
         var weighted = new Kernel[likelihood.Count];
         for (int node = 0; node < weighted.Length; node++)
             weighted[node] = Weighted(node);
-        return new(integrand.Prior, weighted);
+        return KernelProduct.IfAccurate(integrand.Prior, weighted);
     }
 
     /// <summary>The likelihood at a node, times the node's weight, over the whole integral.</summary>

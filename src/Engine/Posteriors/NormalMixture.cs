@@ -38,6 +38,7 @@ internal sealed class NormalMixture : EffectDensity
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public NormalMixture(NormalComponent[] components)
     {
         double total = 0, first = 0, second = 0;
@@ -51,6 +52,7 @@ internal sealed class NormalMixture : EffectDensity
         double centre = first / total;
         double normalisation = 1 / (total * Math.Sqrt(2 * Math.PI));
         bells = GC.AllocateUninitializedArray<Bell>(count);
+        var panels = Panels;
         count = 0;
         foreach (var (weight, mean, sd) in components)
         {
@@ -62,7 +64,7 @@ internal sealed class NormalMixture : EffectDensity
             double inverse = 1 / sd;
             double curvature = -0.5 * Lanes.Log2E * inverse * inverse;
             bells[count++] = new(mean - extent, mean + extent, mean, curvature, weight * normalisation * inverse);
-            Panels.Require(mean - extent, mean + extent, Widths[halvings] * sd);
+            panels.Require(mean - extent, mean + extent, Widths[halvings] * sd);
         }
         totalWeight = total;
         Components = components;
@@ -78,9 +80,6 @@ internal sealed class NormalMixture : EffectDensity
 
     public override PanelPlan Panels { get; } = new();
 
-    /// <summary>The same density in a form that is quicker to tabulate, if there is one.</summary>
-    public KernelProduct? Product { get; init; }
-
     private Kernel[] Kernels => field ??= [.. Components
         .Where(component => component.Weight > 0)
         .Select(component => Kernel.Of(component with { Weight = component.Weight / totalWeight }, origin: 0))];
@@ -92,9 +91,6 @@ internal sealed class NormalMixture : EffectDensity
     public override EffectDensity Blend(double weight, EffectDensity other, double otherWeight) => other is NormalMixture mixture
         ? new NormalMixture([.. Scaled(weight), .. mixture.Scaled(otherWeight)])
         : base.Blend(weight, other, otherWeight);
-
-    public override DensityTable Tabulate(double[] edges) =>
-        Product?.IsAccurate(Math.Sqrt(Variance)) == true ? new(edges, Product.AddDensity) : base.Tabulate(edges);
 
     public override void AddDensity(double[] points, double[] densities)
     {
