@@ -178,6 +178,10 @@ public class AnalysisReportTests
     public void The_manuals_figures_are_the_products(string name)
     {
         var published = System.Xml.Linq.XElement.Load(Repository.PathOf($"docs/images/migraine-{name}.svg"));
-        Assert.Equal(published.Texts(), ReportOf(Migraine()).Svg(name).Texts());
+        var request = Migraine();
+        request.Description =
+            new() { Endpoint = "headache relief", Source = "adolescents", Target = "children", Treatment = "triptan", Control = "placebo" };
+
+        Assert.Equal(published.Texts(), ReportOf(request).Svg(name).Texts());
     }
 }

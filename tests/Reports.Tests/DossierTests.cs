@@ -47,10 +47,11 @@ public class DossierTests
             Sizes = { 20, 40 },
             Goal = new() { Effect = Math.Log(3), TypeOneError = 0.1 },
         };
+        design.Analysis.SourceStudies[0].Label = "the same study under another name";
         var report = await Dossier(request, [], Run(new() { Design = design }));
 
         Assert.Contains("design-sizes", report.Figures.Select(figure => figure.Name));
-        Assert.Contains($"For a planned trial: {report.Leads()[^1]}", report.Text());
+        Assert.Contains($"A trial is also planned. {report.Leads()[^1]}", report.Text());
         Assert.DoesNotContain("No design was given", report.Text());
         Assert.Equal(
             ["Its prior of τ is half-normal (scale 0.25)."],

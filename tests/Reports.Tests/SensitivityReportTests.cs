@@ -39,7 +39,7 @@ public class SensitivityReportTests
             "Under the analysis’s own settings, the 95% interval lies wholly above 1. "
             + "That changes with the heterogeneity prior, but not with p(M1), as far as tried.",
             report.AssertSound().Leads().Single());
-        Assert.Equal(["changes at a scale from 0.75 to 1", "holds"], report.Rows("were varied").Select(row => row[1]));
+        Assert.Equal(["changes at a scale from 0.75 to 1", "stays the same"], report.Rows("were varied").Select(row => row[1]));
     }
 
     [Fact]

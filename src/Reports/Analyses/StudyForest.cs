@@ -45,7 +45,10 @@ internal sealed class StudyForest(AnalyzeRequest request, AnalyzeResponse result
 
         rows.AddRange(ModelRows());
         if (result.Settings.Estimand == Estimand.Trial)
+        {
+            rows.Add(ForestRow.Heading("Beyond that trial", [], $"Median [{level} CrI]"));
             rows.Add(StudyRows.Posterior(scale, "Population mean", result.PopulationMean, Glyph.Diamond, Palette.Grey));
+        }
         rows.Add(StudyRows.Posterior(scale, "A new target study", result.Prediction, Glyph.Disc, Palette.Ink));
         page.Add("forest", Plot("Forest plot", rows) with { Footnotes = studies.Footnotes }, $"{caption} {Lines} {Arrows}");
     }

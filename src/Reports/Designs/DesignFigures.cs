@@ -73,7 +73,7 @@ internal sealed class DesignFigures
         double Height(int weighting) => isByPooling ? pooling[weighting] : weighting + 1;
         var heights = Extent.Of(points.Select(point => Height(point.Weighting)));
         var axis = isByPooling
-            ? new Axis(heights.Padded(0.5 / Math.Max(1, pooling.Length - 1)), "Prior probability of M1")
+            ? new Axis(heights.Padded(0.5 / Math.Max(1, pooling.Length - 1)).Within(new(0, 1)), "Prior probability of M1")
             : new Axis(new(heights.Min - 0.5, heights.Max + 0.5), "Weighting (its row in the table)", AxisKind.Numbered);
         var tiles = points.ConvertAll(point => (new Point(point.Cell.Size, Height(point.Weighting)), point));
         var map = new HeatMap<DesignPoint>("The designs that meet the goal", Sizes, axis, tiles, panelsAcross: 1);

@@ -81,7 +81,7 @@ internal sealed class DossierPage
         page.Paragraph(sensitivity?.Headline);
         page.Paragraph(design is null
             ? "No design was given, so this document makes no claim about type I error or power."
-            : $"For a planned trial: {design.Answer.Headline}");
+            : $"A trial is also planned. {design.Answer.Headline}");
         page.Warnings(result.Warnings.Concat(prior?.Warnings ?? []).Concat(jobs.SelectMany(job => job.Job.Warnings)));
         page.Heading("Contents");
         page.Contents();
@@ -179,11 +179,12 @@ internal sealed class DossierPage
     private List<string> Departures(AnalyzeRequest designed)
     {
         var own = result.Settings;
-        var sharesSource = designed.SourceStudies.Equals(request.SourceStudies) && Equals(designed.SourcePrior, request.SourcePrior);
+        static IEnumerable<Study> Unlabelled(AnalyzeRequest analysis) => analysis.SourceStudies.Select(s => new Study(s) { Label = "" });
+        var sharesSource = Unlabelled(designed).SequenceEqual(Unlabelled(request)) && Equals(designed.SourcePrior, request.SourcePrior);
         var designScale = new EffectScale(designed.Measure.Under(designed.Estimand), 0);
         (bool IsSame, string Sentence)[] settings =
         [
-            (sharesSource, "It borrows from another source."),
+            (sharesSource, "Its source is not given as the analysis’s is: compare the two requests."),
             (designed.Prior.Effect.Equals(own.Prior.Effect), $"Its vague prior is {Prose.Of(designed.Prior.Effect)}."),
             (designed.Prior.Heterogeneity.Equals(own.Prior.Heterogeneity), $"Its prior of τ is {Prose.Of(designed.Prior.Heterogeneity)}."),
             (

@@ -35,7 +35,7 @@ internal sealed class SensitivitySections(Page page, SensitivityStudy study)
         var table = new Table([new("Tried", IsText: true), .. verdict, new("Medians")]);
         foreach (var (index, grid) in grids.Index().OrderBy(grid => study.Check?.ChangeIn(grid.Index) is null))
         {
-            var change = grid.Record.Cells == 0 ? "was not computed" : study.Check?.ChangeIn(index) ?? "holds";
+            var change = grid.Record.Cells == 0 ? "was not computed" : study.Check?.ChangeIn(index) ?? "stays the same";
             table.Add([Prose.Capitalised(Scope(grid)), .. verdict.Select(_ => change), Medians(grid)]);
         }
         page.Add(table, $"The assumptions that were varied, and the range of the estimated {scale.Name} under each.");
