@@ -62,6 +62,7 @@ public class DesignReportTests
             answer.Headline);
         Assert.Contains(
             "With those weights some larger sizes fail it; all from 300 patients up meet it, as far as the grid goes. "
+            + "No smaller size was tried. "
             + "With no borrowing it takes 400 patients, at a type I error of 2.5%, so borrowing saves 300 (75%).",
             answer.Paragraphs());
     }
