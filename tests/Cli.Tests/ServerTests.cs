@@ -56,12 +56,28 @@ public class ServerTests : CommandTest, IClassFixture<TestServer>
     [InlineData("analyze", "--target children")]
     [InlineData("analyze", "--target children --json")]
     [InlineData("analyze", "--each-target --estimand trial --csv")]
+    [InlineData("prior", "--source adolescents --json")]
     [InlineData("sensitivity", "--target children --json")]
     [InlineData("simulate", "--replicates 300 --csv")]
     public async Task A_server_gives_what_the_process_gives(string command, string options)
     {
         string file = command == "simulate" ? Calibration : Migraine;
         Assert.Equal((await Run(command, file, options)).Succeeded().Output, (await Run(command, file, options, At)).Succeeded().Output);
+    }
+
+    [Fact]
+    public async Task A_prior_is_derived_by_the_JSON_route_too_and_only_with_a_key()
+    {
+        string request = (await Run("prior", Migraine, "--source adolescents --print-request")).Succeeded().Output;
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = server.HttpAddress, Timeout = Limit };
+        Task<HttpResponseMessage> PostAsync() =>
+            http.PostAsync("/v1/priors", new StringContent(request, null, "application/json"), CancellationToken.None);
+
+        Assert.Equal(System.Net.HttpStatusCode.Unauthorized, (await PostAsync()).StatusCode);
+        http.DefaultRequestHeaders.Authorization = new("Bearer", TestServer.Key);
+        Assert.Equal(
+            (await Run("prior", Migraine, "--source adolescents --json")).Messages<DerivePriorResponse>().Single(),
+            DerivePriorResponse.Parser.ParseJson(await (await PostAsync()).Content.ReadAsStringAsync(CancellationToken.None)));
     }
 
     [Fact]

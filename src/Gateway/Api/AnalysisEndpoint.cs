@@ -22,6 +22,13 @@ internal sealed class AnalysisEndpoint(Analyst analyst, NodeOptions options, IHo
     public override Task<AnalyzeResponse> Analyze(AnalyzeRequest request, ServerCallContext context) =>
         AnalyzeAsync(request, TimeSpan.Zero, context.CancellationToken);
 
+    public override async Task<DerivePriorResponse> DerivePrior(AnalyzeRequest request, ServerCallContext context)
+    {
+        Refusals.Check(() => PriorPlan.Create(request, options.Limits));
+        return DerivePriorResponse.Parser.ParseFrom(
+            await ComputeAsync(analyst.DerivePriorAsync, request, TimeSpan.Zero, context.CancellationToken));
+    }
+
     public override async Task AnalyzeMany(
         IAsyncStreamReader<AnalyzeRequest> requestStream,
         IServerStreamWriter<AnalyzeManyResponse> responseStream,
@@ -80,14 +87,18 @@ internal sealed class AnalysisEndpoint(Analyst analyst, NodeOptions options, IHo
     internal async Task<AnalyzeResponse> AnalyzeAsync(AnalyzeRequest request, TimeSpan patience, CancellationToken cancellation)
     {
         Refusals.Check(() => AnalysisPlan.Create(request, options.Limits));
+        return AnalyzeResponse.Parser.ParseFrom(await ComputeAsync(analyst.AnalyzeAsync, request, patience, cancellation));
+    }
+
+    private async Task<byte[]> ComputeAsync(
+        Func<byte[], CancellationToken, Task<Outcome>> compute, AnalyzeRequest request, TimeSpan patience, CancellationToken cancellation)
+    {
         if (!await places.WaitAsync(patience, cancellation))
             throw Refusals.AnalysisQueueFull(options.MaxQueuedAnalyses);
         try
         {
-            var outcome = await analyst.AnalyzeAsync(request.ToByteArray(), cancellation);
-            return outcome.Kind == OutcomeKind.Done
-                ? AnalyzeResponse.Parser.ParseFrom(outcome.Result)
-                : throw Refusals.NotComputed(outcome);
+            var outcome = await compute(request.ToByteArray(), cancellation);
+            return outcome.Kind == OutcomeKind.Done ? outcome.Result : throw Refusals.NotComputed(outcome);
         }
         finally
         {

@@ -13,6 +13,10 @@ internal interface IAnalysisAggregationGrain : IGrainWithStringKey
     /// <summary>From a checked <see cref="AnalyzeRequest"/> to an <see cref="AnalyzeResponse"/>.</summary>
     [Alias("analyze"), ResponseTimeout("00:05:00")]
     Task<Outcome> AnalyzeAsync([Immutable] byte[] request, string? traceParent, CancellationToken cancellation);
+
+    /// <summary>From a checked <see cref="AnalyzeRequest"/> to a <see cref="DerivePriorResponse"/>: one fit, on this silo.</summary>
+    [Alias("derive-prior"), ResponseTimeout("00:05:00")]
+    Task<Outcome> DerivePriorAsync([Immutable] byte[] request, string? traceParent, CancellationToken cancellation);
 }
 
 /// <summary>Fits one component of analyses. The key is <see cref="Member.Key"/> with the component's number.</summary>
@@ -28,11 +32,11 @@ internal sealed record AnalysisThreads(ComputeThreads Threads)
 {
     public Task<Outcome> RunAsync(
         string step, string? traceParent, byte[] request, Func<AnalysisPlan, byte[]> compute, CancellationToken cancellation) =>
-        Threads.RunAsync(new Work(
-            step,
-            () => Instruments.StartSpan(step, traceParent),
-            () => compute(AnalysisPlan.Create(AnalyzeRequest.Parser.ParseFrom(request), Limits.None)),
-            cancellation));
+        RunAsync(
+            step, traceParent, () => compute(AnalysisPlan.Create(AnalyzeRequest.Parser.ParseFrom(request), Limits.None)), cancellation);
+
+    public Task<Outcome> RunAsync(string step, string? traceParent, Func<byte[]> compute, CancellationToken cancellation) =>
+        Threads.RunAsync(new Work(step, () => Instruments.StartSpan(step, traceParent), compute, cancellation));
 }
 
 [Reentrant, OnNamedSilo, GrainType("component-fit")]
@@ -64,5 +68,11 @@ internal sealed class AnalysisAggregationGrain(AnalysisThreads threads, Members 
             ?? await threads.RunAsync("combine", parent, request, Combine, cancellation);
         outcome.Describe(span);
         return outcome;
+    }
+
+    public Task<Outcome> DerivePriorAsync(byte[] request, string? traceParent, CancellationToken cancellation)
+    {
+        byte[] Derive() => PriorPlan.Create(AnalyzeRequest.Parser.ParseFrom(request), Limits.None).Run(cancellation).ToByteArray();
+        return threads.RunAsync("prior", traceParent, Derive, cancellation);
     }
 }

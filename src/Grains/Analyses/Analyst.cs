@@ -10,8 +10,14 @@ internal sealed class Analyst(Members members, IGrainFactory grains)
 
     private uint turn;
 
+    public Task<Outcome> AnalyzeAsync(byte[] request, CancellationToken cancellation) =>
+        AskAsync(grain => grain.AnalyzeAsync(request, Activity.Current?.Id, cancellation), cancellation);
+
+    public Task<Outcome> DerivePriorAsync(byte[] request, CancellationToken cancellation) =>
+        AskAsync(grain => grain.DerivePriorAsync(request, Activity.Current?.Id, cancellation), cancellation);
+
     /// <summary>The outcome is <see cref="OutcomeKind.Interrupted"/> if no worker could be reached.</summary>
-    public async Task<Outcome> AnalyzeAsync(byte[] request, CancellationToken cancellation)
+    private async Task<Outcome> AskAsync(Func<IAnalysisAggregationGrain, Task<Outcome>> call, CancellationToken cancellation)
     {
         var first = Interlocked.Increment(ref turn);
         var outcome = Outcome.Interrupted;
@@ -20,7 +26,7 @@ internal sealed class Analyst(Members members, IGrainFactory grains)
             if (members.All is not { Count: > 0 } workers)
                 break;
             var grain = grains.GetGrain<IAnalysisAggregationGrain>(workers[(int)((first + attempt) % workers.Count)].Key);
-            outcome = await Outcome.OfCallAsync(() => grain.AnalyzeAsync(request, Activity.Current?.Id, cancellation), Outcome.Interrupted);
+            outcome = await Outcome.OfCallAsync(() => call(grain), Outcome.Interrupted);
             cancellation.ThrowIfCancellationRequested();
         }
         return outcome;
