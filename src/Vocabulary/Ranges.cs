@@ -3,7 +3,7 @@ using Range = MetaBridge.V1.Range;
 
 namespace MetaBridge;
 
-/// <summary>Evenly spaced axes. Values are computed when asked for, since an axis can have millions. Stored results depend on them.</summary>
+/// <summary>Evenly spaced axes. Values are computed on demand, since an axis can have millions. Stored results depend on them.</summary>
 public static class Ranges
 {
     // The last of the 14 digits that are kept: a value this near 0, beside the range's width, is a rounding error.

@@ -8,7 +8,8 @@ namespace MetaBridge.Cli.Running;
 /// </summary>
 internal static class JobHost
 {
-    public static async Task<int> UseAsync(ComputeChoices compute, Terminal terminal, Func<IJobs, Task<int>> work, CancellationToken cancellation)
+    public static async Task<int> UseAsync(
+        ComputeChoices compute, Terminal terminal, Func<IJobs, Task<int>> work, CancellationToken cancellation)
     {
         if (compute.Server is not null)
         {
