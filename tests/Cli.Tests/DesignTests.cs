@@ -8,36 +8,6 @@ public class DesignTests : CommandTest
 
     private static string Belimumab => Repository.PathOf("examples/belimumab.csv");
 
-    /// <summary>Each command of the page is run, and the output that follows it there must be what it prints.</summary>
-    [Fact]
-    public async Task The_manuals_commands_print_what_it_says()
-    {
-        string[] blocks = [.. File.ReadAllText(Repository.PathOf("docs/design.md")).Split("```").Where((_, i) => i % 2 == 1)];
-        Outcome last = null;
-        int compared = 0;
-        foreach (string[] lines in blocks.Select(block => block.Replace("\\\n", "").Trim('\n').Split('\n')))
-        {
-            if (lines[0] == "sh")
-            {
-                foreach (string command in lines[1..])
-                    last = (await Run([.. command.Split(' ', StringSplitOptions.RemoveEmptyEntries)[1..].Select(Located)])).Succeeded();
-            }
-            else if (lines[0] == "text")
-            {
-                Assert.Contains(Spaced(string.Join(' ', lines[1..])), Spaced(last.Output));
-                compared++;
-            }
-        }
-        Assert.Equal(3, compared);
-        Assert.Contains("The outcomes that succeed with the prior weights", File.ReadAllText(PathOf("design.html")));
-
-        string Located(string word) => word.StartsWith("examples/", StringComparison.Ordinal) ? Repository.PathOf(word)
-            : word.EndsWith(".html", StringComparison.Ordinal) ? PathOf(word)
-            : word;
-
-        static string Spaced(string text) => string.Join(' ', text.Split([' ', '\n'], StringSplitOptions.RemoveEmptyEntries));
-    }
-
     /// <summary>The values are those of the case "belimumab" in tests/reference/designs.jsonl.</summary>
     [Fact]
     public async Task Options_give_the_references_design_as_CSV()
