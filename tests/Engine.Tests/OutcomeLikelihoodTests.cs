@@ -19,7 +19,7 @@ public class OutcomeLikelihoodTests
             AssertProportional(StudyLikelihood.Proportion(events, treated), new BinomialOutcome(events, treated), random);
             AssertProportional(
                 StudyLikelihood.OddsRatio(events, treated, controlEvents, controls),
-                new ConditionalOutcome(new(treated, controls, events + controlEvents), events, logFactorials),
+                new ConditionalOutcome(new(new(treated, controls, events + controlEvents), logFactorials), events),
                 random);
         }
     }

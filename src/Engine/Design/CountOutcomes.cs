@@ -68,9 +68,28 @@ internal sealed class BinomialOutcome(int events, int total) : CountOutcome(Effe
 }
 
 /// <summary>Fisher's noncentral hypergeometric probability of the treated events, given all four margins.</summary>
-internal sealed class ConditionalOutcome(Margins margins, int treatedEvents, double[] logFactorials) : CountOutcome(
-    new TwoByTwo(treatedEvents, margins.Treated, margins.Events - treatedEvents, margins.Controls).LogOddsRatio(),
-    margins.Most - margins.Least)
+internal sealed class ConditionalOutcome(Normaliser normaliser, int treatedEvents) : CountOutcome(
+    normaliser.Margins.Table(treatedEvents).LogOddsRatio(), normaliser.Margins.Most - normaliser.Margins.Least)
+{
+    private readonly Normaliser normaliser = normaliser;
+    private readonly int treatedEvents = treatedEvents;
+    private readonly double logTerm = normaliser.LogTerm(treatedEvents);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override void Log<T>(double[] effects, double[] logs)
+    {
+        var (mode, logSums) = normaliser.On<T>(effects);
+        Span<T> x = effects.As<T>(), sums = logSums.As<T>(), results = logs.As<T>();
+        for (int i = 0; i < x.Length; i++)
+            results[i] = T.Fma(x[i], treatedEvents - mode, logTerm - sums[i]);
+    }
+}
+
+/// <summary>
+/// The sum of term(a) exp(a effect) over all tables with the same margins. Those tables share it, so it is kept for each panel, which is
+/// known by its array of nodes. For one thread.
+/// </summary>
+internal sealed class Normaliser(Margins margins, double[] logFactorials)
 {
     // The terms fall faster than geometrically, so what follows one of this share is about as small.
     private const double NegligibleTerm = 1e-14;
@@ -78,13 +97,25 @@ internal sealed class ConditionalOutcome(Margins margins, int treatedEvents, dou
     // Keeps the odds ratio and its inverse finite. So far out, every term but the first is nothing.
     private const double LargestEffect = 200;
 
-    /// <summary>The normaliser is summed outward from the term that is largest at the panel's middle.</summary>
+    private readonly Dictionary<double[], (int Mode, double[] LogSums)> panels = [];
+
+    public Margins Margins => margins;
+
+    /// <summary>The logarithm of the number of ways to have so many treated events, less a constant.</summary>
+    public double LogTerm(int count) => -(logFactorials[count] + logFactorials[margins.Treated - count]
+        + logFactorials[margins.Events - count] + logFactorials[margins.Controls - margins.Events + count]);
+
+    /// <summary>The count whose term is largest at a panel's middle, and at each node log(sum) - that count times the effect.</summary>
+    public (int Mode, double[] LogSums) On<T>(double[] effects)
+        where T : unmanaged, ILanes<T> => panels.TryGetValue(effects, out var known) ? known : panels[effects] = Sum<T>(effects);
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void Log<T>(double[] effects, double[] logs)
+    private (int Mode, double[] LogSums) Sum<T>(double[] effects)
+        where T : unmanaged, ILanes<T>
     {
         int mode = margins.Mode(Math.Exp(Math.Clamp((effects[0] + effects[^1]) / 2, -LargestEffect, LargestEffect)));
-        double constant = LogInverseTerm(mode) - LogInverseTerm(treatedEvents);
-        Span<T> x = effects.As<T>(), results = logs.As<T>();
+        var logSums = new double[effects.Length];
+        Span<T> x = effects.As<T>(), results = logSums.As<T>();
         for (int i = 0; i < x.Length; i += 2)
         {
             T leftOdds = Odds(x[i]), rightOdds = Odds(x[i + 1]);
@@ -104,16 +135,14 @@ internal sealed class ConditionalOutcome(Margins margins, int treatedEvents, dou
                 leftSum += left *= leftOdds * ratio;
                 rightSum += right *= rightOdds * ratio;
             }
-            results[i] = T.Fma(x[i], treatedEvents - mode, constant) - T.Log(leftSum);
-            results[i + 1] = T.Fma(x[i + 1], treatedEvents - mode, constant) - T.Log(rightSum);
+            results[i] = T.Log(leftSum) + LogTerm(mode);
+            results[i + 1] = T.Log(rightSum) + LogTerm(mode);
         }
+        return (mode, logSums);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         static T Odds(T effect) => Lanes.PreciseExp2(T.Max(T.Min(effect, LargestEffect), -LargestEffect) * Lanes.Log2E);
     }
-
-    private double LogInverseTerm(int count) => logFactorials[count] + logFactorials[margins.Treated - count]
-        + logFactorials[margins.Events - count] + logFactorials[margins.Controls - margins.Events + count];
 }
 
 /// <summary>
@@ -125,6 +154,8 @@ internal readonly record struct Margins(int Treated, int Controls, int Events)
     public int Least => Math.Max(0, Events - Controls);
 
     public int Most => Math.Min(Treated, Events);
+
+    public TwoByTwo Table(int treatedEvents) => new(treatedEvents, Treated, Events - treatedEvents, Controls);
 
     public double Numerator(int treatedEvents) => (double)(Treated - treatedEvents) * (Events - treatedEvents);
 

@@ -12,31 +12,55 @@ internal sealed class EstimateRows(BinaryMeasure measure, int treated, int contr
 {
     private readonly double[] above = new double[judge.Weightings];
 
+    /// <summary>
+    /// With no zero cell, an estimate and its variance are each a term of one arm plus a term of the other. So any such row is the row of
+    /// one control event, moved by a constant.
+    /// </summary>
+    private (double Value, double Variance)[] FirstRow =>
+        field ??= [.. Enumerable.Range(0, treated + 1).Select(events => Moments(events, 1))];
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Judge(int controlEvents, uint[] verdicts)
     {
         var rules = judge.Rules;
         long lastKey = -1;
         Band[] band = [];
+        var row = controlEvents > 0 && controlEvents < controls ? FirstRow : null;
+        var (valueShift, varianceShift) = row is null ? default : Shift(controlEvents);
         for (int events = 0; events <= treated; events++)
         {
-            var estimate = controls == 0
-                ? EffectSizes.Logit(events, treated)
-                : new TwoByTwo(events, treated, controlEvents, controls).Estimate(measure);
-            double precision = 1 / Special.Square(estimate.StandardError);
+            var (value, variance) = row is not null && events > 0 && events < treated
+                ? (row[events].Value + valueShift, row[events].Variance + varianceShift)
+                : Moments(events, controlEvents);
+            double precision = 1 / variance;
             long key = EstimateBands.KeyOf(precision);
             if (key != lastKey)
                 (lastKey, band) = (key, bands.At(key, judge));
             uint certain = judge.All, possible = judge.All;
             for (int r = 0; r < rules.Length; r++)
             {
-                var (passed, failed) = band[r].Classify(precision * (estimate.Value - rules[r].Threshold), judge.All);
+                var (passed, failed) = band[r].Classify(precision * (value - rules[r].Threshold), judge.All);
                 bool isAbove = rules[r].Direction == Direction.Above;
                 certain &= isAbove ? passed : failed;
                 possible &= ~(isAbove ? failed : passed);
             }
-            verdicts[events] = certain == possible ? certain : Analyse(estimate);
+            verdicts[events] = certain == possible ? certain : Analyse(EstimateOf(events, controlEvents));
         }
+    }
+
+    private Estimate EstimateOf(int events, int controlEvents) =>
+        controls == 0 ? EffectSizes.Logit(events, treated) : new TwoByTwo(events, treated, controlEvents, controls).Estimate(measure);
+
+    private (double Value, double Variance) Moments(int events, int controlEvents)
+    {
+        var (value, standardError) = EstimateOf(events, controlEvents);
+        return (value, standardError * standardError);
+    }
+
+    private (double Value, double Variance) Shift(int controlEvents)
+    {
+        var (value, variance) = Moments(1, controlEvents);
+        return (value - FirstRow[1].Value, variance - FirstRow[1].Variance);
     }
 
     private uint Analyse(Estimate estimate)

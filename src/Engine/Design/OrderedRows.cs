@@ -96,6 +96,10 @@ internal abstract class OrderedRows(int treated, PosteriorJudge judge) : Outcome
 /// </summary>
 internal sealed class ExactRows(int treated, int controls, PosteriorJudge judge) : OrderedRows(treated, judge)
 {
+    // The boundary's total of events rises from row to row, so only the recent totals are met again.
+    private const int KeptTotals = 256;
+
+    private readonly Normaliser?[] normalisers = new Normaliser[KeptTotals];
     private readonly int treated = treated;
     private readonly PosteriorJudge judge = judge;
     private readonly double[] logFactorials =
@@ -106,7 +110,13 @@ internal sealed class ExactRows(int treated, int controls, PosteriorJudge judge)
 
     protected override void Observe(int treatedEvents) => judge.Observe(controls == 0
         ? new BinomialOutcome(treatedEvents, treated)
-        : new ConditionalOutcome(new(treated, controls, treatedEvents + row), treatedEvents, logFactorials));
+        : new ConditionalOutcome(NormaliserOf(treatedEvents + row), treatedEvents));
 
     protected override void AskAbove(double threshold) => judge.AskAbove(threshold);
+
+    private Normaliser NormaliserOf(int events)
+    {
+        ref var kept = ref normalisers[events % KeptTotals];
+        return kept?.Margins.Events == events ? kept : kept = new(new(treated, controls, events), logFactorials);
+    }
 }
