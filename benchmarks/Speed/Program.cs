@@ -40,8 +40,10 @@ static void PrintSpeed(Table table)
     new ExactRows(table).Print();
     Table.Heading("A whole process", "Time");
     processes.Print();
+    new DesignRows(table).Print();
     Table.Heading("Ten times the", "From, to", "Time", "Peak memory");
     processes.PrintGrowth();
+    new DesignRows(table).PrintGrowth();
     EngineRows.PrintGrowth();
     ExactRows.PrintGrowth();
 }

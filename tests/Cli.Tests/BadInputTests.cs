@@ -104,8 +104,8 @@ public class BadInputTests : CommandTest
     public async Task Every_option_in_the_help_is_in_the_manual()
     {
         string manual = File.ReadAllText(Repository.PathOf("docs/command-line.md"))
-            + File.ReadAllText(Repository.PathOf("docs/input-files.md"));
-        string[] commands = ["analyze", "prior", "dossier", "sensitivity", "simulate", "jobs list", "jobs show", "jobs results"];
+            + File.ReadAllText(Repository.PathOf("docs/input-files.md")) + File.ReadAllText(Repository.PathOf("docs/design.md"));
+        string[] commands = ["analyze", "prior", "dossier", "sensitivity", "simulate", "design", "jobs list", "jobs show", "jobs results"];
         foreach (string command in commands)
         {
             var options = (await Run(command, "--help")).Succeeded().Lines.Select(line => line.Trim().Split(' ')[0])
