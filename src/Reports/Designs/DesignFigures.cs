@@ -13,6 +13,9 @@ internal sealed class DesignFigures
     private const int MostSizesDrawn = 300;
     private const int MostMarkedPoints = 12;
 
+    // With fewer weightings than this, tiles along p(M1) would claim too much of the weights between them.
+    private const int FewestOnAxis = 5;
+
     // The lightest blues do not show on paper.
     private const int SkippedShades = 3;
 
@@ -69,7 +72,7 @@ internal sealed class DesignFigures
     public Canvas Region()
     {
         double[] pooling = [.. request.ModelWeights.Select(weights => Models.Probabilities(weights)[0])];
-        bool isByPooling = pooling.Distinct().Count() == pooling.Length && pooling.Length > 1;
+        bool isByPooling = pooling.Distinct().Count() == pooling.Length && pooling.Length >= FewestOnAxis;
         double Height(int weighting) => isByPooling ? pooling[weighting] : weighting + 1;
         var heights = Extent.Of(points.Select(point => Height(point.Weighting)));
         var axis = isByPooling
