@@ -172,6 +172,19 @@ public class ExactLikelihoodTests
     }
 
     [Fact]
+    public void A_variance_that_lies_far_out_under_a_wide_prior_is_not_cut_off()
+    {
+        var source = StudyGroup.Normal(new(0.01, 0.01), new(-0.005, 0.008));
+        var target = StudyGroup.Normal(new Estimate(0, 0.2));
+        var prior = AllModels with { Effect = EffectPrior.Normal(0, 100), Heterogeneity = HeterogeneityPrior.Lomax(0.5, 2) };
+        double expected = Analysis.Of(new(source, target), prior, Cancel).SourceEffect(Central).Sd.Value;
+
+        var onGrid = Analysis.Of(new(source.FollowedBy([StudyLikelihood.OddsRatio(0, 5, 0, 5)]), target), prior, Cancel);
+
+        Assert.Equal(expected, onGrid.SourceEffect(Central).Sd.Value, Promised * expected);
+    }
+
+    [Fact]
     public void Parts_fitted_elsewhere_give_the_same_bits_as_one_fit()
     {
         static AnalysisData Fresh() => new(

@@ -16,6 +16,9 @@ internal sealed class Integral
     private readonly double[]?[] first, second;
     private readonly double[] muFactor, rowFactor;
 
+    // Of mu's marginal: its mode, and the SD of a normal density as high.
+    private readonly double mode, peakSd;
+
     /// <param name="grid">The nodes.</param>
     /// <param name="muFactor">a(mu), at [16 panel + column].</param>
     /// <param name="tauFactor">b(tau) for each row; null for 0.</param>
@@ -39,6 +42,9 @@ internal sealed class Integral
         LogTotal = Spans.LogSum(LogTauTerms);
         if (!double.IsFinite(LogTotal))
             throw new ArithmeticException("The data and the priors are too far apart to integrate. Check their units.");
+        int peak = Array.IndexOf(LogMuMarginal, Spans.Max(LogMuMarginal));
+        mode = grid.Mus[peak];
+        peakSd = Math.Exp(LogTotal - LogMuMarginal[peak]) / Math.Sqrt(2 * Math.PI);
     }
 
     public Grid Grid { get; }
@@ -50,6 +56,10 @@ internal sealed class Integral
     public double[] LogTauTerms { get; }
 
     public double LogTotal { get; }
+
+    /// <summary>At most, how many times its share of the mass a panel's share of mu's variance is. It is at least 1.</summary>
+    public double Leverage(Panel panel) =>
+        Math.Max(1, Special.Square(Math.Max(Math.Abs(panel.From - mode), Math.Abs(panel.To - mode)) / peakSd));
 
     /// <summary>The logarithm of the integral over mu at each tau, without the rule's weight.</summary>
     public double[] LogOverMu() => [.. Enumerable.Range(0, Grid.Rows).Select(row => LogTauTerms[row] - Grid.Rule.LogWeight[row])];

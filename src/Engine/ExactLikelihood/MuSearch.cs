@@ -11,6 +11,9 @@ internal sealed class MuSearch
     // One panel's error in probability. An interval's ends magnify it by up to a thousand, and must be within 1e-6.
     private const double Tolerance = 1e-10;
 
+    // A panel's error in the variance may be this many times as large, since nothing magnifies it.
+    private const double VarianceAllowance = 1000;
+
     // The error of the logarithm's polynomial, which predictions interpolate: times a row's share, or in the far tails by itself.
     private const double LogTolerance = 1e-8;
     private const double FarLogTolerance = 1e-7;
@@ -88,7 +91,7 @@ internal sealed class MuSearch
             foreach (var (index, panel) in integral.Grid.MuPanels.Index())
             {
                 double highest = Spans.Max(integral.LogMuMarginal.AsSpan(index * Columns, Columns));
-                if (range.Contains(panel) || highest - integral.LogTotal + Math.Log(panel.Width) < depth.LogNegligibleOnGrid())
+                if (range.Contains(panel) || IsNegligible(integral, panel, highest, depth))
                     continue;
                 wider = panel.From < range.From
                     ? wider with { From = Lattice.MuRootBeyond(range.From, -1).From }
@@ -97,6 +100,10 @@ internal sealed class MuSearch
         }
         return wider;
     }
+
+    /// <summary>Whether a marginal of this height across a panel would hold nothing of the mass or of the variance.</summary>
+    private static bool IsNegligible(Integral integral, Panel panel, double logHeight, TailDepth depth) =>
+        logHeight - integral.LogTotal + Math.Log(panel.Width * integral.Leverage(panel)) < depth.LogNegligibleOnGrid();
 
     private static bool IsTooWide(Panel panel, Estimate peak)
     {
@@ -112,7 +119,7 @@ internal sealed class MuSearch
     /// <summary>Beyond the data and the priors' means, a density that is negligible and falling stays so.</summary>
     private bool EndsTooSoon(Integral integral, Index end, Index inside, Panel panel) =>
         integral.LogMuMarginal[end] >= integral.LogMuMarginal[inside]
-        || integral.LogMuMarginal[end] - integral.LogTotal + Math.Log(panel.Width) > depth.LogNegligibleOnGrid();
+        || !IsNegligible(integral, panel, integral.LogMuMarginal[end], depth);
 
     /// <summary>Marks the panels that one integral needs split, and returns its error.</summary>
     private double Examine(Integral integral, bool[] isSplit)
@@ -126,7 +133,7 @@ internal sealed class MuSearch
             double width = Panels[panel].Width;
             double tail = Chebyshev.Tail(Chebyshev.Integrate(densities[(panel * Columns)..((panel + 1) * Columns)], width / 2));
             error += tail;
-            isSplit[panel] |= tail > Math.Max(Tolerance, noise);
+            isSplit[panel] |= tail * Math.Max(1, integral.Leverage(Panels[panel]) / VarianceAllowance) > Math.Max(Tolerance, noise);
             if (isSplit[panel])
                 continue;
             integral.Fill(panel, logs);
