@@ -30,7 +30,8 @@ public sealed class PredictivePrior
     public ModelWeights Probabilities { get; }
 
     /// <summary>The estimated absolute error of probabilities.</summary>
-    public double NumericalError => ModelWeights.Models.Sum(model => Probabilities[model] > 0 ? Probabilities[model] * Fits.Error(model) : 0);
+    public double NumericalError =>
+        ModelWeights.Models.Sum(model => Probabilities[model] > 0 ? Probabilities[model] * Fits.Error(model) : 0);
 
     internal FittedModels Fits { get; }
 

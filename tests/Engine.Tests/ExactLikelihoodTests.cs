@@ -29,10 +29,9 @@ public class ExactLikelihoodTests
             return new(random.Next(fewest, 4), treated, random.Next(fewest, 3), controls);
         }
         PlainTable[] source = [Draw(0), Draw(0), new(0, 9, 2, 9)], target = [Draw(0), Draw(1)];
-        var (tauPrior, density) = degreesOfFreedom == 0
-            ? (HeterogeneityPrior.HalfNormal(0.8), new Normal(0, 0.8).Density)
-            : (HeterogeneityPrior.HalfStudentT(0.5, degreesOfFreedom), (Func<double, double>)new StudentT(0, 0.5, degreesOfFreedom).Density);
-        var plain = new PlainIntegration(source, target, tau => 2 * density(tau));
+        var tauPrior = degreesOfFreedom == 0 ? HeterogeneityPrior.HalfNormal(0.8) : HeterogeneityPrior.HalfStudentT(0.5, degreesOfFreedom);
+        IContinuousDistribution unfolded = degreesOfFreedom == 0 ? new Normal(0, 0.8) : new StudentT(0, 0.5, degreesOfFreedom);
+        var plain = new PlainIntegration(source, target, tau => 2 * unfolded.Density(tau));
         var (sources, targets) = (new StudyGroup([.. source.Select(t => t.Study)]), new StudyGroup([.. target.Select(t => t.Study)]));
         var prior = AllModels with { Heterogeneity = tauPrior };
 
@@ -44,7 +43,8 @@ public class ExactLikelihoodTests
             var (marginal, mean) = plain.OfMu(model, mu => mu);
             Assert.Equal(Math.Log(marginal), ofMean.LogMarginalLikelihood(model), Promised);
             AssertMoments(mean, plain.OfMu(model, mu => mu * mu).Mean, ofMean.EffectUnder(ModelWeights.Only(model), Central));
-            AssertMoments(plain.OfTrial(model, x => x), plain.OfTrial(model, x => x * x), ofTrial.EffectUnder(ModelWeights.Only(model), Central));
+            AssertMoments(plain.OfTrial(model, x => x), plain.OfTrial(model, x => x * x),
+                ofTrial.EffectUnder(ModelWeights.Only(model), Central));
         }
 
         static void AssertMoments(double mean, double meanSquare, Summary actual)
@@ -72,7 +72,8 @@ public class ExactLikelihoodTests
             double[] source = [0.4, 0.44, 0.5], target = [0.42, 0.48];
             var exact = Analysis.Of(new(new StudyGroup([.. source.Select(Exact)]), new([.. target.Select(Exact)])), AllModels, Cancel);
             var normal = Analysis.Fit(
-                [.. source.Select(risk => Table(risk).LogOddsRatio())], [.. target.Select(risk => Table(risk).LogOddsRatio())], AllModels, Cancel);
+                [.. source.Select(risk => Table(risk).LogOddsRatio())],
+                [.. target.Select(risk => Table(risk).LogOddsRatio())], AllModels, Cancel);
             Assert.InRange(exact.NumericalError, 0, Promised);
             return Math.Abs(exact.Effect(Central).Upper - normal.Effect(Central).Upper);
         })];
@@ -105,7 +106,8 @@ public class ExactLikelihoodTests
     [InlineData(3_000_000, 10_000_000, 1, 3)]
     public void Pooled_proportions_have_a_beta_posterior(int r1, int n1, int r2, int n2)
     {
-        var prior = new Prior(new(1, 0, 0, 0), EffectPrior.Of(MixtureFamily.Beta, new MixtureComponent(1, 0.5, 2)), HeterogeneityPrior.Fixed(0));
+        var prior = new Prior(
+            new(1, 0, 0, 0), EffectPrior.Of(MixtureFamily.Beta, new MixtureComponent(1, 0.5, 2)), HeterogeneityPrior.Fixed(0));
         var data = new AnalysisData(new StudyGroup(StudyLikelihood.Proportion(r1, n1)), new(StudyLikelihood.Proportion(r2, n2)));
         double a = 0.5 + r1 + r2, b = 2.0 + n1 - r1 + n2 - r2;
 
@@ -124,7 +126,8 @@ public class ExactLikelihoodTests
         var random = new Random(7);
         (int Events, double Time)[] arms = [.. Enumerable.Range(0, 500).Select(_ => (random.Next(0, 4), 5 + 10 * random.NextDouble()))];
         StudyLikelihood[] studies = [.. arms.Select(arm => StudyLikelihood.Rate(arm.Events, arm.Time))];
-        var prior = new Prior(new(1, 0, 0, 0), EffectPrior.Of(MixtureFamily.Gamma, new MixtureComponent(1, 2, 3)), HeterogeneityPrior.Fixed(0));
+        var prior = new Prior(
+            new(1, 0, 0, 0), EffectPrior.Of(MixtureFamily.Gamma, new MixtureComponent(1, 2, 3)), HeterogeneityPrior.Fixed(0));
 
         var effect = Analysis.Of(new(new StudyGroup(studies.AsSpan(1)), new(studies[0])), prior, Cancel).Effect(Central);
 
@@ -133,7 +136,9 @@ public class ExactLikelihoodTests
         Assert.Equal(0.5, Gamma.CDF(shape, rate, Math.Exp(effect.Median)), Promised / 10);
     }
 
-    /// <summary>A table with no events says nothing, but sends the analysis through the grid, which must then give the normal result.</summary>
+    /// <summary>
+    /// A table with no events says nothing, but sends the analysis through the grid, which must then give the normal result.
+    /// </summary>
     [Theory]
     [InlineData(0.3, 0.3, 3, Estimand.PopulationMean)]
     [InlineData(0.2, 0.01, 500, Estimand.Trial)]

@@ -56,7 +56,9 @@ internal sealed class PlainIntegration
         return (total, Integrate(model, (k, _) => f(Mus[k])) / total);
     }
 
-    /// <summary>The posterior mean of a function of the last target study's effect, which must vanish against its likelihood far out.</summary>
+    /// <summary>
+    /// The posterior mean of a function of the last target study's effect, which must vanish against its likelihood far out.
+    /// </summary>
     public double OfTrial(Model model, Func<double, double> f)
     {
         double[][] with = Blurred(theta => f(theta) * trial.At(theta)), without = Blurred(trial.At);
@@ -93,7 +95,9 @@ internal sealed class PlainIntegration
     private double[][] Likelihood(PlainTable[] tables) => tables.Select(table => Blurred(table.At))
         .Aggregate((a, b) => [.. a.Zip(b, (x, y) => x.Zip(y, (p, q) => p * q).ToArray())]);
 
-    /// <summary>At each tau and mu, E g(mu + tau z). A limit of g at either end is taken out as a normal step, whose mean is known.</summary>
+    /// <summary>
+    /// At each tau and mu, E g(mu + tau z). A limit of g at either end is taken out as a normal step, whose mean is known.
+    /// </summary>
     private double[][] Blurred(Func<double, double> g)
     {
         double below = Math.Round(g(-ThetaSteps * Step)), above = Math.Round(g(ThetaSteps * Step));

@@ -100,7 +100,8 @@ public class ReferenceTests
             double scale = name.Contains("robability") || name.StartsWith("log", StringComparison.Ordinal)
                 ? 1
                 : (double?)actual["sd"] ?? (double)actual["upper"] - (double)actual["lower"];
-            Assert.True(Math.Abs((double)value - (double)actual[name]) <= accuracy * scale, $"{path}.{name} is {actual[name]}, not {value}");
+            Assert.True(Math.Abs((double)value - (double)actual[name]) <= accuracy * scale,
+                $"{path}.{name} is {actual[name]}, not {value}");
         }
     }
 }

@@ -197,7 +197,8 @@ public class TrialTests
         };
         // At a logit of -40 none of the six patients has the event, as in the request.
         var target = new Population { Effect = -40, Heterogeneity = 0, BinaryTrials = new() { PatientsPerArm = { 6 } } };
-        simulation.Scenarios.Add(new Scenario { Source = new() { Observed = new() { Studies = { request.SourceStudies } } }, Target = target });
+        var source = new Population { Observed = new() { Studies = { request.SourceStudies } } };
+        simulation.Scenarios.Add(new Scenario { Source = source, Target = target });
 
         var cell = Assert.Single(Cells(simulation));
 

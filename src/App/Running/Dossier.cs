@@ -30,9 +30,13 @@ public static class Dossier
                 file.Name, $"the design is for {designed.Measure.Describe().Phrase}, and the analysis for {measure.Describe().Phrase}.");
         }
 
-        if (!designed.SourceStudies.Equals(analysis.Request.SourceStudies) || !Equals(designed.SourcePrior, analysis.Request.SourcePrior))
+        if (!Unlabelled(designed).SequenceEqual(Unlabelled(analysis.Request))
+            || !Equals(designed.SourcePrior, analysis.Request.SourcePrior))
             frontEnd.Warn($"{file.Name}: the design does not borrow from the same source as the analysis.");
         return requests.From(file);
+
+        static IEnumerable<Study> Unlabelled(AnalyzeRequest request) =>
+            request.SourceStudies.Select(study => new Study(study) { Label = "" });
     }
 
     /// <summary>The jobs should have ended: one that has not, or has failed, makes the dossier partial.</summary>

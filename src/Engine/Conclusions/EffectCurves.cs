@@ -23,5 +23,6 @@ public sealed class EffectCurves
     public IReadOnlyList<IReadOnlyList<double>> Densities { get; }
 
     private static double[] Quantiles(Distribution distribution) =>
-        [.. Enumerable.Range(-StepsEachSide, 2 * StepsEachSide + 1).Select(i => distribution.Quantile(1 / (1 + Math.Exp(-i * LogitStep))).X)];
+        [.. Enumerable.Range(-StepsEachSide, 2 * StepsEachSide + 1)
+            .Select(i => distribution.Quantile(1 / (1 + Math.Exp(-i * LogitStep))).X)];
 }

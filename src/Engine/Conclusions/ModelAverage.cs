@@ -9,7 +9,9 @@ public readonly struct Conclusion
     /// <summary>The averaged posterior.</summary>
     public Summary Effect { get; internal init; }
 
-    /// <summary>The probability beyond the threshold of each of the success rule's <see cref="SuccessRule.Parts"/>. Empty with no rule.</summary>
+    /// <summary>
+    /// The probability beyond the threshold of each of the success rule's <see cref="SuccessRule.Parts"/>. Empty with no rule.
+    /// </summary>
     public IReadOnlyList<double> SuccessProbabilities { get; internal init; }
 
     /// <summary>The estimated absolute error of the probabilities.</summary>

@@ -12,6 +12,9 @@ internal sealed class ExactFitter : ModelFitter
     private const double MarginInErrors = 3;
     private const double WidestMargin = 2;
 
+    // At first the source's likelihood is computed only this far past the two populations' means. It is widened as needed.
+    private const double SourceMargin = 1;
+
     // Tau's rule may be ten times coarser than with normal likelihoods, as the promise is. See TauSearch.
     private const double TauTolerance = 1e-9;
     private const double TauPeakSds = 9;
@@ -48,7 +51,9 @@ internal sealed class ExactFitter : ModelFitter
             .Select(group => Diagnostics.Pool(group.Approximations, typicalTau * typicalTau)));
 
         double[] means = [.. peaks.Skip(priors.Length).Select(peak => peak.Value).DefaultIfEmpty(anchors[0].Value)];
-        firstSourceRange = new(Lattice.MuRoot(Math.Max(means.Min() - 1, range.From)).From, Lattice.MuRoot(Math.Min(means.Max() + 1, range.To)).To);
+        double lowest = Math.Max(means.Min() - SourceMargin, range.From);
+        double highest = Math.Min(means.Max() + SourceMargin, range.To);
+        firstSourceRange = new(Lattice.MuRoot(lowest).From, Lattice.MuRoot(highest).To);
 
         static double Margin(Estimate anchor) => Math.Min(MarginInErrors * anchor.StandardError, WidestMargin);
     }

@@ -11,7 +11,8 @@ namespace MetaBridge.Engine;
 /// <param name="depth">How far into the tails it is accurate.</param>
 /// <param name="cancellation">Stops a long tabulation.</param>
 internal sealed class ExactPosterior(
-    Integral integral, StudyGroup studies, int twoSided, bool isLogConcave, TailDepth depth, CancellationToken cancellation) : JointPosterior
+    Integral integral, StudyGroup studies, int twoSided, bool isLogConcave, TailDepth depth, CancellationToken cancellation)
+    : JointPosterior
 {
     // One panel's error in probability, as for mu.
     private const double Tolerance = 1e-10;

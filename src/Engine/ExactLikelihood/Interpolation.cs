@@ -37,7 +37,9 @@ internal sealed class Interpolation
 
     public double[] Highest { get; }
 
-    /// <summary>The first coefficient that the polynomial through 16 values leaves out, if each is at most a third of the one before.</summary>
+    /// <summary>
+    /// The first coefficient that the polynomial through 16 values leaves out, if each is at most a third of the one before.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Roughness(ReadOnlySpan<double> values, int stride = 1)
     {

@@ -163,7 +163,10 @@ internal sealed class MuSearch
             if (bend > LargestBend && logShare > LogNegligibleRow)
                 return false;
             double roughness = Interpolation.OfMu.Roughness(row) - noise;
-            if (depth == TailDepth.Far ? roughness > FarLogTolerance : roughness > LogTolerance && roughness * Math.Exp(logShare) > LogTolerance)
+            bool isRough = depth == TailDepth.Far
+                ? roughness > FarLogTolerance
+                : roughness > LogTolerance && roughness * Math.Exp(logShare) > LogTolerance;
+            if (isRough)
                 return false;
         }
         return true;

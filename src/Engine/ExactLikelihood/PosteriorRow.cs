@@ -155,7 +155,9 @@ internal sealed class PosteriorRow
             results.As<T>()[first / T.Count + i] = LogAt(mus.As<T>()[i], mus[i * T.Count], mus[(i + 1) * T.Count - 1]);
     }
 
-    /// <summary>Log f in each lane, given the lowest and the highest of them. It is the lowest double outside the panels that matter.</summary>
+    /// <summary>
+    /// Log f in each lane, given the lowest and the highest of them. It is the lowest double outside the panels that matter.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private T LogAt<T>(T mu, double lowest, double highest)
         where T : unmanaged, ILanes<T>

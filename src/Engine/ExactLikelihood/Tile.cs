@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace MetaBridge.Engine;
 
-/// <summary>A log likelihood on one panel of mu by one of tau, at [16 row + column]: a row for each tau, and a column for each mu.</summary>
+/// <summary>
+/// A log likelihood on one panel of mu by one of tau, at [16 row + column]: a row for each tau, and a column for each mu.
+/// </summary>
 internal sealed class Tile(Panel mu, Panel tau, double[] logs)
 {
     public const int Columns = Interpolation.Nodes;

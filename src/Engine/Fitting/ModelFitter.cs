@@ -18,7 +18,9 @@ internal static class Tails
     /// <summary>What a fit may leave out: 2e-15, or 1e-11 of the lowest density that must be accurate.</summary>
     public static double LogNegligible(this TailDepth depth) => depth == TailDepth.Far ? LowestLogDensity - 25 : -34;
 
-    /// <summary>The same with exact likelihoods, where the tails are dear and the promise is 1e-6: 4e-11, or 1e-9 of that density.</summary>
+    /// <summary>
+    /// The same with exact likelihoods, where the tails are dear and the promise is 1e-6: 4e-11, or 1e-9 of that density.
+    /// </summary>
     public static double LogNegligibleOnGrid(this TailDepth depth) => depth == TailDepth.Far ? LowestLogDensity - 21 : -24;
 }
 

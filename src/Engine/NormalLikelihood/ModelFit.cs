@@ -52,7 +52,8 @@ internal sealed class ModelFit
     public TauIntegral? Source { get; }
 
     /// <summary>The posterior of the target's mu and tau.</summary>
-    public NormalJointPosterior Posterior => field ??= target.Posterior(depth, asProduct: model == Model.EffectPooling && !HasOneTau(inputs, model));
+    public NormalJointPosterior Posterior =>
+        field ??= target.Posterior(depth, asProduct: model == Model.EffectPooling && !HasOneTau(inputs, model));
 
     /// <summary>The posterior of the target's tau.</summary>
     public TauMarginal Tau => field ??= target.Marginal(inputs.Target.Count + (model.SharesTau() ? inputs.Source.Count : 0));

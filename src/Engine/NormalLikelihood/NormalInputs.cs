@@ -6,21 +6,18 @@ namespace MetaBridge.Engine;
 internal sealed class NormalInputs
 {
     public NormalInputs(AnalysisData data, EffectPrior effect, HeterogeneityPrior heterogeneity)
-        : this(data.Source.Approximations, data.SourcePrior, data.Target.Approximations, effect, heterogeneity)
     {
-    }
-
-    public NormalInputs(Estimate[] source, EffectPrior? sourcePrior, Estimate[] target, EffectPrior effect, HeterogeneityPrior heterogeneity)
-    {
+        var source = data.Source.Approximations;
+        var target = data.Target.Approximations;
         Origin = PooledMean(target.Length > 0 ? target : source, effect);
         Source = new(source, Origin);
         Target = new(target, Origin);
         TargetEstimates = target;
         Effect = effect;
-        SourcePrior = sourcePrior;
+        SourcePrior = data.SourcePrior;
         Heterogeneity = heterogeneity;
         VaguePrior = Kernel.Of(effect, Origin);
-        Scales = MeasureScales([.. effect.Components, .. sourcePrior?.Components ?? []]);
+        Scales = MeasureScales([.. effect.Components, .. SourcePrior?.Components ?? []]);
     }
 
     /// <summary>Where the target effect would be with no borrowing and no heterogeneity.</summary>

@@ -13,7 +13,8 @@ internal abstract class EffectDensity
     public abstract PanelPlan Panels { get; }
 
     /// <summary>Panel edges that resolve every one of the densities, however narrow or distant.</summary>
-    public static double[] Edges(params EffectDensity?[] densities) => PanelPlan.Edges(Array.ConvertAll(densities, density => density?.Panels));
+    public static double[] Edges(params EffectDensity?[] densities) =>
+        PanelPlan.Edges(Array.ConvertAll(densities, density => density?.Panels));
 
     public abstract void AddDensity(double[] points, double[] densities);
 

@@ -3,7 +3,9 @@ using static MetaBridge.Engine.Special;
 
 namespace MetaBridge.Engine;
 
-/// <summary>A weighted sum of normal distributions: the form that every posterior takes under normal likelihoods and a rule for tau.</summary>
+/// <summary>
+/// A weighted sum of normal distributions: the form that every posterior takes under normal likelihoods and a rule for tau.
+/// </summary>
 internal sealed class NormalMixture : EffectDensity
 {
     // The mass that one component may lose, to its tails or to interpolation: ten thousand of them lose under 1e-9.

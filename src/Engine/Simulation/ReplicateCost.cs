@@ -27,7 +27,8 @@ public readonly record struct ReplicateCost(double Usual, double Worst)
         {
             // A group with drawn studies is computed anew in each replicate, and one that is all observed only once.
             int anew = designs.Sum(design => design.Drawn is null ? 0 : design.Count);
-            double onGrid = ModelAverage.MicrosecondsOnGrid(anew, simulation.Estimand, simulation.Prior.Heterogeneity, simulation.Weightings);
+            double onGrid =
+                ModelAverage.MicrosecondsOnGrid(anew, simulation.Estimand, simulation.Prior.Heterogeneity, simulation.Weightings);
             return new(onGrid, WorstOverUsualOnGrid * onGrid);
         }
         int studies = designs.Sum(design => design.Count);

@@ -52,11 +52,14 @@ internal sealed class AnalysisAggregationGrain(AnalysisThreads threads, Members 
     /// <summary>Below this size, some hundred studies, a fit takes less time than the trip to another silo.</summary>
     private const int SpreadBytes = 8 << 10;
 
+    /// <summary>The same with exact likelihoods, where a study costs a hundred times as much.</summary>
+    private const int SpreadExactStudies = 30;
+
     public async Task<Outcome> AnalyzeAsync(byte[] request, string? traceParent, CancellationToken cancellation)
     {
         using var span = Instruments.StartSpan("aggregate", traceParent);
         var parent = span?.Id ?? traceParent;
-        var silos = request.Length < SpreadBytes ? [] : members.Peers.Shuffle().Select(member => member.Key).ToList();
+        var silos = IsWorthSpreading(request) ? members.Peers.Shuffle().Select(member => member.Key).ToList() : [];
         if (silos.Count == 0)
             silos.Add(this.GetPrimaryKeyString());
 
@@ -75,4 +78,8 @@ internal sealed class AnalysisAggregationGrain(AnalysisThreads threads, Members 
         byte[] Derive() => PriorPlan.Create(AnalyzeRequest.Parser.ParseFrom(request), Limits.None).Run(cancellation).ToByteArray();
         return threads.RunAsync("prior", traceParent, Derive, cancellation);
     }
+
+    private static bool IsWorthSpreading(byte[] request) => request.Length >= SpreadBytes
+        || (AnalyzeRequest.Parser.ParseFrom(request) is { Likelihood: Likelihood.Exact } exact
+            && exact.SourceStudies.Count + exact.TargetStudies.Count >= SpreadExactStudies);
 }

@@ -96,7 +96,9 @@ internal sealed class AnalysisInput
             : new(Source.Group, Target.Group) { Estimand = estimand, TreatmentArm = arm };
     }
 
-    /// <summary>The unit of an effective sample size: the request's, the measure's own, or that of some studies. Null if none is known.</summary>
+    /// <summary>
+    /// The unit of an effective sample size: the request's, the measure's own, or that of some studies. Null if none is known.
+    /// </summary>
     public PatientInformation? Information(StudySet studies)
     {
         if (Request.HasUnitSd)
@@ -135,7 +137,8 @@ internal sealed class AnalysisInput
         }
         EffectPriors.Check(sourcePrior, prefix + "source_prior", checks, ConjugateFamily);
         if (Request.SourceStudies.Count > 0)
-            checks.Fail(prefix + "source_prior", "cannot be given together with source_studies, which it stands for: leave out one of them");
+            checks.Fail(prefix + "source_prior",
+                "cannot be given together with source_studies, which it stands for: leave out one of them");
         Priors.RequireHeterogeneityBesideSourcePrior(Request.Prior, Request.Measure, prefix + "prior", checks);
     }
 
@@ -169,13 +172,15 @@ internal sealed class AnalysisInput
         if (purpose == Purpose.Prior && arm is not null)
             checks.Fail(prefix + "treatment_arm", "is no part of a derived prior: leave it out");
         else if (isTwoArm && arm is not null)
-            checks.Fail(prefix + "treatment_arm", $"is for single-arm measures, but {Request.Measure.Name()} compares two arms already: leave it out");
+            checks.Fail(prefix + "treatment_arm",
+                $"is for single-arm measures, but {Request.Measure.Name()} compares two arms already: leave it out");
         else if (isTwoArm && Estimand == Estimand.Contrast)
             checks.Fail(prefix + "estimand", $"is a contrast, but {Request.Measure.Name()} compares two arms already: choose the trial");
         else if (arm is not null && Estimand != Estimand.Contrast)
             checks.Fail(prefix + "treatment_arm", "is used by a contrast only: choose that estimand, or leave the arm out");
         else if (purpose == Purpose.Analysis && Estimand == Estimand.Contrast && arm?.Study is null)
-            checks.Fail(prefix + "treatment_arm", "is required for a contrast: give the treated patients as its study, or choose another estimand");
+            checks.Fail(prefix + "treatment_arm",
+                "is required for a contrast: give the treated patients as its study, or choose another estimand");
         else if (purpose == Purpose.Design && arm?.Study is not null)
             checks.Fail(prefix + "treatment_arm.study", "is what the design is to find: give only the arm's prior");
     }

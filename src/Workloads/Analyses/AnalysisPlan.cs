@@ -35,7 +35,9 @@ public sealed class AnalysisPlan
         return new(input, checks.Warnings);
     }
 
-    /// <summary>Fits one component, from 0, on the calling thread. The result is a few kB, or a few hundred with exact likelihoods.</summary>
+    /// <summary>
+    /// Fits one component, from 0, on the calling thread. The result is a few kB, or a few hundred with exact likelihoods.
+    /// </summary>
     /// <exception cref="ArithmeticException">The data and priors are too far apart for double precision.</exception>
     public byte[] Fit(int component, CancellationToken cancellation) =>
         new ComponentFit { Numbers = { Analysis.FitPart(data, prior, component, cancellation) } }.ToByteArray();

@@ -92,7 +92,10 @@ internal sealed class AnalysisResponder(AnalysisInput input, AnalysisData data, 
                 : OfStudies($"the shrinkage estimate of {input.Target.Name(position)}", analysis.Shrinkage(i, interval));
         }
         if (data.TreatmentArm is not null)
-            response.TreatmentArm = new(input.TreatmentResult) { Shrinkage = OfStudies("the treatment arm", analysis.TreatmentEffect(interval)) };
+        {
+            var effect = OfStudies("the treatment arm", analysis.TreatmentEffect(interval));
+            response.TreatmentArm = new(input.TreatmentResult) { Shrinkage = effect };
+        }
     }
 
     private void AddTippingPoints(AnalyzeResponse response)
@@ -103,7 +106,8 @@ internal sealed class AnalysisResponder(AnalysisInput input, AnalysisData data, 
             if (criterion == Engine.Criterion.IntervalExcludesNull && input.EffectMeasure.IsSingleArm())
                 continue;
             var tipped = criterion == Engine.Criterion.Success ? V1.Criterion.Success : V1.Criterion.IntervalExcludesNull;
-            response.TippingPoints.Add(new V1.TippingPoint { PoolingProbability = probability, Criterion = tipped, HoldsAbove = holdsAbove });
+            response.TippingPoints.Add(
+                new V1.TippingPoint { PoolingProbability = probability, Criterion = tipped, HoldsAbove = holdsAbove });
         }
     }
 

@@ -32,7 +32,8 @@ internal sealed class AnalysisWarnings(Likelihood likelihood)
     }
 
     /// <summary>An effective sample size if its unit is known, with a warning if it does not exist.</summary>
-    public V1.EffectiveSampleSize? SampleSize(PatientInformation? information, Func<PatientInformation, Engine.EffectiveSampleSize?> compute)
+    public V1.EffectiveSampleSize? SampleSize(
+        PatientInformation? information, Func<PatientInformation, Engine.EffectiveSampleSize?> compute)
     {
         if (information is null)
             return null;

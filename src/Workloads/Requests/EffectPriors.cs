@@ -44,11 +44,13 @@ internal static class EffectPriors
                     & CheckShape($"{at}.shape", part.Shape)
                     & checks.Positive($"{at}.rate", part.Rate)) && HasWeight($"{field}.gamma_mixture");
             case Family.BetaMixture:
-                return checks.Fail($"{field}.beta_mixture", "is for a proportion with the exact likelihood: choose both, or a normal prior");
+                return checks.Fail($"{field}.beta_mixture",
+                    "is for a proportion with the exact likelihood: choose both, or a normal prior");
             case Family.GammaMixture:
                 return checks.Fail($"{field}.gamma_mixture", "is for a rate with the exact likelihood: choose both, or a normal prior");
             default:
-                return checks.Fail(field, "needs one of normal or normal_mixture; or, with exact likelihoods, beta_mixture or gamma_mixture");
+                return checks.Fail(field,
+                    "needs one of normal or normal_mixture; or, with exact likelihoods, beta_mixture or gamma_mixture");
         }
 
         bool CheckShape(string at, double shape) => checks.Between(at, shape, MixtureFamily.SmallestShape, MixtureFamily.LargestShape);
@@ -79,12 +81,14 @@ internal static class EffectPriors
             return new() { GammaMixture = new() { Components = { parts.Select(Gamma) } } };
         return new() { NormalMixture = new() { Components = { parts.Select(Normal) } } };
 
-        static EffectPrior.Types.BetaComponent Beta(MixtureComponent part) => new() { Weight = part.Weight, A = part.First, B = part.Second };
+        static EffectPrior.Types.BetaComponent Beta(MixtureComponent part) =>
+            new() { Weight = part.Weight, A = part.First, B = part.Second };
 
         static EffectPrior.Types.GammaComponent Gamma(MixtureComponent part) =>
             new() { Weight = part.Weight, Shape = part.First, Rate = part.Second };
 
-        static EffectPrior.Types.Component Normal(MixtureComponent part) => new() { Weight = part.Weight, Mean = part.First, Sd = part.Second };
+        static EffectPrior.Types.Component Normal(MixtureComponent part) =>
+            new() { Weight = part.Weight, Mean = part.First, Sd = part.Second };
     }
 
     private static MixtureComponent[] Components(EffectPrior prior) => prior.FamilyCase switch

@@ -204,7 +204,8 @@ internal sealed class StudyReader(Measure measure, Likelihood likelihood, bool d
     /// <summary>If the measure is unknown, that has its own error.</summary>
     private bool Gives(string at, Study.DataOneofCase form) =>
         measure.IsGivenBy(form)
-        || (measure != Measure.Unspecified && checks.Fail(at, $"cannot give {measure.Name()}: choose another measure, or give the estimate"));
+        || (measure != Measure.Unspecified
+            && checks.Fail(at, $"cannot give {measure.Name()}: choose another measure, or give the estimate"));
 
     private bool IsDropped(bool hasNoEvents)
     {
