@@ -7,4 +7,4 @@ resources:
   - network-policy.yaml
 images:
   - name: metabridge
-    newTag: 1.0.0
+    newTag: 1.1.0
