@@ -49,7 +49,8 @@ public class DigestTests
     public void Results_change_only_with_the_engines_version()
     {
         string version = Engine.EngineInfo.Version;
-        string[] now = [version, Platform, Digest(Analyses()), Digest(SensitivityCells()), Digest(SimulationCells())];
+        string[] now =
+            [version, Platform, Digest(Analyses()), Digest(SensitivityCells()), Digest(SimulationCells()), Digest(Trials())];
         string[] lines = System.IO.File.ReadAllLines(DigestFile);
         string[][] recorded = [.. lines.Skip(1).Select(line => line.Split('\t')).Where(row => row[0] == version)];
         string[] before = Array.Find(recorded, row => row[1] == now[1]);
@@ -78,6 +79,20 @@ public class DigestTests
         from part in new IMessage[] { response.Effect, response.PriorEffect, response.Prediction, response.Heterogeneity, response.Success }
             .Concat(response.Models).Concat(response.TippingPoints)
         select part;
+
+    /// <summary>A contrast, an exact trial, a simulated trial and a design.</summary>
+    private static IEnumerable<IMessage> Trials()
+    {
+        yield return Analyze(TrialReferenceTests.Request("trials: Crohn's disease, a new trial")).Effect;
+        yield return Analyze(TrialReferenceTests.Request("exact: belimumab")).Effect;
+        var simulation = File<SimulationRequest>("examples/migraine-design.json");
+        yield return Cells(new SimulationRequest(simulation) { Replicates = 40, Estimand = Estimand.Trial })[^1];
+        var design = Parse<DesignRequest>("{'trial': {'binary': {'controlRisk': 0.39}}, 'sizes': [60], "
+            + "'goal': {'effect': 0.5, 'power': 0.8, 'typeOneError': 0.1}}");
+        design.Analysis = TrialReferenceTests.Request("trials: belimumab");
+        var plan = JobPlan.Create(new() { Design = design }, Limits.Default);
+        yield return plan.Read(plan.Run(0, Cancel), 0, 1);
+    }
 
     private static IEnumerable<IMessage> SensitivityCells() => Priors[..2].SelectMany(prior => Cells(new SensitivityRequest
     {

@@ -142,11 +142,18 @@ public sealed class ModelAverage
 
     internal static ModelAverage OfPopulationMean(FittedModels fits) => new(fits, model => fits.Posterior(model).Effect, fits.Origin);
 
-    /// <summary>The average under posterior probabilities. It is overwritten by the next call.</summary>
+    /// <summary>The average under posterior probabilities. It may be overwritten by the next call.</summary>
     internal Distribution Mix(ModelWeights probabilities)
     {
-        sum.Clear();
-        for (int m = 0; m < tables.Length; m++)
+        int first = 0, last = tables.Length - 1;
+        while (probabilities[first] == 0)
+            first++;
+        while (probabilities[last] == 0)
+            last--;
+        if (first == last)
+            return tables[first]!;
+        sum.SetToSum(probabilities[first], tables[first]!, probabilities[last], tables[last]!);
+        for (int m = first + 1; m < last; m++)
         {
             if (probabilities[m] > 0)
                 sum.Add(probabilities[m], tables[m]!);

@@ -30,7 +30,10 @@ internal sealed class TippingPoints
 
     // A crossing is found to this share of the nearer of q and 1 - q, so the prior odds have about the same relative error.
     private const double CrossingTolerance = 1e-11;
-    private const int MostBisections = 60;
+    private const int MostSteps = 200;
+
+    // The first steps follow the secant, which is enough where the margin is smooth. From this one on, every other one bisects.
+    private const int FirstBisection = 10;
 
     // A dip narrower than the error promised in a probability is not looked for.
     private const double NarrowestDip = 1e-7;
@@ -113,17 +116,8 @@ internal sealed class TippingPoints
             return side == Direction.Above ? average.Origin + interval.Lower : -(average.Origin + interval.Upper);
         }
 
-        // Bisection, because the shortest interval can jump from one mode to the other.
-        void AddCrossing(double low, double high)
-        {
-            bool holdsAbove = Margin(high) > 0;
-            for (int i = 0; i < MostBisections && high - low > CrossingTolerance * Math.Min(high, 1 - low); i++)
-            {
-                double middle = (low + high) / 2;
-                (low, high) = Margin(middle) > 0 == holdsAbove ? (low, middle) : (middle, high);
-            }
-            Add((low + high) / 2, Criterion.IntervalExcludesNull, holdsAbove);
-        }
+        void AddCrossing(double low, double high) =>
+            Add(Crossing(Margin, low, high), Criterion.IntervalExcludesNull, holdsAbove: Margin(high) > 0);
 
         // Two crossings can lie between grid points. A ternary search follows the margin towards 0 to see if it passes.
         void AddDip(double low, double high, bool holds)
@@ -147,6 +141,34 @@ internal sealed class TippingPoints
         static bool ComesClose(double before, double middle, double after) =>
             Math.Abs(middle) < Math.Abs(before) && Math.Abs(middle) <= Math.Abs(after)
                 && Math.Abs(middle) < Math.Abs(before + after - 2 * middle);
+    }
+
+    /// <summary>
+    /// Where a margin changes sign, by the Illinois form of regula falsi. It keeps a bracket, because the shortest interval can jump
+    /// from one mode to the other.
+    /// </summary>
+    private static double Crossing(Func<double, double> margin, double low, double high)
+    {
+        double atLow = margin(low), atHigh = margin(high);
+        bool holdsAbove = atHigh > 0;
+        bool? movedHigh = null;
+        for (int step = 0; step < MostSteps; step++)
+        {
+            double tolerance = Math.Max(CrossingTolerance * Math.Min(high, 1 - low), 2 * Special.Rounding * high);
+            if (high - low <= tolerance)
+                break;
+            double secant = low + (high - low) * atLow / (atLow - atHigh);
+            bool bisects = double.IsNaN(secant) || (step >= FirstBisection && step % 2 == 0);
+            double q = bisects ? (low + high) / 2 : Math.Max(low + tolerance / 2, Math.Min(secant, high - tolerance / 2));
+            double value = margin(q);
+            bool movesHigh = value > 0 == holdsAbove;
+            // An end that stays twice has its margin halved, which draws the next secant past the crossing.
+            double damping = movesHigh == movedHigh ? 0.5 : 1;
+            (low, high) = movesHigh ? (low, q) : (q, high);
+            (atLow, atHigh) = movesHigh ? (damping * atLow, value) : (value, damping * atHigh);
+            movedHigh = movesHigh;
+        }
+        return (low + high) / 2;
     }
 
     private double Beyond(SuccessRule rule, double q) =>

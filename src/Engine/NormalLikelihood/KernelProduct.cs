@@ -19,6 +19,7 @@ internal sealed class KernelProduct : EffectDensity
     private readonly Kernel[] first, second;
     private readonly double firstShift, secondShift;
     private double mean, variance;
+    private DensityTable? table;
 
     private KernelProduct(Kernel[] first, Kernel[] second)
     {
@@ -50,6 +51,11 @@ internal sealed class KernelProduct : EffectDensity
             return null;
         }
     }
+
+    public override DensityTable Tabulate() => table ??= new(Edges(this), AddDensity);
+
+    /// <summary>Its own table is accurate, and far quicker to read than the sums.</summary>
+    public override DensityTable Tabulate(double[] edges) => Tabulate().On(edges);
 
     public override void AddDensity(double[] points, double[] densities)
     {

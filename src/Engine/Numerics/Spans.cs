@@ -19,6 +19,19 @@ internal static class Spans
             sum[i] += factor * values[i];
     }
 
+    /// <summary>result = a x + b y.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Combine(Span<double> result, double a, ReadOnlySpan<double> x, double b, ReadOnlySpan<double> y)
+    {
+        var results = MemoryMarshal.Cast<double, Vector<double>>(result);
+        var xs = MemoryMarshal.Cast<double, Vector<double>>(x)[..results.Length];
+        var ys = MemoryMarshal.Cast<double, Vector<double>>(y)[..results.Length];
+        for (int i = 0; i < results.Length; i++)
+            results[i] = a * xs[i] + b * ys[i];
+        for (int i = results.Length * Vector<double>.Count; i < result.Length; i++)
+            result[i] = a * x[i] + b * y[i];
+    }
+
     /// <summary>log(sum of exp(values)), for whole blocks of 16.</summary>
     public static double LogSum(double[] values) => Lanes.AreWide ? LogSum<Avx512Lanes>(values) : LogSum<PortableLanes>(values);
 

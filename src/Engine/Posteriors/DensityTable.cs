@@ -159,10 +159,11 @@ internal sealed class DensityTable : Distribution
     /// <summary>An empty table on the same panels, to hold a weighted sum.</summary>
     public DensityTable Blank() => new(edges, knots);
 
-    public void Clear()
+    /// <summary>Most weightings have two models, and this takes them in one pass.</summary>
+    public void SetToSum(double weight, DensityTable table, double otherWeight, DensityTable other)
     {
-        Array.Clear(data);
-        Error = 0;
+        Spans.Combine(data, weight, table.data, otherWeight, other.data);
+        Error = weight * table.Error + otherWeight * other.Error;
     }
 
     public void Add(double weight, DensityTable table)

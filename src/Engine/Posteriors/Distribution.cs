@@ -6,8 +6,8 @@ internal readonly record struct Local(double X, double Cdf, double Density, doub
 /// <summary>A distribution known at ascending knots, and by interpolation in the cells between them. It has no mass outside.</summary>
 internal abstract class Distribution
 {
-    // A step this small, as a share of the cell and in its second-order term, leaves an error of about its cube: 1e-15.
-    private const double FinalStep = 1e-5;
+    // A step this small, as a share of the cell and in its second-order term, leaves an error of about its cube: 3e-11.
+    private const double FinalStep = 3e-4;
     private const double FinalBend = 1e-4;
 
     // Beyond this the second-order term is no guide.
@@ -47,8 +47,7 @@ internal abstract class Distribution
     {
         double low = Knots[cell], high = Knots[cell + 1];
         double width = high - low;
-        double share = (probability - CdfAtKnots[cell]) / (CdfAtKnots[cell + 1] - CdfAtKnots[cell]);
-        double x = guess >= low && guess <= high ? guess : share >= 1 ? high : share > 0 ? low + share * width : low;
+        double x = guess >= low && guess <= high ? guess : low + width * ShareOfCell(probability, cell, width);
         for (int iteration = 0; ; iteration++)
         {
             var local = At(cell, x);
@@ -63,6 +62,20 @@ internal abstract class Distribution
             x += Math.Abs(bend) < LargestBend ? step * (1 - bend) : step;
             x = x > low && x < high ? x : low + (high - low) / 2;
         }
+    }
+
+    /// <summary>A first guess at a quantile's place in its cell: the cubic that has the quantile function's slope at both knots.</summary>
+    private double ShareOfCell(double probability, int cell, double width)
+    {
+        ReadOnlySpan<double> cdf = CdfAtKnots, density = DensityAtKnots;
+        double rise = cdf[cell + 1] - cdf[cell];
+        double u = (probability - cdf[cell]) / rise;
+        if (!(u > 0 && u < 1))
+            return u >= 1 ? 1 : 0;
+        double firstSlope = rise / (width * density[cell]);
+        double lastSlope = rise / (width * density[cell + 1]);
+        double cubic = u + u * (1 - u) * ((1 - u) * (firstSlope - 1) - u * (lastSlope - 1));
+        return cubic > 0 && cubic < 1 ? cubic : u;
     }
 
     /// <summary>The last cell that starts at or below a value.</summary>

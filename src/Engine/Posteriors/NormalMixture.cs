@@ -127,12 +127,15 @@ internal sealed class NormalMixture : EffectDensity
         where T : unmanaged, ILanes<T>
     {
         Span<T> x = points.As<T>(), sums = values.As<T>();
+        double from = points[0], to = points[^1];
         for (int i = 0; i < x.Length; i++)
         {
             T density = double.Epsilon;
             T slope = 0;
             foreach (ref readonly var bell in bells.AsSpan())
             {
+                if (bell.End <= from | bell.Start >= to)
+                    continue;
                 T distance = x[i] - bell.Mean;
                 T exponent = distance * distance * bell.Curvature;
                 T term = (exponent > LowestScoreExponent) & (bell.Height * Lanes.PreciseExp2(exponent));

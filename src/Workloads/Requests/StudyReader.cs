@@ -14,6 +14,9 @@ internal sealed class StudyReader(Measure measure, Likelihood likelihood, bool d
     private readonly MeasureDescription description = measure.Describe();
     private readonly bool isExact = likelihood == Likelihood.Exact;
 
+    // The fault is the request's, so it is said of one study only.
+    private bool hasRefusedExact;
+
     // The study being read: its name in warnings, and what is reported of it.
     private string name = "";
     private StudyResult result = new();
@@ -57,7 +60,12 @@ internal sealed class StudyReader(Measure measure, Likelihood likelihood, bool d
             & Gives(at, Study.DataOneofCase.Counts)))
             return null;
         if (isExact && measure != Measure.OddsRatio)
-            return Refuse(at, NoExactLikelihood(measure));
+        {
+            if (!hasRefusedExact)
+                Refuse(at, NoExactLikelihood(measure));
+            hasRefusedExact = true;
+            return null;
+        }
         var table = new TwoByTwo(counts.TreatmentEvents, counts.TreatmentTotal, counts.ControlEvents, counts.ControlTotal);
         if (IsDropped(table.HasNoEvents))
             return null;
