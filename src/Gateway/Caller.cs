@@ -3,6 +3,8 @@ using MetaBridge.Gateway.Api;
 using MetaBridge.Gateway.Intake;
 using MetaBridge.Grains;
 using MetaBridge.Grains.Jobs;
+using MetaBridge.Grains.Memory;
+using MetaBridge.Storage;
 using MetaBridge.V1;
 using MetaBridge.Workloads;
 using Microsoft.AspNetCore.Http;
@@ -18,6 +20,9 @@ namespace MetaBridge.Gateway;
 /// </summary>
 public sealed class Caller
 {
+    /// <summary>The largest page of cells, as messages and as text.</summary>
+    private const long PageBytes = 12 << 20;
+
     private readonly HttpContext http;
 
     internal Caller(string owner, HttpContext http)
@@ -56,6 +61,15 @@ public sealed class Caller
     {
         if (await Service<CallMemory>().ForCallAsync(bytes, patient: false, http.RequestAborted) is { } memory)
             http.Response.RegisterForDispose(memory);
+    }
+
+    /// <summary>Takes the memory for stored jobs' requests, and perhaps for a page of their cells, before they are read.</summary>
+    public async Task ReserveForReadingAsync(IEnumerable<string> ids, bool withCells)
+    {
+        long stored = 0;
+        foreach (string id in ids.Where(JobStore.IsId))
+            stored += await OwnedJobs.AskAsync(Service<NodeContext>().Store.DefinitionBytesAsync(id, http.RequestAborted));
+        await ReserveMemoryAsync(stored * MemoryBudget.PlanBytesPerStoredByte + (withCells ? PageBytes : 0));
     }
 
     private T Service<T>()

@@ -1,18 +1,12 @@
 using Google.Protobuf.WellKnownTypes;
 using Grpc.Core;
-using MetaBridge.Grains;
-using MetaBridge.Grains.Memory;
-using MetaBridge.Storage;
 using MetaBridge.V1;
 
 namespace MetaBridge.Gateway.Api;
 
 /// <summary><c>JobService</c>: each call goes to the caller's own <see cref="OwnedJobs"/>.</summary>
-internal sealed class JobsEndpoint(NodeContext node, NodeOptions options) : JobService.JobServiceBase
+internal sealed class JobsEndpoint(NodeOptions options) : JobService.JobServiceBase
 {
-    /// <summary>The largest page of cells, as messages and as JSON.</summary>
-    private const long PageBytes = 12 << 20;
-
     public override Task<Job> SubmitSensitivity(SensitivityRequest request, ServerCallContext context) =>
         JobsOf(context).SubmitAsync(new Job { Sensitivity = request }, context.CancellationToken);
 
@@ -24,7 +18,7 @@ internal sealed class JobsEndpoint(NodeContext node, NodeOptions options) : JobS
 
     public override async Task<Job> GetJob(GetJobRequest request, ServerCallContext context)
     {
-        await ReserveForReadingAsync(request.Id, context);
+        await Caller.Of(context.GetHttpContext()).ReserveForReadingAsync([request.Id], withCells: false);
         return await JobsOf(context).GetAsync(request.Id, context.CancellationToken);
     }
 
@@ -36,7 +30,7 @@ internal sealed class JobsEndpoint(NodeContext node, NodeOptions options) : JobS
 
     public override async Task<ListResultsResponse> ListResults(ListResultsRequest request, ServerCallContext context)
     {
-        await ReserveForReadingAsync(request.Id, context, PageBytes);
+        await Caller.Of(context.GetHttpContext()).ReserveForReadingAsync([request.Id], withCells: true);
         return await JobsOf(context).ListResultsAsync(request, context.CancellationToken);
     }
 
@@ -57,13 +51,6 @@ internal sealed class JobsEndpoint(NodeContext node, NodeOptions options) : JobS
     }
 
     private static OwnedJobs JobsOf(ServerCallContext context) => Caller.Of(context.GetHttpContext()).OwnedJobs;
-
-    /// <summary>Takes the memory for a stored job's request before reading it.</summary>
-    private async Task ReserveForReadingAsync(string id, ServerCallContext context, long moreBytes = 0)
-    {
-        long stored = JobStore.IsId(id) ? await OwnedJobs.AskAsync(node.Store.DefinitionBytesAsync(id, context.CancellationToken)) : 0;
-        await Caller.Of(context.GetHttpContext()).ReserveMemoryAsync(stored * MemoryBudget.PlanBytesPerStoredByte + moreBytes);
-    }
 
     /// <summary>Proxies cut a quiet stream, and HTTP/2 pings do not cross them, so a long silence is filled with a message.</summary>
     /// <param name="filler">From the last message, if any, to one that says nothing new.</param>

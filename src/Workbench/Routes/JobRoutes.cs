@@ -69,6 +69,7 @@ internal static class JobRoutes
 
     private static async Task<Run> FindAsync(HttpContext http, string[] ids)
     {
+        await Caller.Of(http).ReserveForReadingAsync(ids.Take(Run.MostJobs), withCells: true);
         var jobs = new List<Job>();
         foreach (string id in ids.Take(Run.MostJobs))
             jobs.Add(await JobsOf(http).GetAsync(id, http.RequestAborted));
