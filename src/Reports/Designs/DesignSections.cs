@@ -36,7 +36,7 @@ internal sealed class DesignSections(Page page, DesignDigest design)
         page.Warnings(design.Record.Job.Warnings);
         sections.Details();
         string weights = request.ModelWeights is [var only] ? Prose.Of(only) : "Varied, as tabulated above";
-        page.Method(SharedSections.SettingsOf(request.Analysis), text.Scale, weights);
+        page.Method(RequestSettings.Of(request.Analysis), text.Scale, weights);
         page.Heading("Reproducing this report");
         sections.Reproduction();
         return page;

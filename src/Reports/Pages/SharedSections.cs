@@ -66,32 +66,4 @@ internal static class SharedSections
             IncludeDensities = false,
             IncludePoolingCurve = false,
         }));
-
-    /// <summary>The settings of a request whose defaults are filled in.</summary>
-    public static Settings SettingsOf(AnalyzeRequest request) => new()
-    {
-        Measure = request.Measure,
-        Prior = request.Prior,
-        Interval = request.Interval,
-        Success = request.Success,
-        DropDoubleZero = request.DropDoubleZero,
-        Estimand = request.Estimand,
-        Likelihood = request.Likelihood,
-        SourcePrior = request.SourcePrior,
-        TreatmentPrior = request.Estimand == Estimand.Contrast ? request.TreatmentArm?.Prior ?? request.Prior.Effect : null,
-        Description = request.Description,
-    };
-
-    public static Settings SettingsOf(SimulationRequest request) => new()
-    {
-        Measure = request.Measure,
-        Prior = request.Prior,
-        Interval = request.Interval,
-        Success = request.Success,
-        DropDoubleZero = request.DropDoubleZero,
-        Estimand = request.Estimand,
-        Likelihood = request.Likelihood,
-        SourcePrior = request.SourcePrior,
-        Description = request.Description,
-    };
 }

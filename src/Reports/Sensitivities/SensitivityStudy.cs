@@ -11,7 +11,7 @@ internal sealed record SensitivityStudy(IReadOnlyList<SensitivityDigest> Grids, 
 {
     public AnalyzeRequest Analysis => Grids[0].Request.Analysis;
 
-    public Settings Settings => Own?.Settings ?? SharedSections.SettingsOf(Analysis);
+    public Settings Settings => Own?.Settings ?? RequestSettings.Of(Analysis);
 
     public string Subject => Own is null ? Estimands.Subject(Analysis) : Estimands.Subject(Own);
 

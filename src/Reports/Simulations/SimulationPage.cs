@@ -63,7 +63,7 @@ internal sealed class SimulationPage
         else if (simulation.Kept.Count > 0)
             FixedTruths();
 
-        page.Method(SharedSections.SettingsOf(request), scale, "Those of each weighting");
+        page.Method(RequestSettings.Of(request), scale, "Those of each weighting");
         page.Paragraph(
             "All weightings are applied to the same replicates, and all cases share their random numbers, so their Monte Carlo errors",
             "are not independent. A percentage of 0 or 100 with an error of 0 means that every replicate agreed: the true percentage",

@@ -114,18 +114,11 @@ internal sealed class AnalysisInput
     }
 
     /// <param name="weights">The model weights that were used.</param>
-    public Settings Settings(Engine.ModelWeights weights) => new()
+    public Settings Settings(Engine.ModelWeights weights) => new(RequestSettings.Of(Request))
     {
-        Measure = Request.Measure,
         Prior = new(Request.Prior) { ModelWeights = weights.ToMessage() },
-        Interval = Request.Interval.Clone(),
-        Success = Request.Success?.Clone(),
-        DropDoubleZero = Request.DropDoubleZero,
         Estimand = Estimand,
         Likelihood = Likelihood,
-        SourcePrior = Request.SourcePrior?.Clone(),
-        TreatmentPrior = Estimand == Estimand.Contrast ? (Request.TreatmentArm?.Prior ?? Request.Prior.Effect).Clone() : null,
-        Description = Request.Description?.Clone(),
     };
 
     private void CheckSource()
