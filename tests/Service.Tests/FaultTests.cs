@@ -89,28 +89,34 @@ public sealed partial class FaultTests(FaultTests.Site site) : IClassFixture<Fau
         var grid = Examples.MigraineGrid(25, 25, 3);
         grid.Sensitivity.Analysis.SourceStudies[0].Label = Secret;
 
-        var job = await client.WatchAsync((await client.SubmitAsync(grid)).Id);
-        await client.Analyses.AnalyzeAsync(grid.Sensitivity.Analysis);
-        grid.Sensitivity.Analysis.SourceStudies[0].Counts.ControlEvents = 987_654_321;
-        await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => client.SubmitAsync(grid));
+        var refused = grid.Clone();
+        refused.Sensitivity.Analysis.SourceStudies[0].Counts.ControlEvents = 987_654_321;
+        await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => client.SubmitAsync(refused));
 
+        List<string> jobs = [];
         List<Span> spans = null;
         Span ParentOf(Span span) => spans.Find(other => other.Trace == span.Trace && other.Id == span.Parent);
         List<Span> Path(Span span) => span is null ? [] : [.. Path(ParentOf(span)), span];
+        static string Describe(List<Span> path) => $"{string.Join(" > ", path.Select(span => span.Name))} in {path[^1].Process}";
         List<List<Span>> PathsFrom(string call) =>
             [.. spans.Where(span => span.Source == "MetaBridge.Engine").Select(Path).Where(path => path[0].Name.Contains(call))];
+        // A worker that an earlier test replaced may still be joining, and so small a job can end without it.
         await Wait.UntilAsync(
-            () =>
+            async () =>
             {
+                jobs.Add((await client.WatchAsync((await client.SubmitAsync(grid)).Id)).Id);
+                await client.Analyses.AnalyzeAsync(grid.Sensitivity.Analysis);
                 spans = site.Sink.Spans;
-                return PathsFrom("SubmitSensitivity").DistinctBy(path => path[^1].Process).Count() == 2 && PathsFrom("Analyze").Count > 0;
+                var traces = PathsFrom("SubmitSensitivity").GroupBy(path => path[0].Trace);
+                return traces.Any(paths => paths.DistinctBy(path => path[^1].Process).Count() == 2) && PathsFrom("Analyze").Count > 0;
             },
-            () => "hot-path spans under the calls' spans");
+            () => $"hot-path spans under the calls, not {string.Join("; ", PathsFrom("").Select(Describe).Distinct())}\n{cluster.Output}");
 
+        var jobOfTrace = PathsFrom("SubmitSensitivity").GroupBy(path => path[0].Trace, path => path[3].Tags["metabridge.job.id"]);
+        Assert.All(jobOfTrace, ids => Assert.Contains(Assert.Single(ids.Distinct()), jobs));
         Assert.All(PathsFrom("SubmitSensitivity"), path =>
         {
             Assert.Equal(["submit", "aggregate", "unit"], path[1..4].Select(span => span.Name));
-            Assert.Equal(job.Id, path[3].Tags["metabridge.job.id"]);
             Assert.NotEqual(path[0].Process, path[^1].Process);
         });
         Assert.All(PathsFrom("Analyze"), path => Assert.True(path[1].Name == "aggregate" && path[0].Process != path[^1].Process));
