@@ -103,7 +103,10 @@ internal sealed class MuSearch
 
     /// <summary>Whether a marginal of this height across a panel would hold nothing of the mass or of the variance.</summary>
     private static bool IsNegligible(Integral integral, Panel panel, double logHeight, TailDepth depth) =>
-        logHeight - integral.LogTotal + Math.Log(panel.Width * integral.Leverage(panel)) < depth.LogNegligibleOnGrid();
+        logHeight - integral.LogTotal + Math.Log(panel.Width * Importance(integral, panel)) < depth.LogNegligibleOnGrid();
+
+    /// <summary>What an error in a panel's mass counts for: itself, or more where the panel weighs heavily in the variance.</summary>
+    private static double Importance(Integral integral, Panel panel) => Math.Max(1, integral.Leverage(panel) / VarianceAllowance);
 
     private static bool IsTooWide(Panel panel, Estimate peak)
     {
@@ -133,7 +136,7 @@ internal sealed class MuSearch
             double width = Panels[panel].Width;
             double tail = Chebyshev.Tail(Chebyshev.Integrate(densities[(panel * Columns)..((panel + 1) * Columns)], width / 2));
             error += tail;
-            isSplit[panel] |= tail * Math.Max(1, integral.Leverage(Panels[panel]) / VarianceAllowance) > Math.Max(Tolerance, noise);
+            isSplit[panel] |= tail * Importance(integral, Panels[panel]) > Math.Max(Tolerance, noise);
             if (isSplit[panel])
                 continue;
             integral.Fill(panel, logs);
