@@ -93,6 +93,8 @@ public sealed partial class FaultTests(FaultTests.Site site) : IClassFixture<Fau
         refused.Sensitivity.Analysis.SourceStudies[0].Counts.ControlEvents = 987_654_321;
         await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => client.SubmitAsync(refused));
 
+        // The sink also holds the spans of the other tests' grids.
+        var began = DateTime.UtcNow;
         List<string> jobs = [];
         List<Span> spans = null;
         Span ParentOf(Span span) => spans.Find(other => other.Trace == span.Trace && other.Id == span.Parent);
@@ -100,13 +102,13 @@ public sealed partial class FaultTests(FaultTests.Site site) : IClassFixture<Fau
         static string Describe(List<Span> path) => $"{string.Join(" > ", path.Select(span => span.Name))} in {path[^1].Process}";
         List<List<Span>> PathsFrom(string call) =>
             [.. spans.Where(span => span.Source == "MetaBridge.Engine").Select(Path).Where(path => path[0].Name.Contains(call))];
-        // A worker that an earlier test replaced may still be joining, and so small a job can end without it.
+        // So small a job could end on one worker, if the other has only just been replaced.
         await Wait.UntilAsync(
             async () =>
             {
                 jobs.Add((await client.WatchAsync((await client.SubmitAsync(grid)).Id)).Id);
                 await client.Analyses.AnalyzeAsync(grid.Sensitivity.Analysis);
-                spans = site.Sink.Spans;
+                spans = site.Sink.Spans.FindAll(span => span.Start >= began);
                 var traces = PathsFrom("SubmitSensitivity").GroupBy(path => path[0].Trace);
                 return traces.Any(paths => paths.DistinctBy(path => path[^1].Process).Count() == 2) && PathsFrom("Analyze").Count > 0;
             },
