@@ -23,13 +23,13 @@ public sealed class Analysis
     private readonly PredictivePrior nextStudy;
     private readonly CancellationToken cancellation;
 
-    private Analysis(AnalysisData data, Prior prior, ModelFitter fitter, IReadOnlyList<double[]> parts, CancellationToken cancellation)
+    private Analysis(AnalysisData data, Prior prior, ModelFitter fitter, FittedModels fits, CancellationToken cancellation)
     {
         using Activity? span = EngineInfo.StartSpan("tabulate", data.Source.Count, data.Target.Count);
         this.data = data;
         this.prior = prior;
         this.cancellation = cancellation;
-        fits = fitter.Combine(parts, cancellation);
+        this.fits = fits;
         Average = ModelAverage.Of(fits, data, cancellation);
         nextStudy = new(fitter, prior, fits, cancellation);
         foreach (var model in ModelWeights.Models)
@@ -80,10 +80,7 @@ public sealed class Analysis
     public static Analysis Of(AnalysisData data, Prior prior, CancellationToken cancellation = default)
     {
         var fitter = Fitter(data, prior);
-        var parts = new double[Parts][];
-        for (int part = 0; part < Parts; part++)
-            parts[part] = fitter.FitPart(part, cancellation);
-        return new(data, prior, fitter, parts, cancellation);
+        return new(data, prior, fitter, fitter.FitAll(cancellation), cancellation);
     }
 
     /// <summary>One share of the fit, counted from 0, as numbers that the same engine version can take up in another process.</summary>
@@ -98,7 +95,8 @@ public sealed class Analysis
     {
         ArgumentNullException.ThrowIfNull(parts);
         ArgumentOutOfRangeException.ThrowIfNotEqual(parts.Count, Parts, nameof(parts));
-        return new(data, prior, Fitter(data, prior), parts, cancellation);
+        var fitter = Fitter(data, prior);
+        return new(data, prior, fitter, fitter.Combine(parts, cancellation), cancellation);
     }
 
     /// <summary>The logarithm of a model's density of all the studies' data, source and target, with every constant.</summary>

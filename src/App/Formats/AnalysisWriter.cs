@@ -15,7 +15,7 @@ public abstract class AnalysisWriter
 /// <summary>Analyses as JSON, one a line.</summary>
 public sealed class AnalysisJson(Utf8Output output) : AnalysisWriter
 {
-    public override void Write(AnalyzeResponse response, int? line) => output.WriteLine(JsonText.Of(response));
+    public override void Write(AnalyzeResponse response, int? line) => output.Json(response).Write("\n"u8);
 
     public override void WriteError(Exception failure, int line) =>
         output.WriteLine(JsonText.Of(new AnalyzeManyResponse { Error = Refusals.StatusOf(failure) }));

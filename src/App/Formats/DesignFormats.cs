@@ -8,7 +8,7 @@ internal sealed class DesignJson(Utf8Output output) : CellWriter
     public override void Write(CellBatch batch)
     {
         foreach (var cell in batch.DesignCells)
-            output.WriteLine(JsonText.Of(cell));
+            output.Json(cell).Write("\n"u8);
     }
 }
 

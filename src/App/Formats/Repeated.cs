@@ -16,7 +16,7 @@ internal sealed class Repeated<T>(Func<T, string> format)
     {
         get
         {
-            if (value.Equals(last))
+            if (ReferenceEquals(value, last) || value.Equals(last))
                 return lastText;
             if (!texts.TryGetValue(value, out byte[]? text))
             {

@@ -1,4 +1,6 @@
+using System.Buffers.Binary;
 using System.Buffers.Text;
+using System.Runtime.CompilerServices;
 
 namespace MetaBridge.App;
 
@@ -14,10 +16,15 @@ public static class ShortestDigits
     // Below the first the runtime writes an exponent. From the second on, it does so again.
     private const double Smallest = 1e-4, Largest = 1e15;
 
-    private const int FractionBits = 52, ExponentBias = 1023;
-    private const double Log10Of2 = 0.3010299956639812;
+    // Numbers of those sizes have at most 17 digits, of which the last is at most the 21st decimal.
+    private const int MostDigits = 17, MostDecimals = 21;
+    private const int Figures = 24;
+    private const uint EightDigits = 100_000_000;
 
-    private static readonly UInt128[] PowersOfTen = MakePowersOfTen(22);
+    private const int FractionBits = 52, ExponentBias = 1023;
+    private const double Log10Of2 = 0.3010299956639812, Log10OfThreeQuarters = -0.12493873660829995;
+
+    private static readonly ulong[] PowersOfFive = MakePowersOfFive();
 
     /// <returns>The bytes written.</returns>
     public static int Write(double number, Span<byte> text)
@@ -47,52 +54,75 @@ public static class ShortestDigits
         int shift = ExponentBias + FractionBits - (int)(bits >> FractionBits);
 
         // With this many decimals, from one to ten candidates read back as the number. All that follows is in quarters of the last.
-        decimals = (int)Math.Ceiling(shift * Log10Of2 - (fraction == 0 ? Math.Log10(0.75) : 0));
-        UInt128 scale = PowersOfTen[decimals];
-        UInt128 scaled = scale * (4 * mantissa);
-        ulong lowest = RoundToOdd(scaled - (fraction == 0 ? scale : scale << 1), shift);
-        ulong highest = RoundToOdd(scaled + (scale << 1), shift);
-        ulong middle = RoundToOdd(scaled, shift);
+        decimals = (int)Math.Ceiling(shift * Log10Of2 - (fraction == 0 ? Log10OfThreeQuarters : 0));
+        ulong lowest = Scaled(4 * mantissa - (fraction == 0 ? 1UL : 2), decimals, shift);
+        ulong highest = Scaled(4 * mantissa + 2, decimals, shift);
+        ulong middle = Scaled(4 * mantissa, decimals, shift);
 
         // At most one of them ends in 0, and it is then the shortest. Otherwise the nearest is taken.
         ulong below = middle / 4;
-        ulong ten = below / 10 * 10;
-        digits = lowest <= 4 * ten ? ten
-            : 4 * (ten + 10) <= highest ? ten + 10
-            : lowest > 4 * below || (middle > 4 * below + 2 && 4 * (below + 1) <= highest) ? below + 1
-            : below;
+        ulong ten = highest / 4 / 10 * 10;
+        bool roundsUp = (lowest > 4 * below) | ((middle > 4 * below + 2) & (4 * (below + 1) <= highest));
+        ulong nearest = below + (roundsUp ? 1UL : 0);
+        digits = lowest <= 4 * ten ? ten : nearest;
         return middle != 4 * below + 2;
     }
 
-    /// <summary>A quotient whose last bit is set if anything was lost, so it compares with even numbers as the exact one does.</summary>
-    private static ulong RoundToOdd(UInt128 value, int shift) => (ulong)(value >> shift) | (value << (128 - shift) == 0 ? 0UL : 1);
+    /// <summary>
+    /// value 10^decimals / 2^shift, whose last bit is set if anything was lost, so it compares with even numbers as the exact one does.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong Scaled(ulong value, int decimals, int shift)
+    {
+        ulong high = Math.BigMul(value, PowersOfFive[decimals], out ulong low);
+        // From 1 to 46.
+        int halvings = shift - decimals;
+        return (high << (64 - halvings)) | (low >> halvings) | (low << (64 - halvings) == 0 ? 0UL : 1);
+    }
 
     private static int WriteDecimal(ulong digits, int decimals, Span<byte> text)
     {
-        Span<byte> figures = stackalloc byte[MostBytes];
-        Utf8Formatter.TryFormat(digits, figures, out int length);
-        int whole = length - decimals;
-        while (length > whole && figures[length - 1] == '0')
-            length--;
-        if (whole <= 0)
-        {
-            "0.0000"u8.CopyTo(text);
-            figures[..length].CopyTo(text[(2 - whole)..]);
-            return 2 - whole + length;
-        }
-        figures[..whole].CopyTo(text);
-        if (length == whole)
-            return whole;
-        text[whole] = (byte)'.';
-        figures[whole..length].CopyTo(text[(whole + 1)..]);
-        return length + 1;
+        Span<byte> figures = stackalloc byte[Figures];
+        var (upper, last) = Math.DivRem(digits, EightDigits);
+        var (first, middle) = Math.DivRem(upper, EightDigits);
+        BinaryPrimitives.WriteUInt64LittleEndian(figures, EightFigures(first));
+        BinaryPrimitives.WriteUInt64LittleEndian(figures[8..], EightFigures(middle));
+        BinaryPrimitives.WriteUInt64LittleEndian(figures[16..], EightFigures(last));
+
+        int point = Figures - decimals;
+        int start = point - 1;
+        for (int i = start - 1; i >= Figures - MostDigits; i--)
+            start = figures[i] == '0' ? start : i;
+        int end = Figures;
+        while (end > point && figures[end - 1] == '0')
+            end--;
+        figures[start..point].CopyTo(text);
+        if (end == point)
+            return point - start;
+        text[point - start] = (byte)'.';
+        figures[point..end].CopyTo(text[(point - start + 1)..]);
+        return end - start + 1;
     }
 
-    private static UInt128[] MakePowersOfTen(int count)
+    /// <summary>
+    /// A number below 10^8 as ASCII, with its first figure in the lowest byte. It is cut into fours, pairs and single figures, all parts
+    /// at once: x / 100 is (5243 x) >> 19 below 10^4, and x / 10 is (103 x) >> 10 below 100.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong EightFigures(ulong number)
     {
-        var powers = new UInt128[count];
-        for (int i = 0; i < count; i++)
-            powers[i] = i == 0 ? 1 : 10 * powers[i - 1];
+        ulong fours = (number / 10_000) | ((number % 10_000) << 32);
+        ulong hundreds = ((fours * 5243) >> 19) & 0x0000007F_0000007F;
+        ulong pairs = hundreds | ((fours - 100 * hundreds) << 16);
+        ulong tens = ((pairs * 103) >> 10) & 0x000F_000F_000F_000F;
+        return tens | ((pairs - 10 * tens) << 8) | 0x30303030_30303030;
+    }
+
+    private static ulong[] MakePowersOfFive()
+    {
+        var powers = new ulong[MostDecimals + 1];
+        for (int i = 0; i < powers.Length; i++)
+            powers[i] = i == 0 ? 1 : 5 * powers[i - 1];
         return powers;
     }
 }

@@ -12,6 +12,12 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Comp
 {
     private const int CallsInFlight = 4;
 
+    // With lines queued behind it, a thread never waits for a slower line or for the output.
+    private const int LinesAheadPerThread = 32;
+
+    // Waking up to write costs a tenth of an analysis, so answers gather until half of those pending are there, or for this long.
+    private static readonly TimeSpan LongestGathering = TimeSpan.FromMilliseconds(50);
+
     private readonly AnalysisWriter writer = Writers.OfAnalyses(format, terminal.Output);
     private string? lastRule;
     private int status = ExitStatus.Done;
@@ -19,25 +25,41 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Comp
     public async Task<int> RunAsync(InputFile file, Func<JsonRequest, Analysis> read, CancellationToken cancellation)
     {
         using var server = compute.Server is null ? null : new Server(compute.Server, terminal);
-        int window = server is null ? compute.Threads ?? Environment.ProcessorCount : CallsInFlight;
+        using var wanted = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        int threads = compute.Threads ?? Environment.ProcessorCount;
+        int window = server is null ? LinesAheadPerThread * threads : CallsInFlight;
+        var workers = new TaskFactory(new ConcurrentExclusiveSchedulerPair(TaskScheduler.Default, threads).ConcurrentScheduler);
         var pending = new Queue<(JsonRequest Json, Task<AnalyzeResponse> Answer)>();
-        foreach (var json in JsonRequest.Lines(file))
+        try
         {
-            pending.Enqueue((json, Task.Run(
-                () => server is null
-                    ? Task.FromResult(read(json).Run(compute.Limits, cancellation))
-                    : read(json).RunAsync(server.AnalyzeAsync, cancellation),
-                cancellation)));
-            if (pending.Count == window)
-                await WriteAsync(pending.Dequeue());
-            if (terminal.IsOutputClosed())
-                break;
+            using var lines = JsonRequest.Lines(file).GetEnumerator();
+            while (!terminal.IsOutputClosed())
+            {
+                while (pending.Count < window && lines.MoveNext())
+                    pending.Enqueue((lines.Current, Start(lines.Current)));
+                if (pending.Count == 0)
+                    break;
+                await GatherAsync(pending.ElementAt(pending.Count / 2).Answer, cancellation);
+                do
+                    await WriteAsync(pending.Dequeue());
+                while (pending.TryPeek(out var next) && next.Answer.IsCompleted);
+                terminal.Output.Flush();
+            }
+            return status;
+        }
+        finally
+        {
+            await wanted.CancelAsync();
+            terminal.Output.Flush();
         }
 
-        while (pending.Count > 0)
-            await WriteAsync(pending.Dequeue());
-        return status;
+        Task<AnalyzeResponse> Start(JsonRequest json) => server is null
+            ? workers.StartNew(() => read(json).Run(compute.Limits, wanted.Token), wanted.Token)
+            : Task.Run(() => read(json).RunAsync(server.AnalyzeAsync, wanted.Token), wanted.Token);
     }
+
+    private static async Task GatherAsync(Task later, CancellationToken cancellation) =>
+        await later.WaitAsync(LongestGathering, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
     private async Task WriteAsync((JsonRequest Json, Task<AnalyzeResponse> Answer) request)
     {
@@ -65,7 +87,5 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Comp
             terminal.Fail($"{request.Json.Place}: {Refusals.StatusOf(failure).Message}");
             status = Math.Max(status, ExitStatus.Failed);
         }
-
-        terminal.Output.Flush();
     }
 }

@@ -111,7 +111,8 @@ internal sealed class LocalInformation
             double curvature = -Evaluate(series, (points[i] - from) / halfWidth - 1).Second / Special.Square(halfWidth);
             values[i] = Math.Exp(logs[i] - logInformation(points[i])) * curvature;
         }
-        double[] outputs = Integrate(values, halfWidth);
+        var outputs = new double[Outputs];
+        Integrate(values, halfWidth, outputs);
 
         // A term of degree n left out of log p has a slope of about n, and its second derivative integrates to that.
         double largestWeight = Math.Exp(Enumerable.Range(0, Points).Max(i => logs[i] - logInformation(points[i])));

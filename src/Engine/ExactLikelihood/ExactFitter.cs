@@ -86,7 +86,15 @@ internal sealed class ExactFitter : ModelFitter
             data.Source.Surface.Import(part.AsSpan(1..sourceEnd));
             data.Target.Surface.Import(part.AsSpan(sourceEnd..));
         }
-        return Fit([new(1, 1, 1, 1)], TailDepth.Ordinary, cancellation);
+        return FitAll(cancellation);
+    }
+
+    public override FittedModels FitAll(CancellationToken cancellation)
+    {
+        using Activity? span = EngineInfo.StartSpan("fit", data.Source.Count, data.Target.Count);
+        var models = Fit([new(1, 1, 1, 1)], TailDepth.Ordinary, cancellation);
+        span?.SetTag("metabridge.nodes", models.Tau(Model.Standalone).Rule.Tau.Length);
+        return models;
     }
 
     public override FittedModels Fit(ReadOnlySpan<ModelWeights> weightings, TailDepth depth, CancellationToken cancellation)
@@ -118,7 +126,7 @@ internal sealed class ExactFitter : ModelFitter
 
     private TauSearch StartTau(TailDepth depth)
     {
-        List<double> edges = [0];
+        List<double> edges = heterogeneity.FixedValue is { } value ? [value, value] : [0];
         if (heterogeneity.FixedValue is null)
         {
             double last = scales.PastEveryPeak(heterogeneity);
@@ -126,7 +134,7 @@ internal sealed class ExactFitter : ModelFitter
                 edges.Add(Math.Min(Lattice.TauRatio * edges[^1], heterogeneity.UpperBound));
         }
         int studies = data.Source.Informative.Length + data.Target.Informative.Length;
-        return new(heterogeneity, scales, studies, depth, [.. edges])
+        return new(new([.. edges], heterogeneity), scales, studies, depth)
         {
             Tolerance = TauTolerance,
             PeakSdsInPanel = TauPeakSds,

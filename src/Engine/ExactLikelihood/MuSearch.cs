@@ -130,11 +130,13 @@ internal sealed class MuSearch
         double noise = 4 * Special.Rounding * Math.Abs(integral.LogTotal);
         double[] densities = Spans.Exp(integral.LogMuMarginal, integral.LogTotal);
         var logs = new double[integral.Grid.Rows * Columns];
+        var outputs = new double[Chebyshev.Outputs];
         double error = noise;
         for (int panel = 0; panel < Panels.Count; panel++)
         {
             double width = Panels[panel].Width;
-            double tail = Chebyshev.Tail(Chebyshev.Integrate(densities[(panel * Columns)..((panel + 1) * Columns)], width / 2));
+            Chebyshev.Integrate(densities.AsSpan(panel * Columns, Columns), width / 2, outputs);
+            double tail = Chebyshev.Tail(outputs);
             error += tail;
             isSplit[panel] |= tail * Importance(integral, Panels[panel]) > Math.Max(Tolerance, noise);
             if (isSplit[panel])

@@ -38,6 +38,9 @@ internal abstract class ModelFitter
     /// <summary>All four models, from the parts in order.</summary>
     public abstract FittedModels Combine(IReadOnlyList<double[]> parts, CancellationToken cancellation);
 
+    /// <summary>The same to the bit, without the parts.</summary>
+    public abstract FittedModels FitAll(CancellationToken cancellation);
+
     /// <summary>The models that any of the weightings uses.</summary>
     public abstract FittedModels Fit(ReadOnlySpan<ModelWeights> weightings, TailDepth depth, CancellationToken cancellation);
 }

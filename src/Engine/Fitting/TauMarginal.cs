@@ -13,6 +13,8 @@ internal sealed class TauMarginal(TauRule rule, double[] logTerms, int studies, 
 
     public double LogTotal { get; } = Spans.LogSum(logTerms);
 
+    private double[] Probabilities => field ??= NodeProbabilities();
+
     /// <summary>Adds <paramref name="weight"/> times the density at 16 points.</summary>
     public void AddDensity(double weight, double[] taus, double[] densities)
     {
@@ -21,7 +23,7 @@ internal sealed class TauMarginal(TauRule rule, double[] logTerms, int studies, 
             densities[i] += weight * Math.Exp(logs[i] + rule.Prior.LogDensity(taus[i]) - LogTotal);
     }
 
-    /// <summary>E((tau - about)^power), or infinity.</summary>
+    /// <summary>E((tau - about)^power) for a power of 1 or 2, or infinity.</summary>
     public double Moment(int power, double about = 0)
     {
         double sum = 0;
@@ -45,5 +47,15 @@ internal sealed class TauMarginal(TauRule rule, double[] logTerms, int studies, 
         return height * Math.Pow(rule.Tau[^1] / rule.Edges[^1], decay) / decay;
     }
 
-    private double Term(int node, int power, double about) => Math.Exp(logTerms[node] - LogTotal) * Math.Pow(rule.Tau[node] - about, power);
+    private double Term(int node, int power, double about) =>
+        Probabilities[node] * (power == 1 ? rule.Tau[node] - about : Special.Square(rule.Tau[node] - about));
+
+    /// <summary>With no floor, since a tiny probability at a huge tau can weigh in a moment.</summary>
+    private double[] NodeProbabilities()
+    {
+        var probabilities = new double[logTerms.Length];
+        for (int node = 0; node < probabilities.Length; node++)
+            probabilities[node] = Math.Exp(logTerms[node] - LogTotal);
+        return probabilities;
+    }
 }

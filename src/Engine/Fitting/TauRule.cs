@@ -12,27 +12,35 @@ internal sealed class TauRule
 
     private static readonly GaussLegendreRule Gauss = new(0, 1, Order);
 
+    private readonly double[] widths;
+
     public TauRule(double[] edges, HeterogeneityPrior prior)
     {
         Prior = prior;
         Edges = edges;
+        widths = new double[Panels];
         Tau = new double[Panels * Order];
+        LogTau = new double[Panels * Order];
         LogWeight = new double[Panels * Order];
+        widths[0] = 1;
         if (prior.FixedValue is { } value)
         {
             Array.Fill(Tau, value);
+            Array.Fill(LogTau, Math.Log(value));
             LogWeight.AsSpan(1).Fill(double.NegativeInfinity);
             return;
         }
         for (int panel = 0; panel < Panels; panel++)
         {
-            double width = Width(panel);
-            double logWidth = Math.Log(width);
-            double logStart = Math.Log(edges[Math.Max(panel, 1)]);
+            if (panel > 0)
+                widths[panel] = LogRatio(edges[panel], edges[panel + 1]);
+            double logWidth = Math.Log(widths[panel]);
+            double logEdge = Math.Log(edges[Math.Max(panel, 1)]);
             Place(edges[panel], edges[panel + 1], Tau.AsSpan(panel * Order, Order));
             for (int i = 0, node = panel * Order; i < Order; i++, node++)
             {
-                double logJacobian = logStart + (panel == 0 ? 0 : logWidth + width * Abscissas[i]);
+                LogTau[node] = logEdge + (panel == 0 ? LogAbscissas[i] : widths[panel] * Abscissas[i]);
+                double logJacobian = panel == 0 ? logEdge : logWidth + LogTau[node];
                 LogWeight[node] = LogGaussWeights[i] + logJacobian + prior.LogDensity(Tau[node]);
             }
         }
@@ -51,10 +59,14 @@ internal sealed class TauRule
 
     public double[] Tau { get; }
 
+    public double[] LogTau { get; }
+
     /// <summary>The logarithm of the quadrature weight times the prior density.</summary>
     public double[] LogWeight { get; }
 
     public int Panels => Edges.Length - 1;
+
+    private static double[] LogAbscissas { get; } = Array.ConvertAll(Abscissas, Math.Log);
 
     private static double[] LogGaussWeights { get; } = Array.ConvertAll(GaussWeights, Math.Log);
 
@@ -99,7 +111,7 @@ internal sealed class TauRule
     public static double Middle(double from, double to) => from == 0 ? to / 2 : Math.Sqrt(from) * Math.Sqrt(to);
 
     /// <summary>A panel's width in log(tau). The first counts as 1.</summary>
-    public double Width(int panel) => panel == 0 ? 1 : LogRatio(Edges[panel], Edges[panel + 1]);
+    public double Width(int panel) => widths[panel];
 
     private static double LogRatio(double from, double to) => Special.Log1p((to - from) / from);
 }

@@ -46,21 +46,20 @@ internal sealed class TauSearch
     private readonly TailDepth depth;
     private readonly int allStudies;
 
-    /// <param name="prior">The prior of tau.</param>
+    /// <param name="rule">The rule to start from.</param>
     /// <param name="scales">The data's scales.</param>
     /// <param name="studies">The number of studies that share this tau.</param>
     /// <param name="depth">How far into the tails the rule must serve.</param>
-    /// <param name="edges">The rule to start from. By default its panels are equally wide in log(tau).</param>
-    public TauSearch(HeterogeneityPrior prior, DataScales scales, int studies, TailDepth depth, double[]? edges = null)
+    public TauSearch(TauRule rule, DataScales scales, int studies, TailDepth depth)
     {
-        this.prior = prior;
+        Rule = rule;
+        prior = rule.Prior;
         allStudies = studies;
         this.depth = depth;
         BoundingStudies = studies;
         smallestError = scales.SmallestError;
         LogNegligible = depth.LogNegligible();
         ceiling = Math.Min(prior.UpperBound, double.IsFinite(prior.TailIndex) ? HeavyTailScales * scales.LargestScale : LargestTau);
-        Rule = new(prior.FixedValue is { } value ? [value, value] : edges ?? EvenEdges(prior, scales), prior);
     }
 
     public TauRule Rule { get; private set; }
@@ -85,6 +84,10 @@ internal sealed class TauSearch
 
     /// <summary>The estimated relative error of the integral, as of the last refinement.</summary>
     public double Error { get; private set; }
+
+    /// <summary>A rule to start from, whose panels are equally wide in log(tau).</summary>
+    public static TauRule EvenRule(HeterogeneityPrior prior, DataScales scales) =>
+        new(prior.FixedValue is { } value ? [value, value] : EvenEdges(prior, scales), prior);
 
     /// <summary>The most that the log integrand could rise between a node and its neighbours.</summary>
     public double UnseenRise(int node) => UnseenRise(node, allStudies);
@@ -185,11 +188,13 @@ internal sealed class TauSearch
             mean += terms[j] * Rule.Tau[j];
             meanSquare += terms[j] * Square(Rule.Tau[j]);
         }
+        double logMean = Math.Log(mean);
+        double logMeanSquare = Math.Log(meanSquare);
         var shares = new double[terms.Length];
         for (int j = 0; j < terms.Length; j++)
         {
-            double leverage = Math.Max(Rule.Tau[j] / mean, Square(Rule.Tau[j]) / meanSquare);
-            shares[j] = logTerms[j] - logTotal + UnseenRise(j, studies) + (leverage > 1 ? Math.Log(leverage) : 0);
+            double logLeverage = double.MaxNative(Rule.LogTau[j] - logMean, 2 * Rule.LogTau[j] - logMeanSquare);
+            shares[j] = logTerms[j] - logTotal + UnseenRise(j, studies) + (logLeverage > 0 ? logLeverage : 0);
         }
         return shares;
     }

@@ -21,121 +21,42 @@ internal sealed record FitRules(double[] SourceEdges, double[] TargetEdges, doub
     public double[] ToNumbers() => [Error, SourceEdges.Length, .. SourceEdges, .. TargetEdges];
 }
 
-/// <summary>
-/// One of the four models, fitted. Each is "what the source says about the target's mu at this tau" times the target's
-/// likelihood, integrated over mu and the target's tau. The models differ in the first factor only.
-/// </summary>
-internal sealed class ModelFit
+/// <summary>One of the four models, fitted.</summary>
+/// <param name="inputs">The studies and priors.</param>
+/// <param name="model">The model.</param>
+/// <param name="source">The source's own integral, in M4.</param>
+/// <param name="target">The integral over the target's mu and tau.</param>
+/// <param name="rules">What the search found.</param>
+/// <param name="depth">How far into the tails the rules serve.</param>
+internal sealed class ModelFit(NormalInputs inputs, Model model, TauIntegral? source, TauIntegral target, FitRules rules, TailDepth depth)
 {
-    private readonly NormalInputs inputs;
-    private readonly Model model;
-    private readonly TailDepth depth;
-    private readonly TauIntegral target;
-
-    public ModelFit(NormalInputs inputs, Model model, FitRules rules, TailDepth depth)
-    {
-        this.inputs = inputs;
-        this.model = model;
-        this.depth = depth;
-        Error = rules.Error;
-        var sourceRule = HasOneTau(inputs, model) ? null : new TauRule(rules.SourceEdges, inputs.Heterogeneity);
-        if (sourceRule is not null && model == Model.Standalone)
-            Source = new(inputs, sourceRule, Given(inputs.VaguePrior, inputs.Source));
-        var integrand = sourceRule is null ? OneTauIntegrand(inputs, model)
-            : model == Model.EffectPooling ? Given(Update(inputs.VaguePrior, inputs.Source, sourceRule), inputs.Target)
-            : Given(inputs.VaguePrior, inputs.Target);
-        target = new(inputs, new(rules.TargetEdges, inputs.Heterogeneity), integrand);
-        LogMarginalLikelihood = target.LogTotal + (Source?.LogTotal ?? 0);
-    }
-
     /// <summary>The source studies' own analysis, in M4.</summary>
-    public TauIntegral? Source { get; }
+    public TauIntegral? Source => source;
+
+    public FitRules Rules => rules;
 
     /// <summary>The posterior of the target's mu and tau.</summary>
     public NormalJointPosterior Posterior =>
-        field ??= target.Posterior(depth, asProduct: model == Model.EffectPooling && !HasOneTau(inputs, model));
+        field ??= target.Posterior(depth, asProduct: model == Model.EffectPooling && !inputs.HasOneTau(model));
 
     /// <summary>The posterior of the target's tau.</summary>
     public TauMarginal Tau => field ??= target.Marginal(inputs.Target.Count + (model.SharesTau() ? inputs.Source.Count : 0));
 
-    public double LogMarginalLikelihood { get; }
+    public double LogMarginalLikelihood => target.LogTotal + (source?.LogTotal ?? 0);
 
-    public double Error { get; }
-
-    public static ModelFit Of(NormalInputs inputs, Model model, TailDepth depth, CancellationToken cancellation) =>
-        new(inputs, model, Search(inputs, model, depth, cancellation), depth);
-
-    public static FitRules Search(NormalInputs inputs, Model model, TailDepth depth, CancellationToken cancellation)
+    /// <summary>The fit on rules that have been found before.</summary>
+    public static ModelFit On(FitRules rules, NormalInputs inputs, Model model, TailDepth depth)
     {
-        if (HasOneTau(inputs, model))
+        var targetRule = new TauRule(rules.TargetEdges, inputs.Heterogeneity);
+        if (inputs.HasOneTau(model))
+            return new(inputs, model, null, new(inputs, targetRule, Integrand.WithOneTau(inputs, model)), rules, depth);
+        var sourceRule = new TauRule(rules.SourceEdges, inputs.Heterogeneity);
+        if (model == Model.EffectPooling)
         {
-            var shared = Settle(inputs.Source.Count + inputs.Target.Count, OneTauIntegrand(inputs, model));
-            return new([], shared.Rule.Edges, shared.Error);
+            var afterSource = Integrand.After(inputs.VaguePrior, inputs.Source, sourceRule, inputs.Target);
+            return new(inputs, model, null, new(inputs, targetRule, afterSource), rules, depth);
         }
-        var source = Settle(inputs.Source.Count, Given(inputs.VaguePrior, inputs.Source));
-        var target = Settle(inputs.Target.Count, Given(inputs.VaguePrior, inputs.Target));
-        // In M2 each side pulls the other's tau, so the rules are refined in turn until neither changes.
-        for (bool changed = model == Model.EffectPooling; changed;)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            changed = Refine(source, Given(Update(inputs.VaguePrior, inputs.Target, target.Rule, target), inputs.Source));
-            changed |= Refine(target, Given(Update(inputs.VaguePrior, inputs.Source, source.Rule, source), inputs.Target));
-        }
-        return new(source.Rule.Edges, target.Rule.Edges, source.Error + target.Error);
-
-        TauSearch Settle(int studies, Integrand integrand)
-        {
-            var search = new TauSearch(inputs.Heterogeneity, inputs.Scales, studies, depth);
-            while (Refine(search, integrand))
-                cancellation.ThrowIfCancellationRequested();
-            return search;
-        }
-
-        bool Refine(TauSearch search, Integrand integrand) => search.Refine(new TauIntegral(inputs, search.Rule, integrand).LogTerms);
-    }
-
-    /// <summary>A prior in place of source studies has no tau of its own.</summary>
-    private static bool HasOneTau(NormalInputs inputs, Model model) => model.SharesTau() || inputs.SourcePrior is not null;
-
-    private static Integrand OneTauIntegrand(NormalInputs inputs, Model model)
-    {
-        if (inputs.SourcePrior is { } sourcePrior)
-            return Given(model.SharesEffect() ? Kernel.Of(sourcePrior, inputs.Origin) : inputs.VaguePrior, inputs.Target);
-        return model == Model.CompletePooling ? CompletePooling(inputs) : HeterogeneityPooling(inputs);
-    }
-
-    private static Integrand Given(Kernel[] prior, NormalStudies studies) => new(prior, studies.Likelihood);
-
-    /// <summary>M1: p(mu) L_S(mu, tau) L_T(mu, tau).</summary>
-    private static Integrand CompletePooling(NormalInputs inputs) => new(inputs.VaguePrior, taus =>
-    {
-        var both = inputs.Target.Likelihood(taus);
-        var source = inputs.Source.Likelihood(taus);
-        for (int node = 0; node < both.Count; node++)
-            both[node] *= source[node];
-        return both;
-    });
-
-    /// <summary>M3: p(mu) m_S(tau) L_T(mu, tau), where m_S is the source's likelihood with its own mu integrated out.</summary>
-    private static Integrand HeterogeneityPooling(NormalInputs inputs) => new(inputs.VaguePrior, taus =>
-    {
-        var target = inputs.Target.Likelihood(taus);
-        Spans.AddScaled(target.LogHeight, 1, inputs.Source.Likelihood(taus).LogIntegrals(inputs.VaguePrior));
-        return target;
-    });
-
-    /// <summary>
-    /// p(mu) L(mu), with the studies' own tau integrated out by its rule. While that rule is still being searched for, each kernel
-    /// is raised by its unseen rise, so that a peak which neither rule sees yet is not taken for negligible.
-    /// </summary>
-    private static Kernel[] Update(Kernel[] prior, NormalStudies studies, TauRule rule, TauSearch? search = null)
-    {
-        var likelihood = studies.Likelihood(rule.Tau);
-        for (int node = 0; node < likelihood.Count; node++)
-            likelihood.LogHeight[node] += rule.LogWeight[node] + (search?.UnseenRise(node) ?? 0);
-        var kernels = new Kernel[prior.Length * likelihood.Count];
-        for (int i = 0; i < kernels.Length; i++)
-            kernels[i] = prior[i / likelihood.Count] * likelihood[i % likelihood.Count];
-        return kernels;
+        var source = new TauIntegral(inputs, sourceRule, Integrand.Of(inputs.VaguePrior, inputs.Source));
+        return new(inputs, model, source, new(inputs, targetRule, Integrand.Of(inputs.VaguePrior, inputs.Target)), rules, depth);
     }
 }

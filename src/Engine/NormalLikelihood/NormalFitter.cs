@@ -5,30 +5,37 @@ namespace MetaBridge.Engine;
 /// <summary>Fits with normal likelihoods and priors. A part is one model's search for its rules.</summary>
 internal sealed class NormalFitter(NormalInputs inputs) : ModelFitter
 {
-    public override double[] FitPart(int part, CancellationToken cancellation)
-    {
-        using Activity? span = EngineInfo.StartSpan("fit", inputs.Source.Count, inputs.Target.Count);
-        var rules = ModelFit.Search(inputs, (Model)part, TailDepth.Ordinary, cancellation);
-        span?.SetTag("metabridge.model", $"M{part + 1}")
-            .SetTag("metabridge.nodes", rules.Nodes)
-            .SetTag("metabridge.error_estimate", rules.Error);
-        return rules.ToNumbers();
-    }
+    public override double[] FitPart(int part, CancellationToken cancellation) =>
+        Traced(new(inputs, TailDepth.Ordinary, cancellation), (Model)part).Rules.ToNumbers();
 
-    public override FittedModels Combine(IReadOnlyList<double[]> parts, CancellationToken cancellation)
+    public override FittedModels Combine(IReadOnlyList<double[]> parts, CancellationToken cancellation) =>
+        Models(model => ModelFit.On(FitRules.FromNumbers(parts[(int)model]), inputs, model, TailDepth.Ordinary));
+
+    public override FittedModels FitAll(CancellationToken cancellation)
     {
-        var fits = new ModelFit?[ModelWeights.Count];
-        for (int m = 0; m < fits.Length; m++)
-            fits[m] = new(inputs, (Model)m, FitRules.FromNumbers(parts[m]), TailDepth.Ordinary);
-        return new NormalModels(inputs, fits);
+        var search = new ModelSearch(inputs, TailDepth.Ordinary, cancellation);
+        return Models(model => Traced(search, model));
     }
 
     public override FittedModels Fit(ReadOnlySpan<ModelWeights> weightings, TailDepth depth, CancellationToken cancellation)
     {
+        var search = new ModelSearch(inputs, depth, cancellation);
         var fits = new ModelFit?[ModelWeights.Count];
         for (int m = 0; m < fits.Length; m++)
-            fits[m] = ModelWeights.AnyUses(weightings, (Model)m) ? ModelFit.Of(inputs, (Model)m, depth, cancellation) : null;
+            fits[m] = ModelWeights.AnyUses(weightings, (Model)m) ? search.Fit((Model)m) : null;
         return new NormalModels(inputs, fits);
+    }
+
+    private NormalModels Models(Converter<Model, ModelFit?> fit) => new(inputs, Array.ConvertAll(ModelWeights.Models, fit));
+
+    private ModelFit Traced(ModelSearch search, Model model)
+    {
+        using Activity? span = EngineInfo.StartSpan("fit", inputs.Source.Count, inputs.Target.Count);
+        var fit = search.Fit(model);
+        span?.SetTag("metabridge.model", $"M{(int)model + 1}")
+            .SetTag("metabridge.nodes", fit.Rules.Nodes)
+            .SetTag("metabridge.error_estimate", fit.Rules.Error);
+        return fit;
     }
 
     /// <summary>Every posterior is a finite normal mixture: one component for each node of tau and each component of the prior.</summary>
@@ -46,7 +53,7 @@ internal sealed class NormalFitter(NormalInputs inputs) : ModelFitter
 
         public override double LogMarginalLikelihood(Model model) => Fit(model).LogMarginalLikelihood;
 
-        public override double Error(Model model) => Fit(model).Error;
+        public override double Error(Model model) => Fit(model).Rules.Error;
 
         public override TauMarginal Tau(Model model) => Fit(model).Tau;
 

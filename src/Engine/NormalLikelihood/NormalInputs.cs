@@ -40,6 +40,9 @@ internal sealed class NormalInputs
 
     public DataScales Scales { get; }
 
+    /// <summary>A prior in place of source studies has no tau of its own.</summary>
+    public bool HasOneTau(Model model) => model.SharesTau() || SourcePrior is not null;
+
     private static double PooledMean(Estimate[] studies, EffectPrior prior)
     {
         double precision = 0, weightedSum = 0;

@@ -2,9 +2,6 @@ using System.Runtime.CompilerServices;
 
 namespace MetaBridge.Engine;
 
-/// <summary>A prior for mu that does not depend on tau, times a likelihood of mu at each tau.</summary>
-internal sealed record Integrand(Kernel[] Prior, Func<double[], Kernels> Likelihood);
-
 /// <summary>
 /// One integral over mu and tau, the first in closed form and the second by a rule, with the posterior that it normalises.
 /// </summary>
@@ -29,6 +26,8 @@ internal sealed class TauIntegral
         Spans.AddScaled(LogTerms, 1, rule.LogWeight);
         LogTotal = Spans.LogSum(LogTerms);
     }
+
+    public TauRule Rule => rule;
 
     /// <summary>The logarithm of each node's term in the sum.</summary>
     public double[] LogTerms { get; }

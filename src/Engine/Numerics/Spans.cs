@@ -32,6 +32,17 @@ internal static class Spans
             result[i] = a * x[i] + b * y[i];
     }
 
+    /// <summary>values /= divisor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Divide(Span<double> values, double divisor)
+    {
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        for (int i = 0; i < vectors.Length; i++)
+            vectors[i] /= divisor;
+        for (int i = vectors.Length * Vector<double>.Count; i < values.Length; i++)
+            values[i] /= divisor;
+    }
+
     /// <summary>log(sum of exp(values)), for whole blocks of 16.</summary>
     public static double LogSum(double[] values) => Lanes.AreWide ? LogSum<Avx512Lanes>(values) : LogSum<PortableLanes>(values);
 
@@ -40,10 +51,17 @@ internal static class Spans
         Lanes.AreWide ? Exp<Avx512Lanes>(values, shift) : Exp<PortableLanes>(values, shift);
 
     /// <summary>NaN if any value is, so that a fault cannot drop out of a sum.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Max(ReadOnlySpan<double> values)
     {
+        var vectors = MemoryMarshal.Cast<double, Vector<double>>(values);
+        var lanes = Vector.Create(double.NegativeInfinity);
+        foreach (var vector in vectors)
+            lanes = Vector.Max(lanes, vector);
         double largest = double.NegativeInfinity;
-        foreach (double value in values)
+        for (int lane = 0; lane < Vector<double>.Count; lane++)
+            largest = Math.Max(largest, lanes[lane]);
+        foreach (double value in values[(vectors.Length * Vector<double>.Count)..])
             largest = Math.Max(largest, value);
         return largest;
     }

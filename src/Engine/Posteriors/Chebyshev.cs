@@ -28,13 +28,19 @@ internal static class Chebyshev
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Place(double from, double to, double[] points)
     {
-        for (int i = 0; i < Cells; i++)
-            points[i] = from + (to - from) * Fractions[i];
+        Array.Fill(points, from);
+        Spans.AddScaled(points, to - from, Fractions);
         points[Cells] = to;
     }
 
-    public static double[] Integrate(double[] values, double halfWidth) =>
-        Lanes.AreWide ? Integrate<Avx512Lanes>(values, halfWidth) : Integrate<PortableLanes>(values, halfWidth);
+    /// <summary>Fills in the <see cref="Outputs"/> from the values at the points of a panel.</summary>
+    public static void Integrate(ReadOnlySpan<double> values, double halfWidth, double[] outputs)
+    {
+        if (Lanes.AreWide)
+            Integrate<Avx512Lanes>(values, halfWidth, outputs);
+        else
+            Integrate<PortableLanes>(values, halfWidth, outputs);
+    }
 
     /// <summary>The estimated error of the integral: the first term left out, if the coefficients go on at least halving.</summary>
     public static double Tail(ReadOnlySpan<double> outputs) => Math.Abs(outputs[Terms - 2]) / 4 + Math.Abs(outputs[Terms - 1]) / 2;
@@ -104,10 +110,9 @@ internal static class Chebyshev
 
     /// <summary>The matrix times the values, two vectors of outputs at a time so that their sums stay in registers.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] Integrate<T>(double[] values, double halfWidth)
+    private static void Integrate<T>(ReadOnlySpan<double> values, double halfWidth, double[] outputs)
         where T : unmanaged, ILanes<T>
     {
-        var outputs = new double[Outputs];
         Span<T> results = outputs.As<T>(), matrix = Matrix.As<T>();
         for (int column = 0; column < results.Length; column += 2)
         {
@@ -120,7 +125,6 @@ internal static class Chebyshev
             results[column] = halfWidth * first;
             results[column + 1] = halfWidth * second;
         }
-        return outputs;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

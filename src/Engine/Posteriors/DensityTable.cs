@@ -8,10 +8,6 @@ namespace MetaBridge.Engine;
 /// </summary>
 internal sealed class DensityTable : Distribution
 {
-    // An adaptive table stops halving at these limits, and what is then left shows in its error.
-    private const int MostPanels = 4000;
-    private const int MostHalvings = 20;
-
     private readonly double[] edges, knots;
 
     // The cdf at the knots, then the density at the knots, then each panel's series for the cdf's rise across it.
@@ -24,26 +20,30 @@ internal sealed class DensityTable : Distribution
     public DensityTable(double[] edges, Sampler addDensity)
         : this(edges, new double[(edges.Length - 1) * Cells + 1])
     {
-        var points = new double[Points];
-        var values = new double[Points];
+        var sampler = new PanelSampler(addDensity);
         Span<double> cdf = data.AsSpan(0, knots.Length);
         Span<double> density = data.AsSpan(knots.Length, knots.Length);
+        ReadOnlySpan<double> rises = sampler.Integral.AsSpan(Terms, Cells);
         for (int panel = 0, first = 0; panel < edges.Length - 1; panel++, first += Cells)
         {
-            double[] outputs = Sample(edges[panel], edges[panel + 1], addDensity, points, values);
-            points.CopyTo(knots, first);
-            values.CopyTo(density[first..]);
-            outputs.AsSpan(0, Terms).CopyTo(Series(panel));
+            sampler.Sample(edges[panel], edges[panel + 1]);
+            sampler.Knots.AsSpan().CopyTo(knots.AsSpan(first));
+            sampler.Values.AsSpan().CopyTo(density[first..]);
+            sampler.Integral.AsSpan(0, Terms).CopyTo(Series(panel));
+            // Rounding must not make the cdf fall.
+            double highestRise = 0;
             for (int i = 0; i < Cells; i++)
-                cdf[first + i + 1] = Math.Max(cdf[first + i], cdf[first] + outputs[Terms + i]);
-            Error += Tail(outputs);
+            {
+                highestRise = double.MaxNative(highestRise, rises[i]);
+                cdf[first + i + 1] = cdf[first] + highestRise;
+            }
+            Error += Tail(sampler.Integral);
         }
-        Mass = cdf[^1];
-        Error += Math.Abs(Mass - 1);
-        if (!(Mass > 0) || !double.IsFinite(Error))
-            throw new ArithmeticException("A posterior could not be tabulated. Check the units of the data and the priors.");
-        for (int i = 0; i < data.Length; i++)
-            data[i] /= Mass;
+        double mass = cdf[^1];
+        Error += Math.Abs(mass - 1);
+        if (!(mass > 0) || !double.IsFinite(Error))
+            throw Failure();
+        Spans.Divide(data, mass);
     }
 
     private DensityTable(double[] edges, double[] knots)
@@ -55,9 +55,6 @@ internal sealed class DensityTable : Distribution
 
     /// <summary>Adds a function's value at each of 16 ascending points.</summary>
     public delegate void Sampler(double[] points, double[] values);
-
-    /// <summary>The function's integral before scaling.</summary>
-    public double Mass { get; }
 
     public double[] Edges => edges;
 
@@ -72,27 +69,19 @@ internal sealed class DensityTable : Distribution
     /// </summary>
     public static DensityTable Adaptive(double[] edges, Sampler addValues, double tolerance)
     {
-        var points = new double[Points];
-        var values = new double[Points];
+        var sampler = new PanelSampler(addValues);
         List<double> accepted = [edges[0]];
         List<double[]> samples = [];
-        for (int panel = 0; panel < edges.Length - 1; panel++)
-            Cover(edges[panel], edges[panel + 1], depth: 0);
+        sampler.Cover(edges, tolerance, () =>
+        {
+            accepted.Add(sampler.Knots[^1]);
+            samples.Add([.. sampler.Values]);
+        });
         int next = 0;
         return new([.. accepted], (_, destination) => samples[next++].CopyTo(destination, 0));
-
-        void Cover(double from, double to, int depth)
-        {
-            if (Tail(Sample(from, to, addValues, points, values)) > tolerance && depth < MostHalvings && accepted.Count < MostPanels)
-            {
-                Cover(from, from + (to - from) / 2, depth + 1);
-                Cover(from + (to - from) / 2, to, depth + 1);
-                return;
-            }
-            accepted.Add(to);
-            samples.Add([.. values]);
-        }
     }
+
+    public static ArithmeticException Failure() => new("A posterior could not be tabulated. Check the units of the data and the priors.");
 
     /// <summary>The same density on other panels.</summary>
     public DensityTable On(double[] otherEdges)
@@ -182,14 +171,6 @@ internal sealed class DensityTable : Distribution
         double scale = 2 / (edges[panel + 1] - edges[panel]);
         var (rise, first, second) = Evaluate(Series(panel), (x - edges[panel]) * scale - 1);
         return new(x, data[panel * Cells] + rise, first * scale, second * scale * scale);
-    }
-
-    private static double[] Sample(double from, double to, Sampler addValues, double[] points, double[] values)
-    {
-        Place(from, to, points);
-        Array.Clear(values);
-        addValues(points, values);
-        return Integrate(values, (to - from) / 2);
     }
 
     private Span<double> Series(int panel) => data.AsSpan(2 * knots.Length + panel * Terms, Terms);

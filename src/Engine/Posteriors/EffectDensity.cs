@@ -36,7 +36,7 @@ internal abstract class EffectDensity
         var table = Tabulate();
         double peak = Spans.Max(table.DensityAtKnots);
         double unit = 2 * Math.PI * peak * peak;
-        return unit * DensityTable.Adaptive(table.Edges, AddScore, tolerance).Mass;
+        return unit * PanelSampler.Total(table.Edges, AddScore, tolerance);
 
         void AddScore(double[] points, double[] values)
         {

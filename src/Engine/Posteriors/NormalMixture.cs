@@ -111,7 +111,7 @@ internal sealed class NormalMixture : EffectDensity
         double bound = 0;
         foreach (var (weight, _, sd) in Components)
             bound += weight / (sd * sd);
-        return bound * DensityTable.Adaptive(Edges(this), AddScore, InformationTolerance).Mass;
+        return bound * PanelSampler.Total(Edges(this), AddScore, InformationTolerance);
 
         void AddScore(double[] points, double[] values)
         {

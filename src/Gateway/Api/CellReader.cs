@@ -11,7 +11,7 @@ internal sealed class CellReader(JobStore store, string id, JobPlan plan)
     private const int CellsPerRead = 8192;
 
     // Messages that are made and dropped this many at a time die young, and the collector never has to move them.
-    private const int CellsPerBatch = 1000;
+    private const int CellsPerBatch = 250;
 
     /// <summary>Clients refuse a message above 4 MB unless they are told otherwise.</summary>
     public const int BatchBytes = 1 << 20;
