@@ -88,7 +88,9 @@ public sealed class InputFile
     /// <summary>A stream's bytes; null if there are too many.</summary>
     internal static byte[]? ReadAtMost(Stream stream, long most)
     {
-        using var content = new MemoryStream();
+        // A file says how long it is, which spares copies. It is only a hint: a file can grow, and a device gives 0.
+        long expected = stream is FileStream { CanSeek: true } ? Math.Min(stream.Length, Math.Min(most, Array.MaxLength)) : 0;
+        using var content = new MemoryStream((int)expected);
         var buffer = new byte[1 << 16];
         for (int read; (read = stream.Read(buffer, 0, buffer.Length)) > 0;)
         {
@@ -97,7 +99,7 @@ public sealed class InputFile
             content.Write(buffer, 0, read);
         }
 
-        return content.ToArray();
+        return content.Length == content.Capacity ? content.GetBuffer() : content.ToArray();
     }
 
     /// <summary>Warns if the encoding had to be assumed. Only letters depend on it, never numbers.</summary>

@@ -72,12 +72,12 @@ public sealed class JsonMessageReader(ReadOnlyMemory<byte> json, int firstLine =
     private void ReadFields(ref Utf8JsonReader reader, IMessage message, string parent)
     {
         var fields = message.Descriptor.Fields.InDeclarationOrder();
-        var seen = new HashSet<FieldDescriptor>();
+        var isSeen = new bool[fields.Count];
         string prefix = parent.Length == 0 ? "" : parent + ".";
         while (!IsFull && reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
             string key = reader.GetString()!;
-            var field = fields.FirstOrDefault(f => f.JsonName == key || f.Name == key);
+            var field = Named(key, fields);
             string path = prefix + (field?.Name ?? key);
             Meet(ref reader, path);
             reader.Read();
@@ -88,7 +88,7 @@ public sealed class JsonMessageReader(ReadOnlyMemory<byte> json, int firstLine =
                 string hint = meant is null ? $"Those here are {Words.List(names)}." : $"Did you mean \"{meant}\"?";
                 Refuse(ref reader, path, $"no such field. {hint}", meant is null ? null : prefix + fields[names.IndexOf(meant)].Name);
             }
-            else if (!seen.Add(field))
+            else if (isSeen[field.Index])
             {
                 Refuse(ref reader, path, "given twice. Keep one.");
             }
@@ -101,6 +101,9 @@ public sealed class JsonMessageReader(ReadOnlyMemory<byte> json, int firstLine =
                 // R and pandas write a missing value as null, which proto3 would take for 0.
                 Refuse(ref reader, path, "must be a number, not null.");
             }
+
+            if (field is not null)
+                isSeen[field.Index] = true;
         }
     }
 
@@ -156,7 +159,18 @@ public sealed class JsonMessageReader(ReadOnlyMemory<byte> json, int firstLine =
         return value;
     }
 
-    private static IMessage Empty(MessageDescriptor type) => type.Parser.ParseFrom(ByteString.Empty);
+    private static IMessage Empty(MessageDescriptor type) => type.Parser.ParseFrom(ReadOnlySpan<byte>.Empty);
+
+    private static FieldDescriptor? Named(string key, IList<FieldDescriptor> fields)
+    {
+        for (int i = 0; i < fields.Count; i++)
+        {
+            if (fields[i].JsonName == key || fields[i].Name == key)
+                return fields[i];
+        }
+
+        return null;
+    }
 
     private static object? StandIn(FieldDescriptor field) => field.FieldType switch
     {

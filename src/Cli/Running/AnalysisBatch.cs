@@ -13,7 +13,7 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Comp
     private const int CallsInFlight = 4;
 
     // With lines queued behind it, a thread never waits for a slower line or for the output.
-    private const int LinesAheadPerThread = 32;
+    private const int LinesAheadPerThread = 16;
 
     // Waking up to write costs a tenth of an analysis, so answers gather until half of those pending are there, or for this long.
     private static readonly TimeSpan LongestGathering = TimeSpan.FromMilliseconds(50);
@@ -29,14 +29,14 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Comp
         int threads = compute.Threads ?? Environment.ProcessorCount;
         int window = server is null ? LinesAheadPerThread * threads : CallsInFlight;
         var workers = new TaskFactory(new ConcurrentExclusiveSchedulerPair(TaskScheduler.Default, threads).ConcurrentScheduler);
-        var pending = new Queue<(JsonRequest Json, Task<AnalyzeResponse> Answer)>();
+        var pending = new Queue<Pending>();
         try
         {
             using var lines = JsonRequest.Lines(file).GetEnumerator();
             while (!terminal.IsOutputClosed())
             {
                 while (pending.Count < window && lines.MoveNext())
-                    pending.Enqueue((lines.Current, Start(lines.Current)));
+                    pending.Enqueue(new(lines.Current.Line, lines.Current.Place, Start(lines.Current)));
                 if (pending.Count == 0)
                     break;
                 await GatherAsync(pending.ElementAt(pending.Count / 2).Answer, cancellation);
@@ -61,31 +61,33 @@ internal sealed class AnalysisBatch(Terminal terminal, OutputFormat format, Comp
     private static async Task GatherAsync(Task later, CancellationToken cancellation) =>
         await later.WaitAsync(LongestGathering, cancellation).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
-    private async Task WriteAsync((JsonRequest Json, Task<AnalyzeResponse> Answer) request)
+    private async Task WriteAsync(Pending request)
     {
         try
         {
             var response = await request.Answer;
-            writer.Write(response, request.Json.Line);
+            writer.Write(response, request.Line);
             foreach (var warning in response.Warnings)
-                terminal.Warn($"{request.Json.Place}: {warning.Message}");
+                terminal.Warn($"{request.Place}: {warning.Message}");
             if (format != OutputFormat.Text && SettingsText.Rule(response.Settings) is { } rule && rule != lastRule)
             {
-                terminal.Note($"{request.Json.Place}: {rule}");
+                terminal.Note($"{request.Place}: {rule}");
                 lastRule = rule;
             }
         }
         catch (InputException refusal)
         {
-            writer.WriteError(refusal, request.Json.Line);
+            writer.WriteError(refusal, request.Line);
             status = ExitStatus.Explain(refusal, terminal, CancellationToken.None);
         }
         catch (Exception failure) when (failure is ArithmeticException
             or RpcException { StatusCode: StatusCode.Internal or StatusCode.FailedPrecondition, Status.DebugException: null })
         {
-            writer.WriteError(failure, request.Json.Line);
-            terminal.Fail($"{request.Json.Place}: {Refusals.StatusOf(failure).Message}");
+            writer.WriteError(failure, request.Line);
+            terminal.Fail($"{request.Place}: {Refusals.StatusOf(failure).Message}");
             status = Math.Max(status, ExitStatus.Failed);
         }
     }
+
+    private sealed record Pending(int Line, string Place, Task<AnalyzeResponse> Answer);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using static MetaBridge.Engine.Special;
 using static MetaBridge.Engine.TauRule;
 
@@ -23,6 +24,9 @@ internal sealed class TauSearch
 
     // In log(tau). 16 nodes on this width suit the few studies of most analyses, which then need no split.
     private const double FirstWidth = 1.25;
+
+    // With this, a half-normal prior's own second moment needs no further panel.
+    private const double PastLastPeak = 1.125;
 
     // Keeps rounding from adding a panel where the range is a whole number of them.
     private const double CountRounding = 1e-9;
@@ -125,7 +129,7 @@ internal sealed class TauSearch
     private static double[] EvenEdges(HeterogeneityPrior prior, DataScales scales)
     {
         double first = scales.SmoothBelow(prior);
-        double last = scales.PastEveryPeak(prior);
+        double last = Math.Min(PastLastPeak * scales.PastEveryPeak(prior), prior.UpperBound);
         int panels = (int)Math.Ceiling(Math.Log(last / first) / FirstWidth - CountRounding);
         var edges = new double[panels + 2];
         for (int i = 0; i < panels; i++)
@@ -165,12 +169,16 @@ internal sealed class TauSearch
         }
 
         double[] terms = Spans.Exp(logTerms, logTotal);
-        double[] logShares = LogShares(logTerms, terms, logTotal, studies);
+        var leverage = Leverage.Of(terms, Rule.Tau);
+        Span<double> logShares = stackalloc double[Order];
         double error = noise;
         for (int panel = 0; panel < Rule.Panels; panel++)
         {
+            // Each node's largest possible log share of the mass, of E(tau) or of E(tau^2).
+            for (int i = 0, node = panel * Order; i < Order; i++, node++)
+                logShares[i] = logTerms[node] - logTotal + UnseenRise(node, studies) + leverage.LogAt(Rule.LogTau[node]);
             double roughness = Roughness(terms.AsSpan(panel * Order, Order));
-            isSplit[panel] |= roughness > Math.Max(Tolerance, noise) || !IsResolved(panel, logShares, studies);
+            isSplit[panel] |= roughness > Math.Max(Tolerance, noise) || !IsResolved(panel, Spans.Max(logShares), studies);
             error += roughness;
         }
         if (Rule.Edges[^1] < prior.UpperBound)
@@ -179,41 +187,40 @@ internal sealed class TauSearch
         return logShares[^1] > LogNegligible - LogTailOverTerm;
     }
 
-    /// <summary>Each node's largest possible log share of the mass, of E(tau) or of E(tau^2).</summary>
-    private double[] LogShares(double[] logTerms, double[] terms, double logTotal, int studies)
-    {
-        double mean = 0, meanSquare = 0;
-        for (int j = 0; j < terms.Length; j++)
-        {
-            mean += terms[j] * Rule.Tau[j];
-            meanSquare += terms[j] * Square(Rule.Tau[j]);
-        }
-        double logMean = Math.Log(mean);
-        double logMeanSquare = Math.Log(meanSquare);
-        var shares = new double[terms.Length];
-        for (int j = 0; j < terms.Length; j++)
-        {
-            double logLeverage = double.MaxNative(Rule.LogTau[j] - logMean, 2 * Rule.LogTau[j] - logMeanSquare);
-            shares[j] = logTerms[j] - logTotal + UnseenRise(j, studies) + (logLeverage > 0 ? logLeverage : 0);
-        }
-        return shares;
-    }
-
     /// <summary>
     /// The error on a peak grows as the 32nd power of the panel's width, so a panel with little mass may be wider. For the far
     /// tails it may not: there each panel holds most of the density at some effect.
     /// </summary>
-    private bool IsResolved(int panel, double[] logShares, int studies)
+    private bool IsResolved(int panel, double largestLogShare, int studies)
     {
-        double logShare = Math.Min(0, Spans.Max(logShares.AsSpan(panel * Order, Order)) + LogPanelOverTerm);
+        double logShare = Math.Min(0, largestLogShare + LogPanelOverTerm);
         double variance = 1 / (2 * (Sharpness(Rule.Edges[panel + 1], studies) + MomentSharpness));
         double allowance = depth == TailDepth.Far ? 1 : Math.Exp(-logShare / Order);
         return logShare < LogNegligible || Square(Rule.Width(panel)) <= Square(PeakSdsInPanel) * variance * allowance;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double UnseenRise(int node, int studies) =>
         RisePerSharpness * Sharpness(Rule.Tau[node], studies) * Square(GaussWeights[node % Order] * Rule.Width(node / Order));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Sharpness(double tau, int studies) =>
         (studies == 0 ? 0 : studies / (1 + Square(smallestError / tau))) + prior.Sharpness(tau);
+
+    /// <summary>How many times its share of the mass a node's share of E(tau) or E(tau^2) is, and at least 1.</summary>
+    private readonly record struct Leverage(double LogMean, double LogMeanSquare)
+    {
+        public static Leverage Of(double[] probabilities, double[] taus)
+        {
+            double mean = 0, meanSquare = 0;
+            for (int node = 0; node < probabilities.Length; node++)
+            {
+                mean += probabilities[node] * taus[node];
+                meanSquare += probabilities[node] * Square(taus[node]);
+            }
+            return new(Math.Log(mean), Math.Log(meanSquare));
+        }
+
+        public double LogAt(double logTau) => double.MaxNative(double.MaxNative(logTau - LogMean, 2 * logTau - LogMeanSquare), 0);
+    }
 }

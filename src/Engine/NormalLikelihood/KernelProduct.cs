@@ -33,7 +33,7 @@ internal sealed class KernelProduct : EffectDensity
 
     public override double Variance => variance;
 
-    public override PanelPlan Panels => field ??= new NormalMixture(ThinnedComponents()).Panels;
+    public override PanelPlan Panels => field ??= NormalMixture.PanelsFor(ThinnedComponents());
 
     /// <summary>The product, whose integral must be 1; or null if only the mixture would be accurate.</summary>
     public static KernelProduct? IfAccurate(Kernel[] first, Kernel[] second)
@@ -99,17 +99,19 @@ internal sealed class KernelProduct : EffectDensity
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private NormalComponent[] ThinnedComponents()
     {
-        List<NormalComponent> components = new(first.Length * second.Length / (Thinning * Thinning));
+        var components = new NormalComponent[first.Length / Thinning * (second.Length / Thinning)];
+        int count = 0;
         for (int j = 0; j < second.Length; j += Thinning)
         {
             for (int i = 0; i < first.Length; i += Thinning)
             {
                 var (logHeight, centre, precision) = first[i] * second[j];
                 double sd = Math.Sqrt(1 / precision);
-                components.Add(new(Math.Min(1, Thinning * Thinning * Math.Sqrt(2 * Math.PI) * sd * Math.Exp(logHeight)), centre, sd));
+                double weight = Thinning * Thinning * Math.Sqrt(2 * Math.PI) * sd * Math.Exp(logHeight);
+                components[count++] = new(Math.Min(1, weight), centre, sd);
             }
         }
-        return [.. components];
+        return components;
     }
 
     /// <summary>The mixture's mean and variance, over all its components.</summary>

@@ -51,23 +51,23 @@ internal sealed class TauIntegral
         double logLightest = depth == TailDepth.Far ? LogLightestForTails : LogLightestComponent;
         var components = GC.AllocateUninitializedArray<NormalComponent>(integrand.Prior.Length * likelihood.Count);
         var taus = GC.AllocateUninitializedArray<double>(components.Length);
-        double typicalTau = rule.Tau[Array.IndexOf(LogTerms, Spans.Max(LogTerms))];
+        double logTypicalTau = rule.LogTau[LogTerms.AsSpan().IndexOf(Spans.Max(LogTerms))];
         int count = 0;
         for (int node = 0; node < likelihood.Count; node++)
         {
             // A component's share of the variance can exceed its weight by about (tau / typical tau)^2.
-            double tau = rule.Tau[node];
-            double logCut = logLightest - (tau > typicalTau ? 2 * Math.Log(tau / typicalTau) : 0);
+            double logCut = logLightest - (rule.LogTau[node] > logTypicalTau ? 2 * (rule.LogTau[node] - logTypicalTau) : 0);
             if (LogTerms[node] - LogTotal <= logCut)
                 continue;
-            double smallestWeight = Math.Exp(logCut);
+            // A lone component has the node's whole weight, which has just passed.
+            double smallestWeight = integrand.Prior.Length == 1 ? 0 : Math.Exp(logCut);
             var weighted = Weighted(node);
             foreach (var kernel in integrand.Prior)
             {
                 var (logHeight, mean, precision) = kernel * weighted;
                 double sd = Math.Sqrt(1 / precision);
                 double weight = Math.Sqrt(2 * Math.PI) * sd * Math.Exp(logHeight);
-                taus[count] = tau;
+                taus[count] = rule.Tau[node];
                 components[count] = new(weight, mean, sd);
                 count += weight > smallestWeight ? 1 : 0;
             }

@@ -43,6 +43,21 @@ internal static class Spans
             values[i] /= divisor;
     }
 
+    /// <summary>The number of places, from the start, at which both x and y are below their limits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int LeadingBelow(ReadOnlySpan<double> x, double xLimit, ReadOnlySpan<double> y, double yLimit)
+    {
+        int count = 0;
+        while (count < x.Length && x[count] < xLimit && y[count] < yLimit)
+        {
+            count++;
+            while (count + Vector<double>.Count <= x.Length && Vector.LessThanAll(new(x[count..]), Vector.Create(xLimit))
+                && Vector.LessThanAll(new(y[count..]), Vector.Create(yLimit)))
+                count += Vector<double>.Count;
+        }
+        return count;
+    }
+
     /// <summary>log(sum of exp(values)), for whole blocks of 16.</summary>
     public static double LogSum(double[] values) => Lanes.AreWide ? LogSum<Avx512Lanes>(values) : LogSum<PortableLanes>(values);
 

@@ -58,15 +58,17 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
             {
                 double limit = cdf[upperCell + 1] - level;
                 double floor = LowestInCell * double.MinNative(density[upperCell], density[upperCell + 1]);
-                for (; cdf[lowerCell + 1] < limit && density[lowerCell + 1] < floor; lowerCell++)
-                    from = cdf[lowerCell + 1];
+                int passed = Spans.LeadingBelow(cdf[(lowerCell + 1)..], limit, density[(lowerCell + 1)..], floor);
+                lowerCell += passed;
+                from = passed > 0 ? cdf[lowerCell] : from;
             }
             else
             {
                 double limit = cdf[lowerCell + 1] + level;
                 double floor = LowestInCell * double.MinNative(density[lowerCell], density[lowerCell + 1]);
-                for (; upperCell < lastCell && cdf[upperCell + 1] < limit && density[upperCell + 1] < floor; upperCell++)
-                    from = cdf[upperCell + 1] - level;
+                int passed = Spans.LeadingBelow(cdf[(upperCell + 1)..^1], limit, density[(upperCell + 1)..^1], floor);
+                upperCell += passed;
+                from = passed > 0 ? cdf[upperCell] - level : from;
             }
             bool lowerMoves = cdf[lowerCell + 1] < cdf[upperCell + 1] - level;
             double to = lowerMoves ? cdf[lowerCell + 1] : cdf[upperCell + 1] - level;
@@ -100,7 +102,7 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
     /// </summary>
     private static CredibleInterval Solve(Distribution distribution, double level, int lowerCell, int upperCell, double from, double to)
     {
-        double p = (from + to) / 2;
+        double p = FirstGuess(distribution, level, lowerCell, upperCell, from, to);
         double lowerGuess = double.NaN, upperGuess = double.NaN;
         double lowerWidth = distribution.Knots[lowerCell + 1] - distribution.Knots[lowerCell];
         double upperWidth = distribution.Knots[upperCell + 1] - distribution.Knots[upperCell];
@@ -125,6 +127,18 @@ internal readonly record struct CredibleInterval(double Lower, double Upper, dou
             }
             p = p + step > from && p + step < to ? p + step : (from + to) / 2;
         }
+    }
+
+    /// <summary>Where the ends' densities would be equal if each were linear in the probability across its cell.</summary>
+    private static double FirstGuess(Distribution distribution, double level, int lowerCell, int upperCell, double from, double to)
+    {
+        ReadOnlySpan<double> cdf = distribution.CdfAtKnots, density = distribution.DensityAtKnots;
+        double lowerSlope = (density[lowerCell + 1] - density[lowerCell]) / (cdf[lowerCell + 1] - cdf[lowerCell]);
+        double upperSlope = (density[upperCell + 1] - density[upperCell]) / (cdf[upperCell + 1] - cdf[upperCell]);
+        double atLower = density[lowerCell] + lowerSlope * (from - cdf[lowerCell]);
+        double atUpper = density[upperCell] + upperSlope * (from + level - cdf[upperCell]);
+        double guess = from + (atUpper - atLower) / (lowerSlope - upperSlope);
+        return guess > from && guess < to ? guess : (from + to) / 2;
     }
 
     private static CredibleInterval AtEdge(Distribution distribution, double edge, Local other) =>

@@ -27,9 +27,6 @@ internal sealed class NormalMixture : EffectDensity
 
     private readonly double totalWeight;
 
-    // The components that matter.
-    private readonly Bell[] bells;
-
     static NormalMixture()
     {
         for (int halvings = 0; halvings < Extents.Length; halvings++)
@@ -40,34 +37,17 @@ internal sealed class NormalMixture : EffectDensity
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public NormalMixture(NormalComponent[] components)
     {
         double total = 0, first = 0, second = 0;
-        int count = 0;
         foreach (var (weight, mean, _) in components)
         {
             total += weight;
             first += weight * mean;
-            count += weight > Tolerance ? 1 : 0;
         }
         double centre = first / total;
-        double normalisation = 1 / (total * Math.Sqrt(2 * Math.PI));
-        bells = GC.AllocateUninitializedArray<Bell>(count);
-        var panels = Panels;
-        count = 0;
         foreach (var (weight, mean, sd) in components)
-        {
             second += weight * (sd * sd + Square(mean - centre));
-            if (!(weight > Tolerance))
-                continue;
-            int halvings = Math.Max(0, -Math.ILogB(weight));
-            double extent = Extents[halvings] * sd;
-            double inverse = 1 / sd;
-            double curvature = -0.5 * Lanes.Log2E * inverse * inverse;
-            bells[count++] = new(mean - extent, mean + extent, mean, curvature, weight * normalisation * inverse);
-            panels.Require(mean - extent, mean + extent, Widths[halvings] * sd);
-        }
         totalWeight = total;
         Components = components;
         Mean = centre;
@@ -80,7 +60,10 @@ internal sealed class NormalMixture : EffectDensity
 
     public override double Variance { get; }
 
-    public override PanelPlan Panels { get; } = new();
+    public override PanelPlan Panels => field ??= PanelsFor(Components);
+
+    /// <summary>The components that matter.</summary>
+    private Bell[] Bells => field ??= MakeBells();
 
     private Kernel[] Kernels => field ??= [.. Components
         .Where(component => component.Weight > 0)
@@ -89,6 +72,20 @@ internal sealed class NormalMixture : EffectDensity
     /// <summary>A normal prior, measured from an origin.</summary>
     public static NormalMixture Of(EffectPrior prior, double origin) =>
         new(Array.ConvertAll(prior.Components, component => component with { Mean = component.Mean - origin }));
+
+    /// <summary>The panels that resolve some components.</summary>
+    public static PanelPlan PanelsFor(ReadOnlySpan<NormalComponent> components)
+    {
+        var panels = new PanelPlan();
+        foreach (var (weight, mean, sd) in components)
+        {
+            if (!(weight > Tolerance))
+                continue;
+            int halvings = Halvings(weight);
+            panels.Require(mean - Extents[halvings] * sd, mean + Extents[halvings] * sd, Widths[halvings] * sd);
+        }
+        return panels;
+    }
 
     public override EffectDensity Blend(double weight, EffectDensity other, double otherWeight) => other is NormalMixture mixture
         ? new NormalMixture([.. Scaled(weight), .. mixture.Scaled(otherWeight)])
@@ -122,27 +119,49 @@ internal sealed class NormalMixture : EffectDensity
         }
     }
 
+    private static int Halvings(double weight) => Math.Max(0, -Math.ILogB(weight));
+
+    private Bell[] MakeBells()
+    {
+        int count = 0;
+        foreach (var component in Components)
+            count += component.Weight > Tolerance ? 1 : 0;
+        var bells = new Bell[count];
+        double normalisation = 1 / (totalWeight * Math.Sqrt(2 * Math.PI));
+        count = 0;
+        foreach (var (weight, mean, sd) in Components)
+        {
+            if (!(weight > Tolerance))
+                continue;
+            double extent = Extents[Halvings(weight)] * sd;
+            double inverse = 1 / sd;
+            double curvature = -0.5 * Lanes.Log2E * inverse * inverse;
+            bells[count++] = new(mean - extent, mean + extent, mean, curvature, weight * normalisation * inverse);
+        }
+        return bells;
+    }
+
+    /// <summary>Adds scale p'^2 / p, for two vectors of points at a time.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddSquaredScore<T>(double[] points, double[] values, double scale)
         where T : unmanaged, ILanes<T>
     {
         Span<T> x = points.As<T>(), sums = values.As<T>();
         double from = points[0], to = points[^1];
-        for (int i = 0; i < x.Length; i++)
+        for (int i = 0; i < x.Length; i += 2)
         {
-            T density = double.Epsilon;
-            T slope = 0;
-            foreach (ref readonly var bell in bells.AsSpan())
+            T left = x[i], right = x[i + 1];
+            T leftDensity = double.Epsilon, rightDensity = double.Epsilon;
+            T leftSlope = 0, rightSlope = 0;
+            foreach (ref readonly var bell in Bells.AsSpan())
             {
                 if (bell.End <= from | bell.Start >= to)
                     continue;
-                T distance = x[i] - bell.Mean;
-                T exponent = distance * distance * bell.Curvature;
-                T term = (exponent > LowestScoreExponent) & (bell.Height * Lanes.PreciseExp2(exponent));
-                density += term;
-                slope = T.Fma(term * distance, bell.Curvature * (2 / Lanes.Log2E), slope);
+                bell.AddWithSlope(left, ref leftDensity, ref leftSlope);
+                bell.AddWithSlope(right, ref rightDensity, ref rightSlope);
             }
-            sums[i] += slope / density * slope * scale;
+            sums[i] += leftSlope / leftDensity * leftSlope * (scale * Square(2 / Lanes.Log2E));
+            sums[i + 1] += rightSlope / rightDensity * rightSlope * (scale * Square(2 / Lanes.Log2E));
         }
     }
 
@@ -157,7 +176,7 @@ internal sealed class NormalMixture : EffectDensity
         {
             T left = x[i], right = x[i + 1];
             T leftSum = 0, rightSum = 0;
-            foreach (ref readonly var bell in bells.AsSpan())
+            foreach (ref readonly var bell in Bells.AsSpan())
             {
                 if (bell.End <= from | bell.Start >= to)
                     continue;
@@ -177,5 +196,19 @@ internal sealed class NormalMixture : EffectDensity
         Array.ConvertAll(Components, component => component with { Weight = factor * component.Weight });
 
     /// <summary>Height 2^(Curvature (x - Mean)^2), which is negligible outside Start to End.</summary>
-    private readonly record struct Bell(double Start, double End, double Mean, double Curvature, double Height);
+    private readonly record struct Bell(double Start, double End, double Mean, double Curvature, double Height)
+    {
+        /// <summary>Adds its value, and its slope over 2 log(2).</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void AddWithSlope<T>(T x, ref T density, ref T slope)
+            where T : unmanaged, ILanes<T>
+        {
+            T distance = x - Mean;
+            T gradient = distance * Curvature;
+            T exponent = distance * gradient;
+            T term = (exponent > LowestScoreExponent) & (Height * Lanes.PreciseExp2(exponent));
+            density += term;
+            slope = T.Fma(term, gradient, slope);
+        }
+    }
 }

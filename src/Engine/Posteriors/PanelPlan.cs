@@ -10,7 +10,7 @@ internal sealed class PanelPlan
     private const double AlikeWidths = 0.1;
     private const double AlikeStarts = 2;
 
-    private Stretch[] stretches = new Stretch[16];
+    private Stretch[] stretches = new Stretch[64];
     private Stretch firstOfLast;
     private int count;
     private double[]? given;
@@ -86,7 +86,7 @@ internal sealed class PanelPlan
             }
         }
         if (count == stretches.Length)
-            Array.Resize(ref stretches, 4 * count);
+            Array.Resize(ref stretches, 2 * count);
         firstOfLast = new(start, end, width);
         stretches[count++] = firstOfLast;
     }
