@@ -94,9 +94,9 @@ internal sealed class NormalMixture : EffectDensity
     public override void AddDensity(double[] points, double[] densities)
     {
         if (Lanes.AreWide)
-            AddDensity<Avx512Lanes>(points, densities);
+            AddDensity<Avx512Lanes>(Bells, points, densities);
         else
-            AddDensity<PortableLanes>(points, densities);
+            AddDensity<PortableLanes>(Bells, points, densities);
     }
 
     public override double[] LogDensity(double[] points) => Kernel.LogSum(Kernels, points);
@@ -113,9 +113,9 @@ internal sealed class NormalMixture : EffectDensity
         void AddScore(double[] points, double[] values)
         {
             if (Lanes.AreWide)
-                AddSquaredScore<Avx512Lanes>(points, values, 1 / bound);
+                AddSquaredScore<Avx512Lanes>(Bells, points, values, 1 / bound);
             else
-                AddSquaredScore<PortableLanes>(points, values, 1 / bound);
+                AddSquaredScore<PortableLanes>(Bells, points, values, 1 / bound);
         }
     }
 
@@ -143,7 +143,7 @@ internal sealed class NormalMixture : EffectDensity
 
     /// <summary>Adds scale p'^2 / p, for two vectors of points at a time.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddSquaredScore<T>(double[] points, double[] values, double scale)
+    private static void AddSquaredScore<T>(Bell[] bells, double[] points, double[] values, double scale)
         where T : unmanaged, ILanes<T>
     {
         Span<T> x = points.As<T>(), sums = values.As<T>();
@@ -153,7 +153,7 @@ internal sealed class NormalMixture : EffectDensity
             T left = x[i], right = x[i + 1];
             T leftDensity = double.Epsilon, rightDensity = double.Epsilon;
             T leftSlope = 0, rightSlope = 0;
-            foreach (ref readonly var bell in Bells.AsSpan())
+            foreach (ref readonly var bell in bells.AsSpan())
             {
                 if (bell.End <= from | bell.Start >= to)
                     continue;
@@ -167,7 +167,7 @@ internal sealed class NormalMixture : EffectDensity
 
     /// <summary>Two vectors of points at a time, so that one's exponential fills the other's latency.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddDensity<T>(double[] points, double[] densities)
+    private static void AddDensity<T>(Bell[] bells, double[] points, double[] densities)
         where T : unmanaged, ILanes<T>
     {
         Span<T> x = points.As<T>(), sums = densities.As<T>();
@@ -176,7 +176,7 @@ internal sealed class NormalMixture : EffectDensity
         {
             T left = x[i], right = x[i + 1];
             T leftSum = 0, rightSum = 0;
-            foreach (ref readonly var bell in Bells.AsSpan())
+            foreach (ref readonly var bell in bells.AsSpan())
             {
                 if (bell.End <= from | bell.Start >= to)
                     continue;
