@@ -33,7 +33,7 @@ public sealed class JsonMessageReader(ReadOnlyMemory<byte> json, int firstLine =
     /// <summary>Reading stops at so many faults.</summary>
     public int MostFaults { get; init; } = int.MaxValue;
 
-    /// <summary>If given, it gets the line of every field and list item, by proto path.</summary>
+    /// <summary>If given, it gets the line of every field and list item by proto path, but for nested ones on the first line.</summary>
     public Dictionary<string, int>? LineOfField { get; init; }
 
     private bool IsFull => faults.Count >= MostFaults;
@@ -222,7 +222,8 @@ public sealed class JsonMessageReader(ReadOnlyMemory<byte> json, int firstLine =
     private void Meet(ref Utf8JsonReader reader, string path)
     {
         int line = LineAt(ref reader);
-        LineOfField?[path] = line;
+        if (line > firstLine || reader.CurrentDepth == 1)
+            LineOfField?[path] = line;
     }
 
     private void Refuse(ref Utf8JsonReader reader, string path, string description, string? meant = null)

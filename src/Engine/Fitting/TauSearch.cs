@@ -22,14 +22,14 @@ internal sealed class TauSearch
     private const double LargestTau = 1e100;
     private const double HeavyTailScales = 1e14;
 
-    // In log(tau). 16 nodes on this width suit the few studies of most analyses, which then need no split.
-    private const double FirstWidth = 1.25;
+    // The limits of a first panel's width in log(tau). Narrower ones are left to the search, which makes them only where there is mass.
+    private const double NarrowestFirstWidth = 0.6, WidestFirstWidth = 1.25;
+
+    // 16 nodes integrate a peak to 1e-12 across this many of its SDs.
+    private const double UsualPeakSds = 7;
 
     // With this, a half-normal prior's own second moment needs no further panel.
     private const double PastLastPeak = 1.125;
-
-    // Keeps rounding from adding a panel where the range is a whole number of them.
-    private const double CountRounding = 1e-9;
 
     // What lies beyond the rule's end is at most about e^3 of its last term, and a panel's sum at most about e^2 of its largest.
     private const double LogTailOverTerm = 3;
@@ -75,7 +75,7 @@ internal sealed class TauSearch
     public double Tolerance { get; init; } = 1e-10;
 
     /// <summary>The SDs of a peak that one panel may span. 16 nodes integrate it to 1e-12 across 7, and to 1e-8 across 10.</summary>
-    public double PeakSdsInPanel { get; init; } = 7;
+    public double PeakSdsInPanel { get; init; } = UsualPeakSds;
 
     /// <summary>The log share of the mass, or of a moment, that the rule may leave out.</summary>
     public double LogNegligible { get; init; }
@@ -89,9 +89,26 @@ internal sealed class TauSearch
     /// <summary>The estimated relative error of the integral, as of the last refinement.</summary>
     public double Error { get; private set; }
 
-    /// <summary>A rule to start from, whose panels are equally wide in log(tau).</summary>
-    public static TauRule EvenRule(HeterogeneityPrior prior, DataScales scales) =>
-        new(prior.FixedValue is { } value ? [value, value] : EvenEdges(prior, scales), prior);
+    /// <summary>A rule to start from. For the few dozen studies of most analyses, it needs no refining.</summary>
+    public static TauRule FirstRule(HeterogeneityPrior prior, DataScales scales, int studies)
+    {
+        if (prior.FixedValue is { } value)
+            return new([value, value], prior);
+        double last = Math.Min(PastLastPeak * scales.PastEveryPeak(prior), prior.UpperBound);
+        List<double> edges = [0, scales.SmoothBelow(prior)];
+        while (edges[^1] < last)
+        {
+            // Sharpness grows with tau, so the width that suits a panel's start is an upper bound, and the one that suits its end is safe.
+            double width = WidthAt(edges[^1] * Math.Exp(WidthAt(edges[^1])));
+            double rest = Math.Log(last / edges[^1]);
+            // The last two panels share what is left, so that neither is a sliver.
+            edges.Add(rest <= width ? last : edges[^1] * Math.Exp(Math.Min(width, rest / 2)));
+        }
+        return new([.. edges], prior);
+
+        double WidthAt(double tau) => Math.Clamp(
+            UsualPeakSds * SmallestPeakSd(Sharpness(tau, studies, scales.SmallestError, prior)), NarrowestFirstWidth, WidestFirstWidth);
+    }
 
     /// <summary>The most that the log integrand could rise between a node and its neighbours.</summary>
     public double UnseenRise(int node) => UnseenRise(node, allStudies);
@@ -126,17 +143,11 @@ internal sealed class TauSearch
         return true;
     }
 
-    private static double[] EvenEdges(HeterogeneityPrior prior, DataScales scales)
-    {
-        double first = scales.SmoothBelow(prior);
-        double last = Math.Min(PastLastPeak * scales.PastEveryPeak(prior), prior.UpperBound);
-        int panels = (int)Math.Ceiling(Math.Log(last / first) / FirstWidth - CountRounding);
-        var edges = new double[panels + 2];
-        for (int i = 0; i < panels; i++)
-            edges[i + 1] = first * Math.Pow(last / first, (double)i / panels);
-        edges[^1] = last;
-        return edges;
-    }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Sharpness(double tau, int studies, double smallestError, HeterogeneityPrior prior) =>
+        (studies == 0 ? 0 : studies / (1 + Square(smallestError / tau))) + prior.Sharpness(tau);
+
+    private static double SmallestPeakSd(double sharpness) => 1 / Math.Sqrt(2 * (sharpness + MomentSharpness));
 
     /// <summary>
     /// The rule is exact to degree 31, so the coefficients of degree 14 and 15, relative to the mass and squared, estimate its
@@ -194,18 +205,14 @@ internal sealed class TauSearch
     private bool IsResolved(int panel, double largestLogShare, int studies)
     {
         double logShare = Math.Min(0, largestLogShare + LogPanelOverTerm);
-        double variance = 1 / (2 * (Sharpness(Rule.Edges[panel + 1], studies) + MomentSharpness));
+        double sd = SmallestPeakSd(Sharpness(Rule.Edges[panel + 1], studies, smallestError, prior));
         double allowance = depth == TailDepth.Far ? 1 : Math.Exp(-logShare / Order);
-        return logShare < LogNegligible || Square(Rule.Width(panel)) <= Square(PeakSdsInPanel) * variance * allowance;
+        return logShare < LogNegligible || Square(Rule.Width(panel)) <= Square(PeakSdsInPanel * sd) * allowance;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double UnseenRise(int node, int studies) =>
-        RisePerSharpness * Sharpness(Rule.Tau[node], studies) * Square(GaussWeights[node % Order] * Rule.Width(node / Order));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Sharpness(double tau, int studies) =>
-        (studies == 0 ? 0 : studies / (1 + Square(smallestError / tau))) + prior.Sharpness(tau);
+    private double UnseenRise(int node, int studies) => RisePerSharpness * Sharpness(Rule.Tau[node], studies, smallestError, prior)
+        * Square(GaussWeights[node % Order] * Rule.Width(node / Order));
 
     /// <summary>How many times its share of the mass a node's share of E(tau) or E(tau^2) is, and at least 1.</summary>
     private readonly record struct Leverage(double LogMean, double LogMeanSquare)

@@ -1,20 +1,17 @@
 namespace MetaBridge.Engine;
 
-/// <summary>Finds each model's rules for tau. The rules of M4 are found once, and the other models start from them.</summary>
+/// <summary>Finds each model's rules for tau. M2 starts from the two rules of M4, which are found once.</summary>
 internal sealed class ModelSearch(NormalInputs inputs, TailDepth depth, CancellationToken cancellation)
 {
-    private readonly TauRule firstRule = TauSearch.EvenRule(inputs.Heterogeneity, inputs.Scales);
+    private Settled SourceAlone => field ??= Settle(inputs.Source.Count, Integrand.Of(inputs.VaguePrior, inputs.Source));
 
-    private Settled SourceAlone => field ??= Settle(firstRule, inputs.Source.Count, Integrand.Of(inputs.VaguePrior, inputs.Source));
-
-    private Settled TargetAlone => field ??= Settle(firstRule, inputs.Target.Count, Integrand.Of(inputs.VaguePrior, inputs.Target));
+    private Settled TargetAlone => field ??= Settle(inputs.Target.Count, Integrand.Of(inputs.VaguePrior, inputs.Target));
 
     public ModelFit Fit(Model model)
     {
         if (inputs.HasOneTau(model))
         {
-            var start = inputs.Source.Count > inputs.Target.Count ? SourceAlone.Integral.Rule : firstRule;
-            var (shared, error) = Settle(start, inputs.Source.Count + inputs.Target.Count, Integrand.WithOneTau(inputs, model));
+            var (shared, error) = Settle(inputs.Source.Count + inputs.Target.Count, Integrand.WithOneTau(inputs, model));
             return new(inputs, model, null, shared, new([], shared.Rule.Edges, error), depth);
         }
         if (model == Model.EffectPooling)
@@ -39,9 +36,9 @@ internal sealed class ModelSearch(NormalInputs inputs, TailDepth depth, Cancella
         bool Refine(TauSearch search, Integrand integrand) => search.Refine(new TauIntegral(inputs, search.Rule, integrand).LogTerms);
     }
 
-    private Settled Settle(TauRule start, int studies, Integrand integrand)
+    private Settled Settle(int studies, Integrand integrand)
     {
-        var search = new TauSearch(start, inputs.Scales, studies, depth);
+        var search = new TauSearch(TauSearch.FirstRule(inputs.Heterogeneity, inputs.Scales, studies), inputs.Scales, studies, depth);
         while (true)
         {
             var integral = new TauIntegral(inputs, search.Rule, integrand);

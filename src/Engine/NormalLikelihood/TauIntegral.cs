@@ -49,18 +49,19 @@ internal sealed class TauIntegral
     private (NormalComponent[] Components, double[] Taus) Components(TailDepth depth)
     {
         double logLightest = depth == TailDepth.Far ? LogLightestForTails : LogLightestComponent;
-        var components = GC.AllocateUninitializedArray<NormalComponent>(integrand.Prior.Length * likelihood.Count);
-        var taus = GC.AllocateUninitializedArray<double>(components.Length);
         double logTypicalTau = rule.LogTau[LogTerms.AsSpan().IndexOf(Spans.Max(LogTerms))];
+        int nodes = 0;
+        for (int node = 0; node < likelihood.Count; node++)
+            nodes += LogTerms[node] - LogTotal > LogCut(node) ? 1 : 0;
+        var components = new NormalComponent[integrand.Prior.Length * nodes];
+        var taus = new double[components.Length];
         int count = 0;
         for (int node = 0; node < likelihood.Count; node++)
         {
-            // A component's share of the variance can exceed its weight by about (tau / typical tau)^2.
-            double logCut = logLightest - (rule.LogTau[node] > logTypicalTau ? 2 * (rule.LogTau[node] - logTypicalTau) : 0);
-            if (LogTerms[node] - LogTotal <= logCut)
+            if (!(LogTerms[node] - LogTotal > LogCut(node)))
                 continue;
             // A lone component has the node's whole weight, which has just passed.
-            double smallestWeight = integrand.Prior.Length == 1 ? 0 : Math.Exp(logCut);
+            double smallestWeight = integrand.Prior.Length == 1 ? 0 : Math.Exp(LogCut(node));
             var weighted = Weighted(node);
             foreach (var kernel in integrand.Prior)
             {
@@ -72,7 +73,12 @@ internal sealed class TauIntegral
                 count += weight > smallestWeight ? 1 : 0;
             }
         }
-        return (components[..count], taus[..count]);
+        Array.Resize(ref components, count);
+        Array.Resize(ref taus, count);
+        return (components, taus);
+
+        // A component's share of the variance can exceed its weight by about (tau / typical tau)^2.
+        double LogCut(int node) => logLightest - (rule.LogTau[node] > logTypicalTau ? 2 * (rule.LogTau[node] - logTypicalTau) : 0);
     }
 
     /// <summary>The posterior density of mu, as the prior times the likelihood with tau integrated out.</summary>

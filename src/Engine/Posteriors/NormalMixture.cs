@@ -108,7 +108,10 @@ internal sealed class NormalMixture : EffectDensity
         double bound = 0;
         foreach (var (weight, _, sd) in Components)
             bound += weight / (sd * sd);
-        return bound * PanelSampler.Total(Edges(this), AddScore, InformationTolerance);
+        // A table's panels are meant for a ten-thousandth of this tolerance, so the search starts from pairs of them.
+        double[] edges = Edges(this);
+        double[] pairs = [.. edges.Where((_, i) => i % 2 == 0 || i == edges.Length - 1)];
+        return bound * PanelSampler.Total(pairs, AddScore, InformationTolerance);
 
         void AddScore(double[] points, double[] values)
         {

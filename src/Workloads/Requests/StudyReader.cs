@@ -190,22 +190,22 @@ internal sealed class StudyReader(Measure measure, Likelihood likelihood, bool d
         (total > 0 || checks.Fail($"{prefix}total", $"must be at least 1, but is {total}: an empty arm gives no estimate"))
         & CheckEvents(prefix, hasEvents, events)
         && (events <= total || checks.Fail($"{prefix}events", $"{events} events are more than the arm's total of {total}"))
-        && IsWithinLimit($"{prefix}total", total, "patients");
+        && IsWithinLimit(prefix, "total", total, "patients");
 
     private bool CheckEvents(string prefix, bool hasEvents, int events) =>
-        checks.Given($"{prefix}events", hasEvents)
-        && checks.AtLeast($"{prefix}events", events, 0)
-        && IsWithinLimit($"{prefix}events", events, "events");
+        (hasEvents || checks.Fail($"{prefix}events", "is required"))
+        && (events >= 0 || checks.Fail($"{prefix}events", $"must be at least 0, but is {events}"))
+        && IsWithinLimit(prefix, "events", events, "events");
 
     private bool CheckMean(string prefix, bool hasMean, Arm arm, int fewestPatients) =>
         (checks.Given($"{prefix}mean", hasMean) && checks.Finite($"{prefix}mean", arm.Mean))
         & checks.Positive($"{prefix}sd", arm.Sd)
         & checks.AtLeast($"{prefix}total", arm.Patients, fewestPatients);
 
-    private bool IsWithinLimit(string field, int count, string what)
+    private bool IsWithinLimit(string prefix, string field, int count, string what)
     {
         if (isExact)
-            Checks.Limit(field, count, Bounds.LargestExactCount, $"{what} under an exact likelihood");
+            Checks.Limit(prefix + field, count, Bounds.LargestExactCount, $"{what} under an exact likelihood");
         return true;
     }
 
