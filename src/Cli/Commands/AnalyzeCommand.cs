@@ -34,6 +34,7 @@ internal sealed class AnalyzeCommand : FileCommand
         outputOptions = new OutputOptions(this);
         printRequest = DeclarePrintRequest();
         computeOptions = new ComputeOptions(this, readsFile: true, hasJobs: false);
+        Rehearse = Engine.Rehearsal.OfAnalysis;
     }
 
     protected override Task<int> RunAsync(Given given, CancellationToken cancellation)

@@ -24,6 +24,9 @@ internal abstract class FileCommand : Command
 
     protected Terminal Terminal { get; }
 
+    /// <summary>One of <see cref="Engine.Rehearsal"/>, if any suits the command.</summary>
+    protected Action? Rehearse { get; init; }
+
     protected abstract Task<int> RunAsync(Given given, CancellationToken cancellation);
 
     protected Option<bool> DeclarePrintRequest() =>
@@ -33,6 +36,8 @@ internal abstract class FileCommand : Command
 
     protected InputFile Open(Given given, ComputeChoices compute, CancellationToken cancellation)
     {
+        if (Rehearse is not null && compute.Server is null && (compute.Threads ?? Environment.ProcessorCount) > 1)
+            new Thread(Rehearse.Invoke) { IsBackground = true }.Start();
         string path = InputPath(given);
         var opened = path == "-"
             ? ReadStandardInput(compute, given.Text(encoding), cancellation)

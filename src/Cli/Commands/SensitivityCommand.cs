@@ -33,6 +33,7 @@ internal sealed class SensitivityCommand : GridCommand
             "With no axis: give --json, --csv and --detach the grids of the heterogeneity prior and the likelihood too.");
         settingOptions = new SettingOptions(this, RepeatMeaning, RepeatMeaning);
         DeclareRunOptions();
+        Rehearse = Engine.Rehearsal.OfAnalysis;
     }
 
     protected override Func<InputFile, JobRequests> ReadOptions(Given given)

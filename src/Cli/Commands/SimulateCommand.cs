@@ -22,6 +22,7 @@ internal sealed class SimulateCommand : GridCommand
             "Repeat each scenario at these true target effects, on the log scale for ratios.");
         settingOptions = new SettingOptions(this, repeatedWeights: "Repeat it to compare weightings.", scope: SettingScope.Simulation);
         DeclareRunOptions();
+        Rehearse = Engine.Rehearsal.OfSimulation;
     }
 
     protected override Func<InputFile, JobRequests> ReadOptions(Given given)
