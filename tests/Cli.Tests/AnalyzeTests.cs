@@ -112,6 +112,21 @@ public class AnalyzeTests : CommandTest
     }
 
     [Fact]
+    public async Task Many_lines_are_answered_in_their_order_though_some_are_slow()
+    {
+        int[] totals = [.. Enumerable.Range(20, 150)];
+        string Line(int total) =>
+            Request.Replace(": 20,", $": {total},").Insert(1, total % 40 == 0 ? "\"likelihood\": \"LIKELIHOOD_EXACT\", " : "");
+
+        var outcome = await Run("analyze", Save("r.jsonl", string.Join('\n', totals.Select(Line))), "--json --threads 2");
+
+        Assert.Equal(
+            totals.Select(total => Math.Log(9.0 * 17 / ((total - 9) * 4))),
+            outcome.Messages<AnalyzeResponse>().Select(response => response.TargetStudies[0].Value),
+            (expected, actual) => Math.Abs(expected - actual) < 1e-12);
+    }
+
+    [Fact]
     public async Task A_long_value_is_cut_between_characters_in_its_error()
     {
         string file = Save("r.jsonl", $$"""{"unitSd": "{{string.Concat(Enumerable.Repeat("😀", 40))}}"}""");

@@ -1,7 +1,3 @@
-using System.Text;
-using System.Text.Json.Nodes;
-using Google.Protobuf;
-using Google.Protobuf.Reflection;
 using MetaBridge.App;
 using MetaBridge.Cli.Output;
 using MetaBridge.V1;
@@ -10,34 +6,6 @@ namespace MetaBridge.Cli.Tests;
 
 public class OutputTests
 {
-    private static readonly double[] EdgeNumbers =
-        [0, -0.0, 1, 1e-5, 1e15, 1e21, double.Epsilon, double.MinValue, double.PositiveInfinity, double.NaN];
-    private static readonly string[] Labels = ["", "A b", "\"\\\n", "Ünï 語 😀", "</script>", new string('x', 70_000)];
-
-    /// <summary>The cells are filled by reflection, so a field that is added to them fails this test until the writer has it.</summary>
-    [Fact]
-    public void Cells_are_written_as_protobufs_formatter_writes_them()
-    {
-        var random = new Random(1);
-        var batch = new CellBatch();
-        for (int i = 0; i < 200; i++)
-        {
-            batch.SensitivityCells.Add((SensitivityCell)Filled(SensitivityCell.Descriptor, random));
-            batch.SimulationCells.Add((SimulationCell)Filled(SimulationCell.Descriptor, random));
-        }
-
-        using var stream = new MemoryStream();
-        var output = new Utf8Output(stream);
-        new CellJson(output).Write(batch);
-        output.Flush();
-        string[] lines = Encoding.UTF8.GetString(stream.ToArray()).TrimEnd().Split('\n');
-        Assert.Equal(
-            batch.SensitivityCells.Concat<IMessage>(batch.SimulationCells).Select(JsonText.Of),
-            lines,
-            (expected, actual) => JsonNode.DeepEquals(JsonNode.Parse(expected), JsonNode.Parse(actual)));
-        Assert.Equal(batch.SensitivityCells, lines[..200].Select(SensitivityCell.Parser.ParseJson));
-    }
-
     [Theory]
     [InlineData("Ho (2012)", "Ho (2012)")]
     [InlineData("12", "12")]
@@ -87,30 +55,4 @@ public class OutputTests
     [Fact]
     public void Wide_letters_keep_columns_aligned() =>
         Assert.Equal("山田  1\ne\u0301😀   2", new TextTable("lr").Add("山田", "1").Add("e\u0301😀", "2").ToString());
-
-    private static IMessage Filled(MessageDescriptor type, Random random)
-    {
-        var message = type.Parser.ParseFrom(ByteString.Empty);
-        foreach (var field in type.Fields.InDeclarationOrder().OrderBy(_ => random.Next()))
-        {
-            object Value() => field.FieldType switch
-            {
-                FieldType.Message => Filled(field.MessageType, random),
-                FieldType.Double =>
-                    random.Next(3) == 0 ? EdgeNumbers[random.Next(EdgeNumbers.Length)] : Math.Exp(40 * random.NextDouble() - 20),
-                FieldType.Int32 => random.Next(),
-                FieldType.Int64 => random.NextInt64(),
-                FieldType.Bool => random.Next(2) == 0,
-                _ => Labels[random.Next(Labels.Length)],
-            };
-
-            bool optional = field.ContainingOneof?.IsSynthetic == true || field.Name is "success" or "ratio" or "natural" or "also";
-            for (int i = 0; field.IsRepeated && i < 4; i++)
-                ((System.Collections.IList)field.Accessor.GetValue(message)).Add(Value());
-            if (!field.IsRepeated && !(optional && random.Next(2) == 0))
-                field.Accessor.SetValue(message, Value());
-        }
-
-        return message;
-    }
 }

@@ -26,7 +26,7 @@ public class ShortestDigitsTests
         {
             foreach (double number in new[] { size, -size })
             {
-                string written = Encoding.UTF8.GetString(text, 0, ShortestDigits.Write(number, text));
+                string written = Encoding.UTF8.GetString(text, 0, ShortestDigits.Write(number, (byte)'E', text));
                 Assert.Equal(number.ToString(CultureInfo.InvariantCulture), written);
             }
         }

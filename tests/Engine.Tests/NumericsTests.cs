@@ -31,6 +31,32 @@ public class NumericsTests
         }
     }
 
+    [Fact]
+    public void The_span_helpers_match_plain_loops_at_every_length()
+    {
+        var any = new Arbitrary(1);
+        for (int length = 1; length <= 40; length++)
+        {
+            double[] x = [.. Enumerable.Range(0, length).Select(_ => any.Between(0, 1))], y = [.. x.Select(_ => any.Between(0, 1))];
+            Assert.Equal(x.Max(), Spans.Max(x));
+            Assert.Equal(length, Spans.LeadingBelow(x, 1, y, 1));
+            for (int at = 0; at < length; at++)
+            {
+                double[] With(double value) => [.. x[..at], value, .. x[(at + 1)..]];
+                Assert.Equal(at, Spans.LeadingBelow(With(1), 1, y, 1));
+                Assert.Equal(at, Spans.LeadingBelow(y, 1, With(double.NaN), 1));
+                Assert.Equal(double.NaN, Spans.Max(With(double.NaN)));
+            }
+            double[] thirds = [.. x];
+            Spans.Divide(thirds, 3);
+            Assert.Equal(x.Select(value => value / 3), thirds);
+        }
+    }
+
+    [Fact]
+    public void The_rehearsals_run_without_a_fault() =>
+        Assert.All([Rehearsal.OfAnalysis, Rehearsal.OfSimulation], (Action rehearse) => Assert.Null(Record.Exception(rehearse)));
+
     [Theory, MemberData(nameof(Families))]
     public void The_simulations_rule_integrates_the_prior_to_1(int family)
     {

@@ -36,7 +36,7 @@ public static class MessageJson
     }
 
     public static Utf8Output Json(this Utf8Output output, double number) => double.IsFinite(number)
-        ? output.Write(number)
+        ? output.Write(number, exponent: (byte)'e')
         : output.Write(double.IsNaN(number) ? "\"NaN\""u8 : number > 0 ? "\"Infinity\""u8 : "\"-Infinity\""u8);
 
     public static Utf8Output Json(this Utf8Output output, bool value) => output.Write(value ? "true"u8 : "false"u8);

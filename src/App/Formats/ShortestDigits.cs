@@ -26,8 +26,9 @@ public static class ShortestDigits
 
     private static readonly ulong[] PowersOfFive = MakePowersOfFive();
 
+    /// <param name="exponent">The letter before an exponent.</param>
     /// <returns>The bytes written.</returns>
-    public static int Write(double number, Span<byte> text)
+    public static int Write(double number, byte exponent, Span<byte> text)
     {
         if (BitConverter.DoubleToInt64Bits(number) == 0)
         {
@@ -41,6 +42,7 @@ public static class ShortestDigits
             return sign + WriteDecimal(digits, decimals, text[sign..]);
         }
         Utf8Formatter.TryFormat(number, text, out int written);
+        text[..written].Replace((byte)'E', exponent);
         return written;
     }
 

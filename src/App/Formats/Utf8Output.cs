@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Text;
 using System.Runtime.CompilerServices;
 using System.Text;
@@ -6,11 +5,11 @@ using System.Text;
 namespace MetaBridge.App;
 
 /// <summary>Buffered UTF-8 that takes numbers without making strings of them. Lines end in \n everywhere.</summary>
-public sealed class Utf8Output(Stream stream) : IBufferWriter<byte>
+public sealed class Utf8Output(Stream stream)
 {
     private const int LongestNumber = 32;
 
-    private byte[] buffer = new byte[1 << 16];
+    private readonly byte[] buffer = new byte[1 << 16];
     private int length;
 
     // Inlined, the copy of a literal becomes a few moves.
@@ -36,15 +35,16 @@ public sealed class Utf8Output(Stream stream) : IBufferWriter<byte>
 
     public Utf8Output Write(long number)
     {
-        Utf8Formatter.TryFormat(number, GetSpan(LongestNumber), out int written);
+        Utf8Formatter.TryFormat(number, RoomFor(LongestNumber), out int written);
         length += written;
         return this;
     }
 
     /// <summary>The shortest digits that read back as the same finite number.</summary>
-    public Utf8Output Write(double number)
+    /// <param name="exponent">The letter before an exponent.</param>
+    public Utf8Output Write(double number, byte exponent = (byte)'E')
     {
-        int written = ShortestDigits.Write(number, GetSpan(ShortestDigits.MostBytes));
+        int written = ShortestDigits.Write(number, exponent, RoomFor(ShortestDigits.MostBytes));
         length += written;
         return this;
     }
@@ -56,20 +56,6 @@ public sealed class Utf8Output(Stream stream) : IBufferWriter<byte>
         stream.Flush();
     }
 
-    public Span<byte> GetSpan(int sizeHint = 0)
-    {
-        MakeRoom(sizeHint);
-        return buffer.AsSpan(length);
-    }
-
-    public Memory<byte> GetMemory(int sizeHint = 0)
-    {
-        MakeRoom(sizeHint);
-        return buffer.AsMemory(length);
-    }
-
-    public void Advance(int count) => length += count;
-
     private Utf8Output WriteAfterFlush(ReadOnlySpan<byte> text)
     {
         Flush();
@@ -79,11 +65,10 @@ public sealed class Utf8Output(Stream stream) : IBufferWriter<byte>
         return this;
     }
 
-    private void MakeRoom(int sizeHint)
+    private Span<byte> RoomFor(int bytes)
     {
-        if (buffer.Length - length < Math.Max(1, sizeHint))
+        if (buffer.Length - length < bytes)
             Flush();
-        if (buffer.Length < sizeHint)
-            buffer = new byte[sizeHint];
+        return buffer.AsSpan(length);
     }
 }
