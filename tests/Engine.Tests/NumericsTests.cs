@@ -54,6 +54,20 @@ public class NumericsTests
     }
 
     [Fact]
+    public void A_prediction_merges_only_the_components_that_tau_hides()
+    {
+        double[] taus = [.. new[] { 0.1, 1e2, 1e4, 1e5 }.SelectMany(tau => Enumerable.Repeat(tau, 3))];
+        NormalComponent[] components = [.. taus.Select((_, i) => new NormalComponent((i % 3 + 1) / 24.0, i % 3, 1 + i % 3))];
+
+        var prediction = (NormalMixture)new NormalJointPosterior(null, () => (components, taus), null).Prediction();
+
+        Assert.Equal(3 + 3 + 3 + 1, prediction.Components.Length);
+        double[] points = [.. Enumerable.Range(-8, 16).Select(sds => 1.5e5 * sds)];
+        double Density(double x) => components.Zip(taus, (c, tau) => c.Weight * Normal.PDF(c.Mean, double.Hypot(c.Sd, tau), x)).Sum();
+        Assert.All(points.Zip(prediction.LogDensity(points)), pair => Assert.Equal(Math.Log(Density(pair.First)), pair.Second, 1e-11));
+    }
+
+    [Fact]
     public void The_rehearsals_run_without_a_fault() =>
         Assert.All([Rehearsal.OfAnalysis, Rehearsal.OfSimulation], (Action rehearse) => Assert.Null(Record.Exception(rehearse)));
 

@@ -35,7 +35,7 @@ internal static class Given
 
     public static SimulationCell[] Cells(SimulationRequest request) => [.. Run(Plan(request)).SelectMany(batch => batch.SimulationCells)];
 
-    private static IEnumerable<CellBatch> Run(JobPlan plan) =>
+    public static IEnumerable<CellBatch> Run(JobPlan plan) =>
         Enumerable.Range(0, plan.Units).Select(plan.BlockOf).Distinct().Select(block =>
         plan.Read(Enumerable.Range(block.FirstUnit, block.Units).Select(unit => plan.Run(unit, Cancel)).Aggregate(plan.Merge),
             block.FirstCell, block.Cells));

@@ -27,12 +27,7 @@ internal static class GivenDesign
 
     public static JobPlan Plan(DesignRequest request) => JobPlan.Create(new() { Design = request }, Limits.Default);
 
-    public static DesignCell[] Cells(DesignRequest request)
-    {
-        var plan = Plan(request);
-        return [.. Enumerable.Range(0, plan.Units).SelectMany(unit =>
-            plan.Read(plan.Run(unit, Given.Cancel), plan.BlockOf(unit).FirstCell, plan.BlockOf(unit).Cells).DesignCells)];
-    }
+    public static DesignCell[] Cells(DesignRequest request) => [.. Given.Run(Plan(request)).SelectMany(batch => batch.DesignCells)];
 
     public static IEnumerable<(int Control, int Least, int Most)> Runs(this DesignCell cell) => cell.WinningOutcomes.ControlEvents
         .Zip(cell.WinningOutcomes.LeastTreatmentEvents, cell.WinningOutcomes.MostTreatmentEvents);

@@ -71,27 +71,6 @@ public sealed class ModelAverage
         return Of(fits, data, cancellation);
     }
 
-    /// <summary>The rough CPU time of <see cref="Fit"/> with exact likelihoods, for cutting work into pieces.</summary>
-    /// <param name="newStudies">The studies in groups that no earlier fit has used.</param>
-    /// <param name="estimand">What is estimated.</param>
-    /// <param name="heterogeneity">The prior of tau.</param>
-    /// <param name="weightings">The weightings, which say which models are fitted.</param>
-    public static double MicrosecondsOnGrid(
-        int newStudies, Estimand estimand, HeterogeneityPrior heterogeneity, ReadOnlySpan<ModelWeights> weightings)
-    {
-        // Measured under a half-normal prior: for a study, a model, a trial's effect under one model, and a weighting.
-        const double study = 250, model = 600, trial = 800, weighting = 5;
-        // A fixed tau has one row where that prior has a hundred, and a heavy tail several hundred.
-        const double fixedShare = 0.1, heavyTailFactor = 5;
-
-        ArgumentNullException.ThrowIfNull(heterogeneity);
-        double microseconds = study * newStudies;
-        foreach (var each in ModelWeights.Models)
-            microseconds += ModelWeights.AnyUses(weightings, each) ? model + (estimand == Estimand.PopulationMean ? 0 : trial) : 0;
-        double rows = heterogeneity.FixedValue is not null ? fixedShare : double.IsFinite(heterogeneity.TailIndex) ? heavyTailFactor : 1;
-        return rows * microseconds + weighting * weightings.Length;
-    }
-
     /// <summary>The estimand under one weighting of the models.</summary>
     public Conclusion Weigh(ModelWeights prior, IntervalRule interval, SuccessRule? success)
     {
@@ -132,15 +111,13 @@ public sealed class ModelAverage
     internal static ModelAverage Of(FittedModels fits, AnalysisData data, CancellationToken cancellation)
     {
         if (data.Estimand == Estimand.PopulationMean)
-            return OfPopulationMean(fits);
+            return new(fits, model => fits.Posterior(model).Effect, fits.Origin);
         int trial = data.Target.Count - 1;
         if (data.TreatmentArm is null)
             return new(fits, model => fits.Posterior(model).StudyEffect(trial), fits.Origin);
         var treatment = data.TreatmentArm.Posterior(out double treatmentOrigin, cancellation);
         return new(fits, model => Difference.Of(treatment, fits.Posterior(model).StudyEffect(trial)), treatmentOrigin - fits.Origin);
     }
-
-    internal static ModelAverage OfPopulationMean(FittedModels fits) => new(fits, model => fits.Posterior(model).Effect, fits.Origin);
 
     /// <summary>The average under posterior probabilities. It may be overwritten by the next call.</summary>
     internal Distribution Mix(ModelWeights probabilities)

@@ -24,7 +24,8 @@ internal sealed class BinaryTrial : SizedTrial
     private readonly double[] counts;
 
     public BinaryTrial(
-        PlannedTrial trial, int size, IReadOnlyList<double> drift, TrialPriors priors, OutcomeRows rows, CancellationToken cancellation)
+        PlannedTrial trial, int size, IReadOnlyList<double> drift, DesignPart part, TrialPriors priors, OutcomeRows rows,
+        CancellationToken cancellation)
     {
         this.trial = trial;
         this.priors = priors;
@@ -37,7 +38,8 @@ internal sealed class BinaryTrial : SizedTrial
         ControlEvents = (controlEvents.Binomial(risks.Min()).First, controlEvents.Binomial(risks.Max()).Last);
 
         var verdicts = new uint[treated + 1];
-        for (int row = ControlEvents.First; row <= ControlEvents.Last; row++)
+        var (start, end) = RowsOf(part);
+        for (int row = start; row < end; row++)
         {
             cancellation.ThrowIfCancellationRequested();
             rows.Judge(row, verdicts);
@@ -59,20 +61,21 @@ internal sealed class BinaryTrial : SizedTrial
         return SumOverRuns(control);
     }
 
-    public override double[] PlainPowers(double[] levels, SuccessRule rule, double effect)
-    {
-        // Fewer events being better is more non-events being better.
-        double Better(double risk) => Math.Clamp(rule.Direction == Direction.Above ? risk : 1 - risk, 0, 1);
-        double nullRisk = Better(trial.TreatedRisk(trial.Control, rule.Threshold));
-        var test = new RandomisedTest(levels, treated, Better(trial.TreatedRisk(trial.Control, effect)));
-        return trial.IsOneArm ? test.OneArm(nullRisk) : test.TwoArms(nullRisk, controls, Better(trial.Control));
-    }
-
     public override double? Assurance(int weighting) => trial.TreatmentPrior is null
         ? priors.Average(weighting, priors.LogMarginalLikelihoods, Array.ConvertAll(ModelAssurances, model => model[weighting]))
         : null;
 
     public override IReadOnlyList<WinningRun> WinningOutcomes(int weighting) => runs[weighting];
+
+    /// <summary>An even share, except that no cut parts the rows of the trial's own control risk.</summary>
+    private (int Start, int End) RowsOf(DesignPart part)
+    {
+        var own = controlEvents.Binomial(trial.Control);
+        var (start, end) = part.ShareOf(ControlEvents.Last + 1 - ControlEvents.First);
+        return (Cut(ControlEvents.First + start), Cut(ControlEvents.First + end));
+
+        int Cut(int row) => row > own.First && row <= own.Last ? own.First : row;
+    }
 
     private void AddRuns(int row, ReadOnlySpan<uint> verdicts)
     {

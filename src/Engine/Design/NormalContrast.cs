@@ -8,11 +8,13 @@ namespace MetaBridge.Engine;
 /// </summary>
 internal sealed class NormalContrast : SizedTrial
 {
+    /// <summary>The control means are cut into stretches of this many standard errors. The trial's own value needs just one.</summary>
+    public const double Stretch = 16;
+
     // An observed mean lies further than this from the true one, in standard errors, with probability 3e-12.
     private const double Spread = 7;
 
-    // The control means are cut into stretches of this many standard errors, which are halved until the curves are interpolated well.
-    private const double Stretch = 16;
+    // A stretch is halved until the curves are interpolated well.
     private const double CurveTolerance = 1e-7;
     private const int MostHalvings = 12;
 
@@ -25,9 +27,11 @@ internal sealed class NormalContrast : SizedTrial
     private readonly double treatedError, controlError, contrastError, origin;
     private readonly PanelLimit limit;
     private readonly Dictionary<long, List<Piece>> stretches = [];
+    private readonly HashSet<long> stretchesInPart;
     private readonly CancellationToken cancellation;
 
-    public NormalContrast(PlannedTrial trial, int size, PosteriorJudge judge, CancellationToken cancellation)
+    public NormalContrast(
+        PlannedTrial trial, int size, IReadOnlyList<double> drift, DesignPart part, PosteriorJudge judge, CancellationToken cancellation)
     {
         this.judge = judge;
         this.cancellation = cancellation;
@@ -39,13 +43,16 @@ internal sealed class NormalContrast : SizedTrial
         treatmentPrior = trial.TreatmentPrior!.Components;
         double narrowest = TreatedPosterior(0).Min(component => component.Sd);
         limit = new(PanelSamples.SdsInPanel * narrowest, double.NegativeInfinity, double.PositiveInfinity);
+        long[] needed = [.. drift.Append(trial.Control).SelectMany(StretchesAround).Distinct().Order()];
+        var (start, end) = part.ShareOf(needed.Length);
+        stretchesInPart = [.. needed[start..end]];
     }
 
     public override double[] SuccessProbabilities(double control, double effect)
     {
         double lowest = control - Spread * controlError, highest = control + Spread * controlError;
         var sums = new double[judge.Weightings];
-        for (long stretch = StretchOf(lowest); stretch <= StretchOf(highest); stretch++)
+        foreach (long stretch in StretchesAround(control).Where(stretchesInPart.Contains))
         {
             foreach (var piece in PiecesOf(stretch))
             {
@@ -55,9 +62,6 @@ internal sealed class NormalContrast : SizedTrial
         }
         return Array.ConvertAll(sums, sum => Math.Min(sum, 1));
     }
-
-    public override double[] PlainPowers(double[] levels, SuccessRule rule, double effect) =>
-        NormalTrial.ZTestPowers(levels, rule, effect, contrastError);
 
     private static double Gauss(Func<double, double> function, double from, double to)
     {
@@ -77,6 +81,9 @@ internal sealed class NormalContrast : SizedTrial
     }
 
     private long StretchOf(double controlMean) => (long)Math.Floor((controlMean - origin) / (Stretch * controlError));
+
+    private IEnumerable<long> StretchesAround(double control) =>
+        new[] { StretchOf(control - Spread * controlError), StretchOf(control + Spread * controlError) }.Distinct();
 
     private double Integrate(Func<double, double> function, double from, double to)
     {

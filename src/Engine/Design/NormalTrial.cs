@@ -46,18 +46,8 @@ internal sealed class NormalTrial : SizedTrial
         return from >= to ? 0 : from > 0 ? Normal.CDF(0, 1, -from) - Normal.CDF(0, 1, -to) : Normal.CDF(0, 1, to) - Normal.CDF(0, 1, from);
     }
 
-    /// <summary>The power of the z test at each level.</summary>
-    public static double[] ZTestPowers(double[] levels, SuccessRule rule, double effect, double standardError)
-    {
-        double distance = (rule.Direction == Direction.Above ? 1 : -1) * (effect - rule.Threshold) / standardError;
-        return Array.ConvertAll(levels, level => Normal.CDF(0, 1, distance + Normal.InvCDF(0, 1, level)));
-    }
-
     public override double[] SuccessProbabilities(double control, double effect) =>
         Array.ConvertAll(winning, interval => Probability(interval, effect, standardError));
-
-    public override double[] PlainPowers(double[] levels, SuccessRule rule, double effect) =>
-        ZTestPowers(levels, rule, effect, standardError);
 
     public override double? Boundary(int weighting)
     {

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Distributions;
+
 namespace MetaBridge.Engine;
 
 /// <summary>What each patient of a new trial gives.</summary>
@@ -63,6 +65,29 @@ public sealed class PlannedTrial
         BinaryMeasure.RiskRatio => controlRisk * Math.Exp(effect),
         _ => controlRisk + effect,
     };
+
+    /// <summary>The power of a one-sided test of the trial alone: the z test, or for counts the randomised exact test.</summary>
+    /// <param name="size">Patients in all, or events.</param>
+    /// <param name="levels">The type I errors at which it is wanted.</param>
+    /// <param name="rule">Its threshold and direction are the test's.</param>
+    /// <param name="effect">The true effect.</param>
+    public double[] PlainPowers(int size, double[] levels, SuccessRule rule, double effect)
+    {
+        ArgumentNullException.ThrowIfNull(levels);
+        ArgumentNullException.ThrowIfNull(rule);
+        if (Outcome != TrialOutcome.Binary)
+        {
+            double distance = (rule.Direction == Direction.Above ? 1 : -1) * (effect - rule.Threshold) / StandardError(size);
+            return Array.ConvertAll(levels, level => Normal.CDF(0, 1, distance + Normal.InvCDF(0, 1, level)));
+        }
+        var (treated, controls) = Allocate(size);
+        double nullRisk = Better(TreatedRisk(Control, rule.Threshold));
+        var test = new RandomisedTest(levels, treated, Better(TreatedRisk(Control, effect)));
+        return IsOneArm ? test.OneArm(nullRisk) : test.TwoArms(nullRisk, controls, Better(Control));
+
+        // Fewer events being better is more non-events being better.
+        double Better(double risk) => Math.Clamp(rule.Direction == Direction.Above ? risk : 1 - risk, 0, 1);
+    }
 
     /// <summary>The standard error of a continuous or survival trial's estimate.</summary>
     internal double StandardError(int size)

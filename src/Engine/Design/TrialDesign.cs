@@ -129,14 +129,19 @@ public sealed class TrialDesign
     /// <summary>The characteristics under each weighting, in order.</summary>
     /// <param name="size">Patients in all, or events. Each arm needs a patient.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public IReadOnlyList<OperatingCharacteristics> At(int size, CancellationToken cancellation = default)
+    public IReadOnlyList<OperatingCharacteristics> At(int size, CancellationToken cancellation = default) =>
+        PartAt(size, DesignPart.Whole, cancellation);
+
+    /// <summary>The same, counting only the successes among one part of the outcomes.</summary>
+    public IReadOnlyList<OperatingCharacteristics> PartAt(int size, DesignPart part, CancellationToken cancellation)
     {
+        Require.Between(part.Index, 0, part.Count - 1);
         ArgumentOutOfRangeException.ThrowIfNegativeOrZero(size);
         var (treated, controls) = trial.Allocate(size);
         if (trial.Outcome != TrialOutcome.Survival && (treated == 0 || (controls == 0 && !trial.IsOneArm)))
             throw new ArgumentOutOfRangeException(nameof(size), size, "Each arm needs a patient.");
 
-        var sized = Sized(size, new(priors), cancellation);
+        var sized = Sized(size, part, new(priors), cancellation);
         double threshold = priors.Rules[0].Threshold;
         double[] errors = sized.SuccessProbabilities(trial.Control, threshold);
         double[] powers = sized.SuccessProbabilities(trial.Control, scenarios.GoalEffect);
@@ -144,7 +149,8 @@ public sealed class TrialDesign
         double[][] driftErrors = [.. scenarios.Controls.Select(control => sized.SuccessProbabilities(control, threshold))];
         double[][] driftPowers = [.. scenarios.Controls.Select(control => sized.SuccessProbabilities(control, scenarios.GoalEffect))];
         double[] greatest = [.. errors.Select((error, w) => Column(driftErrors, w).Append(error).Max())];
-        double[] plainPowers = sized.PlainPowers(trial.TreatmentPrior is null ? errors : greatest, priors.Rules[0], scenarios.GoalEffect);
+        double[] levels = trial.TreatmentPrior is null ? errors : greatest;
+        double[] plainPowers = trial.PlainPowers(size, levels, priors.Rules[0], scenarios.GoalEffect);
 
         var results = new OperatingCharacteristics[errors.Length];
         for (int w = 0; w < results.Length; w++)
@@ -170,19 +176,21 @@ public sealed class TrialDesign
         static double[] Column(double[][] rows, int weighting) => Array.ConvertAll(rows, row => row[weighting]);
     }
 
-    private SizedTrial Sized(int size, PosteriorJudge judge, CancellationToken cancellation)
+    private SizedTrial Sized(int size, DesignPart part, PosteriorJudge judge, CancellationToken cancellation)
     {
         if (trial.Outcome != TrialOutcome.Binary)
         {
-            return trial.TreatmentPrior is null
+            if (trial.TreatmentPrior is not null)
+                return new NormalContrast(trial, size, scenarios.Controls, part, judge, cancellation);
+            return part.Count == 1
                 ? new NormalTrial(trial, size, judge)
-                : new NormalContrast(trial, size, judge, cancellation);
+                : throw new ArgumentException("A trial that gives one normal estimate has one part.", nameof(part));
         }
         var (treated, controls) = trial.Allocate(size);
         OutcomeRows rows = treatmentPrior is not null ? new ContrastRows(trial, treated, controls, judge, treatmentPrior)
             : trial.IsExact ? new ExactRows(treated, controls, judge)
             : new EstimateRows(trial.Measure, treated, controls, judge, bands);
-        return new BinaryTrial(trial, size, scenarios.Controls, priors, rows, cancellation);
+        return new BinaryTrial(trial, size, scenarios.Controls, part, priors, rows, cancellation);
     }
 
     /// <summary>
@@ -206,9 +214,6 @@ internal abstract class SizedTrial
 
     /// <summary>For each weighting, under a true control value and a true effect.</summary>
     public abstract double[] SuccessProbabilities(double control, double effect);
-
-    /// <summary>The power at an effect of the one-sided test of a rule's threshold, at each level.</summary>
-    public abstract double[] PlainPowers(double[] levels, SuccessRule rule, double effect);
 
     public virtual double? Boundary(int weighting) => null;
 

@@ -10,6 +10,9 @@ internal sealed class NormalJointPosterior(
     NormalInputs inputs, Func<(NormalComponent[] Components, double[] Taus)> findMixture, Func<KernelProduct?>? findProduct)
     : JointPosterior
 {
+    // Components that lie within this share of tau become one, with their mean and variance. The error is about its cube.
+    private const double IndistinctShare = 1e-4;
+
     private (NormalComponent[] Components, double[] Taus)? mixture;
 
     public override EffectDensity Effect => field ??= findProduct?.Invoke() as EffectDensity ?? new NormalMixture(Components);
@@ -40,14 +43,21 @@ internal sealed class NormalJointPosterior(
     public override PosteriorSlice[] Slices(double origin) => [.. Components.Zip(Taus, (component, tau) =>
         new PosteriorSlice(component.Weight, tau, (u, v) => origin + component.Mean + component.Sd * RandomNumbers.Normal(u, v)))];
 
-    /// <summary>Each component's variance grows by its tau^2.</summary>
+    /// <summary>Each component's variance grows by its tau^2. Far out in a heavy tail, that hides how those of one tau differ.</summary>
     public override EffectDensity Prediction()
     {
         var (components, taus) = (Components, Taus);
-        var widened = new NormalComponent[taus.Length];
-        for (int i = 0; i < widened.Length; i++)
-            widened[i] = components[i] with { Sd = Math.Sqrt(Square(components[i].Sd) + Square(taus[i])) };
-        return new NormalMixture(widened);
+        var widened = new List<NormalComponent>();
+        for (int start = 0, end = 0; start < taus.Length; start = end)
+        {
+            double tau = taus[start], reach = 0;
+            for (; end < taus.Length && taus[end] == tau; end++)
+                reach = Math.Max(reach, components[end].Sd + Math.Abs(components[end].Mean - components[start].Mean));
+            var ofTau = components.AsSpan(start..end);
+            foreach (var component in reach < IndistinctShare * tau ? [Merged(ofTau)] : ofTau)
+                widened.Add(component with { Sd = Math.Sqrt(Square(component.Sd) + Square(tau)) });
+        }
+        return new NormalMixture([.. widened]);
     }
 
     /// <summary>Given mu and tau it is N(y + B (mu - y), B tau^2), with the shrinkage factor B = s^2 / (s^2 + tau^2).</summary>
@@ -65,5 +75,11 @@ internal sealed class NormalJointPosterior(
             shrunk[i] = new(weight, b * mean + Square(taus[i]) / total * value, Math.Sqrt(b * Square(taus[i]) + Square(b * sd)));
         }
         return new NormalMixture(shrunk);
+    }
+
+    private static NormalComponent Merged(ReadOnlySpan<NormalComponent> components)
+    {
+        var mixture = new NormalMixture(components.ToArray());
+        return new(mixture.TotalWeight, mixture.Mean, Math.Sqrt(mixture.Variance));
     }
 }

@@ -11,6 +11,9 @@ internal sealed class TauIntegral
     private const double LogLightestComponent = -33;
     private const double LogLightestForTails = -600;
 
+    // M2 has one for each pair of its two taus and each component of the prior. More would take a design gigabytes and minutes.
+    private const int MostComponentsForTails = 10_000_000;
+
     private readonly NormalInputs inputs;
     private readonly TauRule rule;
     private readonly Integrand integrand;
@@ -53,6 +56,11 @@ internal sealed class TauIntegral
         int nodes = 0;
         for (int node = 0; node < likelihood.Count; node++)
             nodes += LogTerms[node] - LogTotal > LogCut(node) ? 1 : 0;
+        if (depth == TailDepth.Far && (long)integrand.Prior.Length * nodes > MostComponentsForTails)
+        {
+            throw new ArithmeticException($"M2's prior for the trial would have {(long)integrand.Prior.Length * nodes:N0} components, " +
+                "which is too many. Give M2 no weight, the effect prior fewer components, or the heterogeneity prior lighter tails.");
+        }
         var components = new NormalComponent[integrand.Prior.Length * nodes];
         var taus = new double[components.Length];
         int count = 0;

@@ -25,8 +25,6 @@ internal sealed class NormalMixture : EffectDensity
     // By how many halvings its weight lies below 1: how far a component reaches, and how wide its panels may be, in its SDs.
     private static readonly double[] Extents = new double[ToleranceHalvings + 2], Widths = new double[ToleranceHalvings + 2];
 
-    private readonly double totalWeight;
-
     static NormalMixture()
     {
         for (int halvings = 0; halvings < Extents.Length; halvings++)
@@ -48,13 +46,15 @@ internal sealed class NormalMixture : EffectDensity
         double centre = first / total;
         foreach (var (weight, mean, sd) in components)
             second += weight * (sd * sd + Square(mean - centre));
-        totalWeight = total;
+        TotalWeight = total;
         Components = components;
         Mean = centre;
         Variance = second / total;
     }
 
     public NormalComponent[] Components { get; }
+
+    public double TotalWeight { get; }
 
     public override double Mean { get; }
 
@@ -67,7 +67,7 @@ internal sealed class NormalMixture : EffectDensity
 
     private Kernel[] Kernels => field ??= [.. Components
         .Where(component => component.Weight > 0)
-        .Select(component => Kernel.Of(component with { Weight = component.Weight / totalWeight }, origin: 0))];
+        .Select(component => Kernel.Of(component with { Weight = component.Weight / TotalWeight }, origin: 0))];
 
     /// <summary>A normal prior, measured from an origin.</summary>
     public static NormalMixture Of(EffectPrior prior, double origin) =>
@@ -130,7 +130,7 @@ internal sealed class NormalMixture : EffectDensity
         foreach (var component in Components)
             count += component.Weight > Tolerance ? 1 : 0;
         var bells = new Bell[count];
-        double normalisation = 1 / (totalWeight * Math.Sqrt(2 * Math.PI));
+        double normalisation = 1 / (TotalWeight * Math.Sqrt(2 * Math.PI));
         count = 0;
         foreach (var (weight, mean, sd) in Components)
         {

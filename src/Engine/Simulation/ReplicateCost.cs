@@ -3,7 +3,9 @@ namespace MetaBridge.Engine;
 /// <summary>A replicate's rough CPU time in microseconds, from a formula that was fitted to measurements.</summary>
 /// <param name="Usual">What it takes on the vector path, with no violent conflict.</param>
 /// <param name="Worst">What it could take if every replicate needed the exact analysis.</param>
-public readonly record struct ReplicateCost(double Usual, double Worst)
+/// <param name="First">What the first batch in a process takes, which also computes the likelihood of an observed source.</param>
+/// <param name="Batch">So many replicates cost no more than one, so ranges should be multiples of it.</param>
+public readonly record struct ReplicateCost(double Usual, double Worst, double First, int Batch)
 {
     // Microseconds for: drawing an estimate, and an arm's events; one node for tau with one study, and with one point of the grid.
     private const double Estimate = 0.01, Arm = 0.1, ArmBySd = 0.01, NodeAndStudy = 4e-4, NodeAndPoint = 6e-4;
@@ -12,7 +14,7 @@ public readonly record struct ReplicateCost(double Usual, double Worst)
     private const double WeightingAndPoint = 0.0015, ComponentAndPoint = 2e-4;
 
     // For an exact analysis with one component in its prior and no conflict, for each study in it, and for each weighting.
-    private const double ExactFit = 800, ExactStudy = 1, ExactWeighting = 10;
+    private const double ExactFit = 400, ExactStudy = 1, ExactWeighting = 10;
 
     // Effects that are this many of the smallest standard errors apart can make an exact fit this many times dearer.
     private const double ViolentConflict = 100, ViolentFactor = 100;
@@ -23,28 +25,35 @@ public readonly record struct ReplicateCost(double Usual, double Worst)
     internal static ReplicateCost Of(Simulation simulation, Truth truth)
     {
         StudyDesign[] designs = [simulation.Source, simulation.Target];
+        int components = Math.Max(simulation.Prior.Effect.Components.Length, simulation.SourcePrior?.Components.Length ?? 0);
+        double relativeNodes = FitCost.RelativeNodes(simulation.Prior.Heterogeneity);
         if (!simulation.IsAllNormal)
         {
             // A group with drawn studies is computed anew in each replicate, and one that is all observed only once.
-            int anew = designs.Sum(design => design.Drawn is null ? 0 : design.Count);
-            double onGrid =
-                ModelAverage.MicrosecondsOnGrid(anew, simulation.Estimand, simulation.Prior.Heterogeneity, simulation.Weightings);
-            return new(onGrid, WorstOverUsualOnGrid * onGrid);
+            double[] anew = [.. designs.Where(design => design.Drawn is not null).SelectMany(Sizes)];
+            double onGrid = FitCost.OnGrid(anew, simulation.Estimand, relativeNodes, components, simulation.Weightings);
+            double[] all = [.. designs.SelectMany(Sizes)];
+            double first = FitCost.OnGrid(all, simulation.Estimand, relativeNodes, components, simulation.Weightings);
+            return new(onGrid, WorstOverUsualOnGrid * onGrid, first, Batch: 1);
         }
         int studies = designs.Sum(design => design.Count);
-        int components = Math.Max(simulation.Prior.Effect.Components.Length, simulation.SourcePrior?.Components.Length ?? 0);
         double nodes = Nodes(simulation.Prior.Heterogeneity, studies);
         double points = components * (truth is FixedTruth ? 60 : 120);
 
         double usual = designs.Sum(Drawing) + nodes * (NodeAndPoint * points + NodeAndStudy * designs.Sum(Terms));
         usual += WeightingAndPoint * points * simulation.Weightings.Length * (1 + 0.25 * (simulation.Success?.Parts.Count ?? 0));
-        if (simulation.Estimand == Estimand.Trial && ModelWeights.AnyUses(simulation.Weightings, Model.EffectPooling))
+        bool needsPairs = simulation.Estimand == Estimand.Trial && ModelWeights.AnyUses(simulation.Weightings, Model.EffectPooling);
+        if (needsPairs)
             usual += ComponentAndPoint * points * components * nodes * nodes;
 
         double conflict = Spread(simulation, truth) > ViolentConflict * simulation.Unit ? ViolentFactor : 1;
-        double exact = conflict * components * ExactFit + ExactStudy * studies + ExactWeighting * simulation.Weightings.Length;
-        return new(usual, usual + exact);
+        double fit = conflict * components * ExactFit * Math.Pow(Math.Max(relativeNodes, 1), needsPairs ? 2 : 1);
+        double exact = fit + ExactStudy * studies + ExactWeighting * simulation.Weightings.Length;
+        return new(usual, usual + exact, usual * Simulation.WidestBatch, Simulation.WidestBatch);
     }
+
+    private static IEnumerable<double> Sizes(StudyDesign design) => FitCost.SizesOf(design.Held)
+        .Concat(design.Drawn is { } drawn ? Enumerable.Repeat(FitCost.SizeOf(drawn.SmallestError), drawn.Count) : []);
 
     /// <summary>They grow with the root of the studies. A tail that is heavier than a half-normal's needs more.</summary>
     private static double Nodes(HeterogeneityPrior prior, int studies)

@@ -6,48 +6,65 @@ using MetaBridge.V1;
 namespace MetaBridge.Workloads;
 
 /// <summary>
-/// A design as units of one size and one group of weightings. A group's earlier studies are fitted once in each process, for all its
-/// sizes. A unit's result is the batch of its cells.
+/// A design as units. A block is one size under one group of weightings, and is one unit unless drift makes it dear. A group's earlier
+/// studies are fitted once in each process, for all its sizes. A unit's result is the batch of its cells.
 /// </summary>
 internal sealed class DesignPlan : JobPlan
 {
+    // A design's fit reaches far into the tails, which takes about this many times as long.
+    private const double FarTailFactor = 6;
+
     private readonly DesignGrid grid;
     private readonly Engine.ModelWeights[][] groups;
     private readonly TrialDesign?[] designs;
+    private readonly DesignCells cells;
+
+    // By size and group.
+    private readonly BlockTable blocks;
     private readonly Lock gate = new();
 
-    public DesignPlan(DesignGrid grid)
+    public DesignPlan(DesignGrid grid, Limits limits)
     {
         this.grid = grid;
         groups = [.. grid.Request.ModelWeights.Select(weights => weights.ToEngine()).Chunk(TrialDesign.MostWeightings)];
         designs = new TrialDesign[groups.Length];
         Definition = new() { Kind = JobKind.Design, EngineVersion = EngineInfo.Version, Design = grid.Request };
         Definition.Warnings.Add(grid.Warnings);
+        cells = new(grid);
+
+        var analysis = grid.Request.Analysis;
+        var prior = analysis.Prior.ToEngine();
+        double fit = FitCost.Microseconds(grid.Analysis.Data(analysis.Prior.Effect), [prior.Effect], [prior.Heterogeneity], groups[0]);
+        limits.CheckFit("analysis", FarTailFactor * fit);
+        int rules = analysis.Success.ToEngine().Parts.Count;
+        double Parts(int size) => DesignPart.CountFor(grid.Trial, size, grid.Scenarios, rules, groups[0].Length);
+        blocks = new([.. grid.Request.Sizes.Select(Parts)], groups.Length, "sizes");
     }
 
     public override Job Definition { get; }
 
-    public override int Units => grid.Request.Sizes.Count * groups.Length;
+    public override int Units => blocks.Units;
 
     public override int Cells => grid.Request.Sizes.Count * grid.Request.ModelWeights.Count;
 
     public override Block BlockOf(int unit)
     {
-        var (size, group) = Math.DivRem(unit, groups.Length);
-        return new(unit, 1, size * grid.Request.ModelWeights.Count + group * TrialDesign.MostWeightings, groups[group].Length);
+        var (position, group, part, parts) = blocks.Locate(unit);
+        int firstCell = position * grid.Request.ModelWeights.Count + group * TrialDesign.MostWeightings;
+        return new(unit - part, parts, firstCell, groups[group].Length);
     }
 
     public override byte[] Run(int unit, CancellationToken cancellation)
     {
-        var (position, group) = Math.DivRem(unit, groups.Length);
+        var (position, group, part, parts) = blocks.Locate(unit);
         int size = grid.Request.Sizes[position];
         using Activity? span = EngineInfo.StartSpan("design", grid.Analysis.Source.Group.Count, grid.Analysis.Target.Group.Count);
         try
         {
             int first = BlockOf(unit).FirstCell;
-            var cells = Design(group, cancellation).At(size, cancellation)
-                .Select((result, w) => ToCell(first + w, size, groups[group][w], result));
-            return new CellBatch { DesignCells = { cells } }.ToByteArray();
+            var results = Design(group, cancellation).PartAt(size, new DesignPart(part, parts), cancellation);
+            var batch = results.Select((result, w) => cells.Of(first + w, size, groups[group][w], result));
+            return new CellBatch { DesignCells = { batch } }.ToByteArray();
         }
         catch (ArithmeticException error)
         {
@@ -55,20 +72,15 @@ internal sealed class DesignPlan : JobPlan
         }
     }
 
-    public override byte[] Merge(byte[] earlier, byte[] later) =>
-        throw new InvalidOperationException("A design's blocks have one unit each.");
+    public override byte[] Merge(byte[] earlier, byte[] later)
+    {
+        var total = CellBatch.Parser.ParseFrom(earlier);
+        cells.Add(total.DesignCells, CellBatch.Parser.ParseFrom(later).DesignCells);
+        return total.ToByteArray();
+    }
 
     public override CellBatch Read(byte[] merged, int from, int count) =>
         new() { DesignCells = { CellBatch.Parser.ParseFrom(merged).DesignCells.Where(cell => cell.Index >= from).Take(count) } };
-
-    private static WinningOutcomes ToMessage(OperatingCharacteristics result) => new()
-    {
-        FirstControlEvents = result.ControlEvents.First,
-        LastControlEvents = result.ControlEvents.Last,
-        ControlEvents = { result.WinningOutcomes.Select(run => run.ControlEvents) },
-        LeastTreatmentEvents = { result.WinningOutcomes.Select(run => run.Least) },
-        MostTreatmentEvents = { result.WinningOutcomes.Select(run => run.Most) },
-    };
 
     /// <summary>A fit that is cancelled leaves nothing behind, so the next unit makes it again.</summary>
     private TrialDesign Design(int group, CancellationToken cancellation)
@@ -85,34 +97,5 @@ internal sealed class DesignPlan : JobPlan
                 grid.Scenarios,
                 cancellation);
         }
-    }
-
-    private DesignCell ToCell(int index, int size, Engine.ModelWeights weights, OperatingCharacteristics result)
-    {
-        var (treated, controls) = grid.Trial.Allocate(size);
-        var cell = new DesignCell
-        {
-            Index = index,
-            Size = size,
-            TreatmentPatients = treated,
-            ControlPatients = controls,
-            ModelWeights = weights.ToMessage(),
-            TypeOneError = result.TypeOneError,
-            Power = result.Power,
-            SuccessProbabilities = { result.SuccessProbabilities },
-            TypeOneErrors = { result.TypeOneErrors },
-            Powers = { result.Powers },
-            GreatestTypeOneError = result.GreatestTypeOneError,
-            PlainPower = result.PlainPower,
-            WinningOutcomes = grid.Request.IncludeOutcomes && grid.Trial.Outcome == TrialOutcome.Binary ? ToMessage(result) : null,
-            NumericalError = result.NumericalError,
-        };
-        if (result.Boundary is { } boundary)
-            cell.Boundary = boundary;
-        if (result.Assurance is { } assurance)
-            cell.Assurance = assurance;
-        var goal = grid.Request.Goal;
-        cell.MeetsGoal = cell.JudgedPower(goal) >= goal.Power && cell.JudgedError(goal) <= goal.TypeOneError;
-        return cell;
     }
 }

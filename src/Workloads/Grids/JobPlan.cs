@@ -6,8 +6,8 @@ namespace MetaBridge.Workloads;
 public readonly record struct Block(int FirstUnit, int Units, int FirstCell, int Cells);
 
 /// <summary>
-/// A checked grid, cut into units of work. The cuts follow from the request alone, and a unit is a pure function that takes
-/// well under a second, so it can run anywhere and twice. A plan is safe to share between threads.
+/// A checked grid, cut into units of work. The cuts follow from the request alone, and a unit is a pure function that usually
+/// takes under a second, so it can run anywhere and twice. A plan is safe to share between threads.
 /// </summary>
 public abstract class JobPlan
 {
@@ -22,9 +22,9 @@ public abstract class JobPlan
     /// <exception cref="InvalidRequestException">The request is bad or past a limit.</exception>
     public static JobPlan Create(Job job, Limits limits) => job.RequestCase switch
     {
-        Job.RequestOneofCase.Sensitivity => new SensitivityPlan(new(job.Sensitivity, limits)),
-        Job.RequestOneofCase.Simulation => new SimulationPlan(new(job.Simulation, limits)),
-        Job.RequestOneofCase.Design => new DesignPlan(new(job.Design, limits)),
+        Job.RequestOneofCase.Sensitivity => new SensitivityPlan(new(job.Sensitivity, limits), limits),
+        Job.RequestOneofCase.Simulation => new SimulationPlan(new(job.Simulation, limits), limits),
+        Job.RequestOneofCase.Design => new DesignPlan(new(job.Design, limits), limits),
         _ => throw new InvalidRequestException([new("request", $"must be {JobKinds.Choices}")]),
     };
 

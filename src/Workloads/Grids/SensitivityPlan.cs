@@ -25,7 +25,7 @@ internal sealed class SensitivityPlan : JobPlan
     // A block is read a slice at a time, and parsed for the first slice only.
     private ParsedBlock? lastRead;
 
-    public SensitivityPlan(SensitivityGrid grid)
+    public SensitivityPlan(SensitivityGrid grid, Limits limits)
     {
         var request = grid.Request;
         var analysis = grid.Analysis.Request;
@@ -35,7 +35,9 @@ internal sealed class SensitivityPlan : JobPlan
         Definition = new() { Kind = JobKind.Sensitivity, EngineVersion = EngineInfo.Version, Sensitivity = request };
         Definition.Warnings.Add(grid.Warnings);
 
-        int settings = (int)Math.Min(UnitMicroseconds / FitMicroseconds(), MostCellsPerUnit / grid.Weightings);
+        double fitMicroseconds = FitMicroseconds();
+        limits.CheckFit("analysis", fitMicroseconds);
+        int settings = (int)Math.Min(UnitMicroseconds / fitMicroseconds, MostCellsPerUnit / grid.Weightings);
         cellsPerUnit = Math.Min(Math.Max(1, settings) * grid.Weightings, MostCellsPerUnit);
     }
 
@@ -138,23 +140,13 @@ internal sealed class SensitivityPlan : JobPlan
     /// <summary>The rough cost of the grid's dearest fit. It only sizes the units, and changes no result.</summary>
     private double FitMicroseconds()
     {
-        // With normal likelihoods: a fit without and with M2, for each component of the prior; a study; and a contrast's convolution.
-        const double plain = 200, withM2 = 2000, study = 3, contrast = 2000;
-
         var request = grid.Request;
-        var analysis = grid.Analysis.Request;
-        int studies = analysis.SourceStudies.Count + analysis.TargetStudies.Count;
-        ModelWeights[] weightings = [.. request.ModelWeights.Append(analysis.Prior.ModelWeights).Select(weights => weights.ToEngine())];
-        var estimand = grid.Analysis.Data(analysis.Prior.Effect).Estimand;
-        double afterFit = estimand == Engine.Estimand.Contrast ? contrast : 0;
-        if (grid.Analysis.Likelihood == Likelihood.Exact)
-        {
-            return afterFit + request.HeterogeneityPriors.Append(analysis.Prior.Heterogeneity)
-                .Max(prior => ModelAverage.MicrosecondsOnGrid(studies, estimand, prior.ToEngine(), [new(1, 1, 1, 1)]));
-        }
-        int components = request.EffectPriors.Append(analysis.Prior.Effect).Max(prior => prior.ComponentCount());
-        bool fitsM2 = weightings.Any(weights => weights[Engine.Model.EffectPooling] > 0);
-        return afterFit + (fitsM2 ? withM2 : plain) * components + study * studies;
+        var prior = grid.Analysis.Request.Prior;
+        return FitCost.Microseconds(
+            grid.Analysis.Data(prior.Effect),
+            request.EffectPriors.Append(prior.Effect).Select(effect => effect.ToEngine()),
+            request.HeterogeneityPriors.Append(prior.Heterogeneity).Select(heterogeneity => heterogeneity.ToEngine()),
+            [.. request.ModelWeights.Append(prior.ModelWeights).Select(weights => weights.ToEngine())]);
     }
 
     private ModelAverage Fit(PriorSetting setting, ModelWeights[] weightings, CancellationToken cancellation)

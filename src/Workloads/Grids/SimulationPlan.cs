@@ -16,7 +16,7 @@ internal sealed class SimulationPlan : JobPlan
     private const int UnitsBeforeGrowing = 32;
 
     // A fifth of the time after which a unit is given up, even if each of its replicates needs the exact analysis.
-    private const double WorstUnitMicroseconds = 60e6;
+    private const double WorstUnitMicroseconds = 24e6;
 
     private readonly SimulationGrid grid;
     private readonly SimulationRequest request;
@@ -25,10 +25,10 @@ internal sealed class SimulationPlan : JobPlan
     private readonly Truth?[] designPriors;
     private readonly int[] replicatesPerUnit;
 
-    // Each scenario's first unit, and then the number of units.
-    private readonly int[] firstUnits;
+    // By scenario and target effect.
+    private readonly BlockTable blocks;
 
-    public SimulationPlan(SimulationGrid grid)
+    public SimulationPlan(SimulationGrid grid, Limits limits)
     {
         this.grid = grid;
         request = grid.Request;
@@ -48,37 +48,32 @@ internal sealed class SimulationPlan : JobPlan
         designPriors = [.. request.Scenarios.Zip(grid.Designs, (scenario, studies) =>
             scenario.DesignPrior is { } design ? Truth.FromPrior(design.ToEngine(), studies.Source, studies.Target) : null)];
 
-        replicatesPerUnit = [.. Enumerable.Range(0, simulations.Length).Select(ReplicatesPerUnit)];
-        firstUnits = new int[simulations.Length + 1];
-        for (int s = 0; s < simulations.Length; s++)
-        {
-            double units = firstUnits[s] + Math.Ceiling((double)request.Replicates / replicatesPerUnit[s]) * grid.Effects;
-            Checks.Limit("replicates", units, int.MaxValue, "units of work");
-            firstUnits[s + 1] = (int)units;
-        }
+        replicatesPerUnit = [.. Enumerable.Range(0, simulations.Length).Select(scenario => ReplicatesPerUnit(scenario, limits))];
+        double[] parts = Array.ConvertAll(replicatesPerUnit, each => Math.Ceiling((double)request.Replicates / each));
+        blocks = new(parts, grid.Effects, "replicates");
     }
 
     public override Job Definition { get; }
 
-    public override int Units => firstUnits[^1];
+    public override int Units => blocks.Units;
 
     public override int Cells => simulations.Length * grid.Effects * weightings.Length;
 
     public override Block BlockOf(int unit)
     {
-        var (scenario, effect, part, parts) = Locate(unit);
+        var (scenario, effect, part, parts) = blocks.Locate(unit);
         return new(unit - part, parts, (scenario * grid.Effects + effect) * weightings.Length, weightings.Length);
     }
 
     public override long ReplicatesIn(int unit)
     {
-        var (scenario, _, part, _) = Locate(unit);
+        var (scenario, _, part, _) = blocks.Locate(unit);
         return Math.Min(replicatesPerUnit[scenario], request.Replicates - (long)part * replicatesPerUnit[scenario]);
     }
 
     public override byte[] Run(int unit, CancellationToken cancellation)
     {
-        var (s, effect, part, _) = Locate(unit);
+        var (s, effect, part, _) = blocks.Locate(unit);
         var block = new SimulationSums { FirstCell = BlockOf(unit).FirstCell, Replicates = ReplicatesIn(unit) };
         long first = (long)part * replicatesPerUnit[s];
         try
@@ -148,24 +143,17 @@ internal sealed class SimulationPlan : JobPlan
         return Truth.Fixed(isSourceDrawn ? new(scenario.Source.Effect, scenario.Source.Heterogeneity) : target, target);
     }
 
-    private (int Scenario, int Effect, int Part, int Parts) Locate(int unit)
-    {
-        int found = Array.BinarySearch(firstUnits, unit);
-        int scenario = found >= 0 ? found : ~found - 1;
-        int parts = (firstUnits[scenario + 1] - firstUnits[scenario]) / grid.Effects;
-        var (effect, part) = Math.DivRem(unit - firstUnits[scenario], parts);
-        return (scenario, effect, part, parts);
-    }
-
     /// <summary>Units are of equal size, in whole batches.</summary>
-    private int ReplicatesPerUnit(int scenario)
+    private int ReplicatesPerUnit(int scenario, Limits limits)
     {
         var atFirst = simulations[scenario].Cost(TruthOf(scenario, effect: 0));
         var atLast = simulations[scenario].Cost(TruthOf(scenario, grid.Effects - 1));
+        limits.CheckFit($"scenarios[{scenario}]", atFirst.First);
         var (fewest, most) = (ShortestUnitMicroseconds / atFirst.Usual, LongestUnitMicroseconds / atFirst.Usual);
         double replicates = Math.Clamp((double)request.Replicates / UnitsBeforeGrowing, fewest, most);
         replicates = Math.Min(replicates, WorstUnitMicroseconds / Math.Max(atFirst.Worst, atLast.Worst));
-        double units = Math.Ceiling(request.Replicates / Math.Max(replicates, Simulation.WidestBatch));
-        return (int)Math.Ceiling(request.Replicates / units / Simulation.WidestBatch) * Simulation.WidestBatch;
+        double batches = Math.Max(1, Math.Floor(replicates / atFirst.Batch));
+        double units = Math.Ceiling(request.Replicates / (batches * atFirst.Batch));
+        return (int)Math.Ceiling(request.Replicates / units / atFirst.Batch) * atFirst.Batch;
     }
 }

@@ -59,8 +59,6 @@ internal static class EffectPriors
             || checks.Fail($"{mixture}.components", "all have weight 0: at least one needs a weight above 0");
     }
 
-    public static int ComponentCount(this EffectPrior prior) => Components(prior).Length;
-
     public static Engine.EffectPrior ToEngine(this EffectPrior prior)
     {
         var family = prior.FamilyCase switch

@@ -1,0 +1,136 @@
+using MathNet.Numerics.Distributions;
+using MetaBridge.V1;
+using static MetaBridge.Workloads.Tests.Given;
+using static MetaBridge.Workloads.Tests.GivenDesign;
+
+namespace MetaBridge.Workloads.Tests;
+
+/// <summary>Dear requests are cut finely, to the same results, and one that cannot be cut is refused.</summary>
+public class UnitSizeTests
+{
+    private const string AllModels = "{'completePooling': 1, 'effectPooling': 1, 'heterogeneityPooling': 1, 'standalone': 1}";
+    private const string HalfCauchy = "'heterogeneity': {'halfCauchy': {'scale': 0.5}}";
+
+    private static readonly string EightRules = "'success': {'direction': 'DIRECTION_ABOVE', 'also': ["
+        + string.Join(", ", Enumerable.Range(1, 7).Select(i => $"{{'direction': 'DIRECTION_ABOVE', 'threshold': -0.{i}}}")) + "]}";
+
+    [Theory]
+    [InlineData(Belimumab, 6000)]
+    [InlineData(Belimumab + ", 'likelihood': 'LIKELIHOOD_EXACT'", 5000)]
+    [InlineData(Placebos + ", 'prior': {'heterogeneity': {'fixed': {}}}", 5000)]
+    public void A_binary_size_in_parts_gives_at_each_control_risk_what_a_whole_design_of_that_risk_gives(string studies, int size)
+    {
+        var request = Design(
+            $"{studies}, {EightRules}",
+            $"'trial': {{'binary': {{'controlRisk': 0.375}}}}, 'sizes': [40, {size}], 'goal': {{'effect': 0.15, 'typeOneError': 0.05}}, "
+            + "'controls': {'from': 0.125, 'to': 0.875, 'count': 7}, 'effects': {'from': 0.1, 'to': 0.2, 'count': 2}, "
+            + "'modelWeights': [{'standalone': 1}, {'completePooling': 1}], 'includeOutcomes': true");
+        Assert.Equal([1, 3], Enumerable.Range(0, 2).Select(unit => Plan(request).BlockOf(unit).Units));
+
+        var cell = Cells(request)[^1];
+
+        Assert.Equal(cell.Runs().Order().Distinct(), cell.Runs());
+        for (int i = 0; i < request.Controls.Count; i++)
+        {
+            double risk = (i + 1) / 8.0;
+            var alone = new DesignRequest(request) { Controls = new() { From = risk, To = risk, Count = 1 } };
+            alone.Trial.Binary.ControlRisk = risk;
+            Assert.Equal(2, Plan(alone).Units);
+            var whole = Cells(alone)[^1];
+            Assert.Equal(whole.TypeOneError, cell.TypeOneErrors[i], 1e-13);
+            Assert.Equal(whole.Power, cell.Powers[i], 1e-13);
+            var judged = whole.WinningOutcomes;
+            var fromFirst = cell.Runs().SkipWhile(run => run.Control < judged.FirstControlEvents);
+            Assert.Equal(whole.Runs(), fromFirst.TakeWhile(run => run.Control <= judged.LastControlEvents));
+            if (risk != request.Trial.Binary.ControlRisk)
+                continue;
+            Assert.Equal(
+                [whole.TypeOneError, whole.Power, whole.Assurance, whole.NumericalError, .. whole.SuccessProbabilities],
+                (double[])[cell.TypeOneError, cell.Power, cell.Assurance, cell.NumericalError, .. cell.SuccessProbabilities]);
+            // A contrast's plain test is held to the greatest error, which pooled controls take to 1 here.
+            Assert.Equal(request.Analysis.Measure == Measure.Proportion ? 1 : whole.PlainPower, cell.PlainPower, 1e-9);
+        }
+        Assert.Equal(cell.TypeOneErrors.Max(), cell.GreatestTypeOneError);
+    }
+
+    /// <summary>With flat priors and no borrowing the trial is a z test, whatever the control mean.</summary>
+    [Fact]
+    public void A_continuous_contrast_in_parts_counts_each_outcome_once()
+    {
+        const string flat = "{'normal': {'sd': 1e4}}";
+        var request = Design(
+            "'measure': 'MEASURE_MEAN', 'sourceStudies': [{'estimate': {'value': 0, 'standardError': 1}}], "
+            + $"'prior': {{'effect': {flat}, 'heterogeneity': {{'fixed': {{'value': 0}}}}}}, "
+            + $"'treatmentArm': {{'prior': {flat}}}, {EightRules}",
+            "'trial': {'continuous': {'sd': 1, 'controlMean': 0}}, 'sizes': [1000000], 'goal': {'effect': 0.004, 'typeOneError': 0.05}");
+        request.ModelWeights.Add(Enumerable.Repeat(new ModelWeights { Standalone = 1 }, 16));
+        Assert.Equal(2, Plan(request).Units);
+
+        var cell = Cells(request)[0];
+
+        double power = Normal.CDF(0, 1, 2 - Normal.InvCDF(0, 1, 0.975));
+        Assert.All(cell.TypeOneErrors.Append(cell.TypeOneError), error => Assert.Equal(0.025, error, 1e-6));
+        Assert.All(cell.Powers.Append(cell.Power).Append(cell.PlainPower), each => Assert.Equal(power, each, 1e-6));
+    }
+
+    [Theory]
+    [InlineData(2000, 100)]
+    [InlineData(100, 9_000_000)]
+    public void A_dear_exact_replicate_is_a_unit_of_its_own(int trials, int patients) =>
+        Assert.Equal(1, Plan(ExactTrials(trials, patients)).ReplicatesIn(0));
+
+    [Fact]
+    public void A_fit_that_no_unit_could_hold_is_refused_unless_it_was_accepted_before()
+    {
+        var analysis = Parse<AnalyzeRequest>(
+            $"{{'likelihood': 'LIKELIHOOD_EXACT', 'prior': {{{HalfCauchy}}}, 'success': {{'direction': 'DIRECTION_ABOVE'}}}}");
+        var huge = Parse<Study>(
+            "{'counts': {'treatmentEvents': 3000000, 'treatmentTotal': 9000000, 'controlEvents': 3000000, 'controlTotal': 9000000}}");
+        analysis.SourceStudies.Add(Enumerable.Repeat(huge, 5000));
+        analysis.TargetStudies.Add(huge);
+        var design = Design("", "'trial': {'binary': {'controlRisk': 0.3}}, 'sizes': [40], 'goal': {'effect': 1, 'typeOneError': 0.05}");
+        var observed = ExactTrials(1, 100);
+        observed.Scenarios[0].Source = new() { Observed = new() { Studies = { analysis.SourceStudies } } };
+        (Job Job, string Field)[] jobs =
+        [
+            (new() { Sensitivity = new() { Analysis = analysis } }, "analysis"),
+            (new() { Design = new(design) { Analysis = analysis } }, "analysis"),
+            (new() { Simulation = ExactTrials(5000, 9_000_000) }, "scenarios[0]"),
+            (new() { Simulation = observed }, "scenarios[0]"),
+        ];
+
+        foreach (var (job, field) in jobs)
+        {
+            var refusal = Assert.Throws<InvalidRequestException>(() => JobPlan.Create(job, Limits.Default));
+            Assert.Equal("LIMIT_EXCEEDED", refusal.Reason);
+            Assert.StartsWith($"{field}: one fit could take", refusal.Message);
+            Assert.Equal(1, JobPlan.Create(job, Limits.None).Cells);
+        }
+    }
+
+    [Fact]
+    public void A_design_whose_M2_would_fill_the_memory_says_what_to_change()
+    {
+        string components = string.Join(", ", Enumerable.Range(1, 16).Select(sd => $"{{'weight': 1, 'sd': {sd}}}"));
+        var request = Design(
+            $"{Belimumab}, 'success': {{'direction': 'DIRECTION_ABOVE'}}, 'prior': {{'modelWeights': {AllModels}, "
+            + $"'effect': {{'normalMixture': {{'components': [{components}]}}}}, "
+            + "'heterogeneity': {'logNormal': {'logMean': 0, 'logSd': 5}}}",
+            "'trial': {'binary': {'controlRisk': 0.3}}, 'sizes': [40], 'goal': {'effect': 1, 'typeOneError': 0.05}");
+
+        Assert.Contains("Give M2 no weight", Assert.Throws<ArithmeticException>(() => Cells(request)).Message);
+    }
+
+    private static SimulationRequest ExactTrials(int trials, int patients)
+    {
+        var request = Parse<SimulationRequest>($"{{'likelihood': 'LIKELIHOOD_EXACT', 'prior': {{{HalfCauchy}}}}}");
+        Population Trials(int count) => new()
+        {
+            Effect = 0,
+            Heterogeneity = 0.2,
+            BinaryTrials = new() { ControlRisk = 0.3, PatientsPerArm = { Enumerable.Repeat(patients, count) } },
+        };
+        request.Scenarios.Add(new Scenario { Source = Trials(trials), Target = Trials(1) });
+        return request;
+    }
+}
