@@ -6,7 +6,7 @@ namespace MetaBridge.Speed;
 /// <summary>A binary trial that borrows from the adults' belimumab trials: 100 sizes and 11 weightings, as a whole process.</summary>
 internal sealed class DesignRows(Table table)
 {
-    private const string Belimumab = """
+    public const string Belimumab = """
         {"analysis": {
            "sourceStudies": [
              {"counts": {"treatmentEvents": 167, "treatmentTotal": 290, "controlEvents": 125, "controlTotal": 287}},

@@ -18,12 +18,15 @@ switch (args)
         using (var programs = new Programs(metabridge, yardstick, avx2Yardstick))
             PrintSpeed(new(programs));
         return 0;
+    case ["pieces"]:
+        PieceRows.Print();
+        return 0;
     case ["replicate", var yardstick]:
         using (var programs = new Programs(metabridge: "", yardstick, avx2Yardstick: ""))
             Console.Write(new EngineRows(new(programs)).PaperReplicate());
         return 0;
     default:
-        Console.Error.WriteLine("Usage: kernels [OPTIONS] | speed METABRIDGE YARDSTICK AVX2_YARDSTICK | replicate YARDSTICK");
+        Console.Error.WriteLine("Usage: kernels [OPTIONS] | pieces | speed METABRIDGE YARDSTICK AVX2_YARDSTICK | replicate YARDSTICK");
         return 2;
 }
 

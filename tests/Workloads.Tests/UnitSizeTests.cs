@@ -47,10 +47,11 @@ public class UnitSizeTests
             Assert.Equal(
                 [whole.TypeOneError, whole.Power, whole.Assurance, whole.NumericalError, .. whole.SuccessProbabilities],
                 (double[])[cell.TypeOneError, cell.Power, cell.Assurance, cell.NumericalError, .. cell.SuccessProbabilities]);
-            // A contrast's plain test is held to the greatest error, which pooled controls take to 1 here.
-            Assert.Equal(request.Analysis.Measure == Measure.Proportion ? 1 : whole.PlainPower, cell.PlainPower, 1e-9);
         }
         Assert.Equal(cell.TypeOneErrors.Max(), cell.GreatestTypeOneError);
+        double level = request.Analysis.Measure == Measure.Proportion ? cell.GreatestTypeOneError : cell.TypeOneError;
+        var trial = new Engine.PlannedTrial { Outcome = Engine.TrialOutcome.Binary, Control = 0.375 };
+        Assert.Equal(trial.PlainPowers(size, [level], new(Engine.Direction.Above, 0, 0.975), effect: 0.15)[0], cell.PlainPower, 1e-13);
     }
 
     /// <summary>With flat priors and no borrowing the trial is a z test, whatever the control mean.</summary>

@@ -3,7 +3,7 @@ namespace MetaBridge.Engine;
 /// <summary>A replicate's rough CPU time in microseconds, from a formula that was fitted to measurements.</summary>
 /// <param name="Usual">What it takes on the vector path, with no violent conflict.</param>
 /// <param name="Worst">What it could take if every replicate needed the exact analysis.</param>
-/// <param name="First">What the first batch in a process takes, which also computes the likelihood of an observed source.</param>
+/// <param name="First">What the first in a process takes, which also computes the likelihood of an observed source.</param>
 /// <param name="Batch">So many replicates cost no more than one, so ranges should be multiples of it.</param>
 public readonly record struct ReplicateCost(double Usual, double Worst, double First, int Batch)
 {
@@ -49,7 +49,7 @@ public readonly record struct ReplicateCost(double Usual, double Worst, double F
         double conflict = Spread(simulation, truth) > ViolentConflict * simulation.Unit ? ViolentFactor : 1;
         double fit = conflict * components * ExactFit * Math.Pow(Math.Max(relativeNodes, 1), needsPairs ? 2 : 1);
         double exact = fit + ExactStudy * studies + ExactWeighting * simulation.Weightings.Length;
-        return new(usual, usual + exact, usual * Simulation.WidestBatch, Simulation.WidestBatch);
+        return new(usual, usual + exact, First: usual, Simulation.WidestBatch);
     }
 
     private static IEnumerable<double> Sizes(StudyDesign design) => FitCost.SizesOf(design.Held)
