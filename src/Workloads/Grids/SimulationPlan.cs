@@ -11,8 +11,9 @@ namespace MetaBridge.Workloads;
 /// </summary>
 internal sealed class SimulationPlan : JobPlan
 {
-    // Short units spread a small job over the cores, and long ones spare the aggregation grain in a large job.
-    private const double ShortestUnitMicroseconds = 20_000, LongestUnitMicroseconds = 250_000;
+    // Short units spread a small job over the cores, and long ones spare the aggregation grain in a large job. A unit's trip through a
+    // cluster costs a millisecond.
+    private const double ShortestUnitMicroseconds = 50_000, LongestUnitMicroseconds = 250_000;
     private const int UnitsBeforeGrowing = 32;
 
     // A fifth of the time after which a unit is given up, even if each of its replicates needs the exact analysis.
