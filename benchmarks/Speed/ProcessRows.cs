@@ -13,7 +13,7 @@ internal sealed class ProcessRows(Table table)
     {
         double Simulate() => programs.MetaBridge("simulate", Requests.PaperTable, "--replicates", "100000").Wall;
         Row("`simulate` on the table at 100,000 replicates, against two yardsticks at 50,000 each",
-            $"{Median(() => Simulate() / programs.TwoYardsticks(50_000).Wall, FewRounds):F2} of their wall time");
+            $"{Median(() => Simulate() / programs.TwoYardsticks(50_000).Wall, ManyRounds):F2} of their wall time");
         Row($"A sensitivity cell, among {Cells:N0} that are stored and written as JSON",
             table.Units(() => programs.Grid("sensitivity", Requests.Grid(Cells)).Cpu / Cells, FewRounds));
         Row($"The migraine analysis as one of {Lines:N0} lines of a `.jsonl` run, reading and writing included",

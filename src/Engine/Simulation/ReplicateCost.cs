@@ -47,7 +47,9 @@ public readonly record struct ReplicateCost(double Usual, double Worst, double F
             usual += ComponentAndPoint * points * components * nodes * nodes;
 
         double conflict = Spread(simulation, truth) > ViolentConflict * simulation.Unit ? ViolentFactor : 1;
-        double fit = conflict * components * ExactFit * Math.Pow(Math.Max(relativeNodes, 1), needsPairs ? 2 : 1);
+        // A tail that needs many nodes has those for a conflict already.
+        double tail = needsPairs ? relativeNodes * relativeNodes : relativeNodes;
+        double fit = Math.Max(conflict, tail) * components * ExactFit;
         double exact = fit + ExactStudy * studies + ExactWeighting * simulation.Weightings.Length;
         return new(usual, usual + exact, First: usual, Simulation.WidestBatch);
     }
