@@ -4,10 +4,11 @@ using static MetaBridge.Speed.Table;
 
 namespace MetaBridge.Speed;
 
-/// <summary>The dearest piece of work in requests at the limits. A node gives up on a piece by the clock, so these are in seconds.</summary>
+/// <summary>The dearest piece of work in requests at the limits, in seconds, since a node gives up on one by the clock.</summary>
 internal static class PieceRows
 {
-    private static readonly ModelWeights AllModels = new() { CompletePooling = 1, EffectPooling = 1, HeterogeneityPooling = 1, Standalone = 1 };
+    private static readonly ModelWeights AllModels =
+        new() { CompletePooling = 1, EffectPooling = 1, HeterogeneityPooling = 1, Standalone = 1 };
 
     private static readonly Prior Dearest = new()
     {
@@ -37,8 +38,8 @@ internal static class PieceRows
             Enumerable.Range(1, 7).Select(i => new SuccessRule { Direction = Direction.Above, Threshold = 0.01 * i, Probability = 0.8 }));
         request.Sizes.Add(100_000);
         request.Controls = new() { From = 0.01, To = 0.99, Count = 201 };
-        request.ModelWeights.Add(
-            Enumerable.Range(1, 16).Select(odds => new ModelWeights(prior?.ModelWeights ?? new()) { CompletePooling = odds, Standalone = 1 }));
+        var others = prior?.ModelWeights ?? new() { Standalone = 1 };
+        request.ModelWeights.Add(Enumerable.Range(1, 16).Select(odds => new ModelWeights(others) { CompletePooling = odds }));
         var plan = JobPlan.Create(new() { Design = request }, Limits.Default);
         int own = (int)(plan.Units * request.Trial.Binary.ControlRisk);
         Print(name, plan, Enumerable.Range(own - 1, 5));

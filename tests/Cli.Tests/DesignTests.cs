@@ -42,6 +42,21 @@ public class DesignTests : CommandTest
         Assert.Equal(cells, (await Run("design", printed, "--json")).Messages<DesignCell>());
     }
 
+    /// <summary>Power is least at the highest risk, and so wide a drift cuts the larger sizes into parts.</summary>
+    [Fact]
+    public async Task The_automatic_grid_under_drift_is_that_of_its_hardest_control_risk()
+    {
+        async Task<DesignRequest> GridAsync(string risks) => DesignRequest.Parser.ParseJson((await Run(
+            "design", Belimumab, risks, "--source adults --effect-ratio 1.15 --benefit higher --type-one-error 0.1 --print-request"))
+            .Succeeded().Output);
+
+        var hardest = await GridAsync("--control-risk 0.9");
+        var drifting = await GridAsync("--control-risk 0.5 --controls 0.1:0.9:3");
+
+        Assert.InRange(hardest.Sizes[^1], 20_000, 100_000);
+        Assert.Equal(hardest.Sizes, drifting.Sizes);
+    }
+
     [Fact]
     public async Task A_request_for_an_analysis_serves_as_a_table_does()
     {

@@ -31,14 +31,9 @@ internal static class Given
     public static JobPlan Plan(SimulationRequest request) => JobPlan.Create(new() { Simulation = request }, Limits.Default);
 
     public static SensitivityCell[] Cells(SensitivityRequest request) =>
-        [.. Run(Plan(request)).SelectMany(batch => batch.SensitivityCells)];
+        [.. Plan(request).RunBlocks(Cancel).SelectMany(batch => batch.SensitivityCells)];
 
-    public static SimulationCell[] Cells(SimulationRequest request) => [.. Run(Plan(request)).SelectMany(batch => batch.SimulationCells)];
-
-    public static IEnumerable<CellBatch> Run(JobPlan plan) =>
-        Enumerable.Range(0, plan.Units).Select(plan.BlockOf).Distinct().Select(block =>
-        plan.Read(Enumerable.Range(block.FirstUnit, block.Units).Select(unit => plan.Run(unit, Cancel)).Aggregate(plan.Merge),
-            block.FirstCell, block.Cells));
+    public static SimulationCell[] Cells(SimulationRequest request) => [.. Plan(request).RunBlocks(Cancel).SelectMany(batch => batch.SimulationCells)];
 
     private static AnalyzeRequest Example(string name)
     {

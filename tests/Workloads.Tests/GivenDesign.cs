@@ -27,7 +27,8 @@ internal static class GivenDesign
 
     public static JobPlan Plan(DesignRequest request) => JobPlan.Create(new() { Design = request }, Limits.Default);
 
-    public static DesignCell[] Cells(DesignRequest request) => [.. Given.Run(Plan(request)).SelectMany(batch => batch.DesignCells)];
+    public static DesignCell[] Cells(DesignRequest request) =>
+        [.. Plan(request).RunBlocks(Given.Cancel).SelectMany(batch => batch.DesignCells)];
 
     public static IEnumerable<(int Control, int Least, int Most)> Runs(this DesignCell cell) => cell.WinningOutcomes.ControlEvents
         .Zip(cell.WinningOutcomes.LeastTreatmentEvents, cell.WinningOutcomes.MostTreatmentEvents);

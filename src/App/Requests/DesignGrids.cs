@@ -109,15 +109,17 @@ public static class DesignGrids
         var goal = plan.Definition.Design.Goal;
 
         (int Size, double Power) best = (least, 0), previous = (0, 0);
-        for (int unit = 0, falls = 0; unit < plan.Units && falls < MostFalls; unit++)
+        int falls = 0;
+        foreach (var cell in plan.RunBlocks(cancellation).Select(block => block.DesignCells.Single()))
         {
-            var cell = plan.Read(plan.Run(unit, cancellation), unit, 1).DesignCells[0];
             double power = cell.JudgedPower(goal);
             if (power >= goal.Power && previous.Power < goal.Power)
                 return double.Lerp(previous.Size, cell.Size, (goal.Power - previous.Power) / (power - previous.Power));
             falls = power < previous.Power ? falls + 1 : 0;
             previous = (cell.Size, power);
             best = power >= best.Power ? previous : best;
+            if (falls == MostFalls)
+                break;
         }
         return best.Size;
     }

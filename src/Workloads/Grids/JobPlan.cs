@@ -37,6 +37,17 @@ public abstract class JobPlan
     /// <summary>Computes one unit on the calling thread. The result is at most about 2 MB.</summary>
     public abstract byte[] Run(int unit, CancellationToken cancellation);
 
+    /// <summary>Each block's cells, computed on the calling thread when they are asked for.</summary>
+    public IEnumerable<CellBatch> RunBlocks(CancellationToken cancellation)
+    {
+        for (int first = 0; first < Units; first += BlockOf(first).Units)
+        {
+            var block = BlockOf(first);
+            byte[] merged = Enumerable.Range(first, block.Units).Select(unit => Run(unit, cancellation)).Aggregate(Merge);
+            yield return Read(merged, block.FirstCell, block.Cells);
+        }
+    }
+
     /// <summary>
     /// Adds a unit's result to the merged result of the units before it in its block. A block's merged result starts as its
     /// first unit's result, so a block of one unit needs no merging.
