@@ -24,7 +24,7 @@ internal static class PieceRows
         Design("The same with all four models, a half-Cauchy prior and a mixture of 16", Dearest);
         First("A simulation of a trial's own effect under that prior", Trials(10, patients: 100, Likelihood.Normal));
         First("The same with exact likelihoods, for 10,000 trials", Trials(10_000, patients: 100, Likelihood.Exact));
-        First("The same for 300 trials of 9,000,000 an arm", Trials(300, patients: 9_000_000, Likelihood.Exact));
+        First("The same for 100 trials of 9,000,000 an arm", Trials(100, patients: 9_000_000, Likelihood.Exact));
     }
 
     private static EffectPrior.Types.Component Component(int i) => new() { Weight = 1, Mean = 0.3 * (i - 8), Sd = 0.05 * Math.Pow(1.4, i) };
