@@ -15,9 +15,9 @@ internal sealed class ProcessRows(Table table)
         Row("`simulate` on the table at 100,000 replicates, against two yardsticks at 50,000 each",
             $"{Median(() => Simulate() / programs.TwoYardsticks(50_000).Wall, ManyRounds):F2} of their wall time");
         Row($"A sensitivity cell, among {Cells:N0} that are stored and written as JSON",
-            table.Units(() => programs.Grid("sensitivity", Requests.Grid(Cells)).Cpu / Cells, FewRounds));
+            table.Units(() => programs.Grid("sensitivity", Requests.Grid(Cells)).Cpu / Cells));
         Row($"The migraine analysis as one of {Lines:N0} lines of a `.jsonl` run, reading and writing included",
-            table.Units(() => programs.AnalyzeLines(Requests.Migraine(), Lines).Cpu / Lines, FewRounds));
+            table.Units(() => programs.AnalyzeLines(Requests.Migraine(), Lines).Cpu / Lines));
         double Analyze() => programs.MetaBridge("analyze", Requests.MigraineCsv, "--target", "children").Wall;
         Row("`analyze` on the migraine CSV, against `--version`",
             $"{Median(() => Analyze() / programs.MetaBridge("--version").Wall, ManyRounds):F1} times");

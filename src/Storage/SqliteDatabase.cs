@@ -8,6 +8,9 @@ internal sealed class SqliteDatabase : Database
 {
     public const string FileName = "jobs.db";
 
+    // Results are blobs of hundreds of kB, and each page of one costs several system calls. A store keeps the size that it was made with.
+    private const int PageBytes = 32768;
+
     private readonly DataDirectory directory;
     private readonly string connectionString;
 
@@ -51,7 +54,7 @@ internal sealed class SqliteDatabase : Database
             await connection.OpenAsync(cancellation);
             // A commit reaches the disk before it returns, unless the store ends with the process anyway.
             await new Session(connection, null, cancellation).ExecuteScriptAsync($"""
-                PRAGMA busy_timeout = 5000; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;
+                PRAGMA page_size = {PageBytes}; PRAGMA busy_timeout = 5000; PRAGMA foreign_keys = ON; PRAGMA secure_delete = ON;
                 PRAGMA synchronous = {(directory.IsTemporary ? "OFF" : "FULL")}
                 """);
             return connection;

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Buffers.Text;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace MetaBridge.App;
@@ -10,16 +11,17 @@ namespace MetaBridge.App;
 /// </summary>
 public static class ShortestDigits
 {
-    /// <summary>The room that a number may need.</summary>
-    public const int MostBytes = 32;
+    /// <summary>The room that writing a number needs, which is more than its text.</summary>
+    public const int MostBytes = 48;
 
     // Below the first the runtime writes an exponent. From the second on, it does so again.
     private const double Smallest = 1e-4, Largest = 1e15;
 
-    // Numbers of those sizes have at most 17 digits, of which the last is at most the 21st decimal.
-    private const int MostDigits = 17, MostDecimals = 21;
+    // Numbers of those sizes have 16 or 17 digits, of which at most 15 come before the point and 21 after it.
+    private const int MostDigits = 17, MostDecimals = 21, WholeRoom = 16;
     private const int Figures = 24;
     private const uint EightDigits = 100_000_000;
+    private const ulong AsciiZeros = 0x30303030_30303030;
 
     private const int FractionBits = 52, ExponentBias = 1023;
     private const double Log10Of2 = 0.3010299956639812, Log10OfThreeQuarters = -0.12493873660829995;
@@ -82,32 +84,29 @@ public static class ShortestDigits
         return (high << (64 - halvings)) | (low >> halvings) | (low << (64 - halvings) == 0 ? 0UL : 1);
     }
 
+    /// <summary>It copies more than it needs, since a copy of fixed length is a move or two, with no branch to mispredict.</summary>
     private static int WriteDecimal(ulong digits, int decimals, Span<byte> text)
     {
-        Span<byte> figures = stackalloc byte[Figures];
-        var (upper, last) = Math.DivRem(digits, EightDigits);
-        var (first, middle) = Math.DivRem(upper, EightDigits);
-        BinaryPrimitives.WriteUInt64LittleEndian(figures, EightFigures(first));
-        BinaryPrimitives.WriteUInt64LittleEndian(figures[8..], EightFigures(middle));
-        BinaryPrimitives.WriteUInt64LittleEndian(figures[16..], EightFigures(last));
+        var (upper, lowest) = Math.DivRem(digits, EightDigits);
+        var (first, second) = Math.DivRem(upper, EightDigits);
+        ulong middle = EightFigures(second), last = EightFigures(lowest);
+        Span<byte> figures = stackalloc byte[2 * Figures];
+        BinaryPrimitives.WriteUInt64LittleEndian(figures, AsciiZeros | (first << 56));
+        BinaryPrimitives.WriteUInt64LittleEndian(figures[8..], AsciiZeros | middle);
+        BinaryPrimitives.WriteUInt64LittleEndian(figures[16..], AsciiZeros | last);
 
         int point = Figures - decimals;
-        int start = point - 1;
-        for (int i = start - 1; i >= Figures - MostDigits; i--)
-            start = figures[i] == '0' ? start : i;
-        int end = Figures;
-        while (end > point && figures[end - 1] == '0')
-            end--;
-        figures[start..point].CopyTo(text);
-        if (end == point)
-            return point - start;
-        text[point - start] = (byte)'.';
-        figures[point..end].CopyTo(text[(point - start + 1)..]);
-        return end - start + 1;
+        int start = Math.Min(point - 1, Figures - MostDigits + (first == 0 ? 1 : 0));
+        int trailingZeros = (last != 0 ? BitOperations.LeadingZeroCount(last) : 64 + BitOperations.LeadingZeroCount(middle)) / 8;
+        int whole = point - start;
+        figures.Slice(start, WholeRoom).CopyTo(text);
+        text[whole] = (byte)'.';
+        figures.Slice(point, Figures).CopyTo(text[(whole + 1)..]);
+        return decimals > trailingZeros ? whole + 1 + decimals - trailingZeros : whole;
     }
 
     /// <summary>
-    /// A number below 10^8 as ASCII, with its first figure in the lowest byte. It is cut into fours, pairs and single figures, all parts
+    /// A number below 10^8 as a figure in each byte, the first in the lowest. It is cut into fours, pairs and single figures, all parts
     /// at once: x / 100 is (5243 x) >> 19 below 10^4, and x / 10 is (103 x) >> 10 below 100.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -117,7 +116,7 @@ public static class ShortestDigits
         ulong hundreds = ((fours * 5243) >> 19) & 0x0000007F_0000007F;
         ulong pairs = hundreds | ((fours - 100 * hundreds) << 16);
         ulong tens = ((pairs * 103) >> 10) & 0x000F_000F_000F_000F;
-        return tens | ((pairs - 10 * tens) << 8) | 0x30303030_30303030;
+        return tens | ((pairs - 10 * tens) << 8);
     }
 
     private static ulong[] MakePowersOfFive()

@@ -24,6 +24,7 @@ internal sealed class SensitivityPlan : JobPlan
 
     // A block is read a slice at a time, and parsed for the first slice only.
     private ParsedBlock? lastRead;
+    private ModelWeights[]? allWeightings;
 
     public SensitivityPlan(SensitivityGrid grid, Limits limits)
     {
@@ -176,16 +177,22 @@ internal sealed class SensitivityPlan : JobPlan
     /// <summary>Cuts consecutive cells where their prior setting changes.</summary>
     private IEnumerable<(PriorSetting Setting, int FirstCell, ModelWeights[] Weightings)> Runs(int first, int count)
     {
-        ModelWeights[] weightings = [];
-        for (int cell = first, end = first + count; cell < end; cell += weightings.Length)
+        for (int cell = first, end = first + count; cell < end;)
         {
             var (setting, firstWeighting) = Math.DivRem(cell, grid.Weightings);
             int length = Math.Min(grid.Weightings - firstWeighting, end - cell);
-            // Every whole run has the same weightings.
-            if (length != grid.Weightings || weightings.Length != length)
-                weightings = [.. Enumerable.Range(firstWeighting, length).Select(grid.WeightsAt)];
-            yield return (grid.SettingAt(setting), cell, weightings);
+            yield return (grid.SettingAt(setting), cell, WeightingsFrom(firstWeighting, length));
+            cell += length;
         }
+    }
+
+    /// <summary>A range's values are dear to round, so they are kept unless they are too many.</summary>
+    private ModelWeights[] WeightingsFrom(int first, int count)
+    {
+        if (grid.Weightings > MostCellsPerUnit)
+            return [.. Enumerable.Range(first, count).Select(grid.WeightsAt)];
+        allWeightings ??= [.. Enumerable.Range(0, grid.Weightings).Select(grid.WeightsAt)];
+        return allWeightings[first..(first + count)];
     }
 
     private sealed record ParsedBlock(byte[] Bytes, SensitivityBlock Block);
