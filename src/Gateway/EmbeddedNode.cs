@@ -49,7 +49,7 @@ public sealed class EmbeddedNode : IAsyncDisposable
         return new EmbeddedNode(await Stores.OpenSqliteAsync(options.DataDirectory, cancellation), options);
     }
 
-    /// <summary>Finishes and stores the units that have begun, which takes well under a second.</summary>
+    /// <summary>Finishes and stores the units that have begun, which usually takes well under a second.</summary>
     public async ValueTask DisposeAsync()
     {
         if (stopping.IsCancellationRequested)
