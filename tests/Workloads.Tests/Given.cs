@@ -33,7 +33,8 @@ internal static class Given
     public static SensitivityCell[] Cells(SensitivityRequest request) =>
         [.. Plan(request).RunBlocks(Cancel).SelectMany(batch => batch.SensitivityCells)];
 
-    public static SimulationCell[] Cells(SimulationRequest request) => [.. Plan(request).RunBlocks(Cancel).SelectMany(batch => batch.SimulationCells)];
+    public static SimulationCell[] Cells(SimulationRequest request) =>
+        [.. Plan(request).RunBlocks(Cancel).SelectMany(batch => batch.SimulationCells)];
 
     private static AnalyzeRequest Example(string name)
     {

@@ -12,9 +12,6 @@ public static class FitCost
     // With exact likelihoods: a small study, a model, a trial's effect under one model, and a weighting.
     private const double ExactStudy = 250, ExactModel = 600, ExactTrial = 800, Weighting = 5;
 
-    // A count's likelihood is a sum with as many terms as its SD. They double a study's cost at this standard error.
-    private const double DoublingError = 1.0 / 60;
-
     private const double Convolution = 2000;
 
     // The nodes for tau, against a half-normal prior's: under a fixed value and a heavy tail, and for each factor of e below the scale.
@@ -33,7 +30,7 @@ public static class FitCost
         int components = effects.Max(effect => effect.Components.Length);
         double afterFit = data.Estimand == Estimand.Contrast ? Convolution : 0;
         if (!data.Source.AreAllNormal || !data.Target.AreAllNormal)
-            return afterFit + OnGrid([.. SizesOf(data.Source), .. SizesOf(data.Target)], data.Estimand, nodes, components, weightings);
+            return afterFit + OnGrid(StudyLoad.Of(data.Source) + StudyLoad.Of(data.Target), data.Estimand, nodes, components, weightings);
 
         bool fitsM2 = ModelWeights.AnyUses(weightings, Model.EffectPooling);
         // Only a trial's effect needs each pair of M2's two taus.
@@ -42,24 +39,18 @@ public static class FitCost
     }
 
     /// <summary>A fit with exact likelihoods.</summary>
-    /// <param name="sizes">From <see cref="SizeOf"/>, for each study in a group that no earlier fit has used.</param>
+    /// <param name="load">The studies in groups that no earlier fit has used.</param>
     /// <param name="estimand">What is estimated.</param>
     /// <param name="nodes">From <see cref="RelativeNodes"/>.</param>
     /// <param name="components">Those of the prior of mu.</param>
     /// <param name="weightings">The weightings, which say which models are fitted.</param>
-    internal static double OnGrid(double[] sizes, Estimand estimand, double nodes, int components, ModelWeights[] weightings)
+    internal static double OnGrid(StudyLoad load, Estimand estimand, double nodes, int components, ModelWeights[] weightings)
     {
         int models = ModelWeights.Models.Count(model => ModelWeights.AnyUses(weightings, model));
         double model = ExactModel + (estimand == Estimand.PopulationMean ? 0 : ExactTrial * Math.Max(nodes, 1) * components);
-        double grid = nodes * sizes.DefaultIfEmpty(1).Average();
-        return grid * (ExactStudy * sizes.Length + model * models) + Weighting * weightings.Length;
+        double grid = nodes * load.MeanSize;
+        return grid * (ExactStudy * load.Studies + model * models) + Weighting * weightings.Length;
     }
-
-    /// <summary>How many small studies one with this standard error costs.</summary>
-    internal static double SizeOf(double standardError) => 1 + DoublingError / standardError;
-
-    internal static IEnumerable<double> SizesOf(StudyGroup group) =>
-        group.Informative.Select(study => study is HypergeometricLikelihood ? SizeOf(study.SmallestError) : 1);
 
     internal static double RelativeNodes(HeterogeneityPrior prior) => prior.FixedValue is not null
         ? FixedNodes

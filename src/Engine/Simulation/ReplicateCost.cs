@@ -30,9 +30,9 @@ public readonly record struct ReplicateCost(double Usual, double Worst, double F
         if (!simulation.IsAllNormal)
         {
             // A group with drawn studies is computed anew in each replicate, and one that is all observed only once.
-            double[] anew = [.. designs.Where(design => design.Drawn is not null).SelectMany(Sizes)];
+            var all = StudyLoad.Of(simulation.Source) + StudyLoad.Of(simulation.Target);
+            var anew = simulation.Source.Drawn is null ? StudyLoad.Of(simulation.Target) : all;
             double onGrid = FitCost.OnGrid(anew, simulation.Estimand, relativeNodes, components, simulation.Weightings);
-            double[] all = [.. designs.SelectMany(Sizes)];
             double first = FitCost.OnGrid(all, simulation.Estimand, relativeNodes, components, simulation.Weightings);
             return new(onGrid, WorstOverUsualOnGrid * onGrid, first, Batch: 1);
         }
@@ -53,9 +53,6 @@ public readonly record struct ReplicateCost(double Usual, double Worst, double F
         double exact = fit + ExactStudy * studies + ExactWeighting * simulation.Weightings.Length;
         return new(usual, usual + exact, First: usual, Simulation.WidestBatch);
     }
-
-    private static IEnumerable<double> Sizes(StudyDesign design) => FitCost.SizesOf(design.Held)
-        .Concat(design.Drawn is { } drawn ? Enumerable.Repeat(FitCost.SizeOf(drawn.SmallestError), drawn.Count) : []);
 
     /// <summary>They grow with the root of the studies. A tail that is heavier than a half-normal's needs more.</summary>
     private static double Nodes(HeterogeneityPrior prior, int studies)
