@@ -109,6 +109,19 @@ public class UnitSizeTests
         }
     }
 
+    /// <summary>A beta prior is fitted on the grid whatever the studies are.</summary>
+    [Fact]
+    public void Estimates_under_a_beta_prior_are_cut_as_counts_are()
+    {
+        int Units(string study) => Plan(Parse<SensitivityRequest>(
+            "{'analysis': {'measure': 'MEASURE_PROPORTION', 'likelihood': 'LIKELIHOOD_EXACT', "
+            + $"'sourceStudies': [{study}], 'targetStudies': [{study}], "
+            + "'prior': {'effect': {'betaMixture': {'components': [{'weight': 1, 'a': 1, 'b': 1}]}}}}, "
+            + "'heterogeneityScales': {'from': 0.1, 'to': 1, 'count': 1000}}")).Units;
+
+        Assert.Equal(Units("{'proportion': {'events': 10, 'total': 20}}"), Units("{'estimate': {'value': 0, 'standardError': 0.45}}"));
+    }
+
     [Fact]
     public void A_design_whose_M2_would_fill_the_memory_says_what_to_change()
     {

@@ -18,7 +18,7 @@ internal sealed class BinaryTrial : SizedTrial
 
     private readonly PlannedTrial trial;
     private readonly TrialPriors priors;
-    private readonly int treated, controls;
+    private readonly int treated;
     private readonly CountDistribution treatedEvents, controlEvents;
     private readonly List<WinningRun>[] runs;
     private readonly double[] counts;
@@ -29,7 +29,7 @@ internal sealed class BinaryTrial : SizedTrial
     {
         this.trial = trial;
         this.priors = priors;
-        (treated, controls) = trial.Allocate(size);
+        (treated, int controls) = trial.Allocate(size);
         treatedEvents = new(treated);
         controlEvents = new(controls);
         counts = new double[treated + 2];

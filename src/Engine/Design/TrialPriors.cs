@@ -26,8 +26,7 @@ internal sealed class TrialPriors
         LogMarginalLikelihoods = Array.ConvertAll(used, fits.LogMarginalLikelihood);
         Weights = Array.ConvertAll(weightings, weights => Array.ConvertAll(used, model => weights[model]));
         errors = Array.ConvertAll(weightings, weights => used.Where(model => weights[model] > 0).Max(fits.Error));
-        hasExactTails = prior.Heterogeneity.FixedValue is not null && earlier.Source.AreAllNormal && earlier.Target.AreAllNormal
-            && prior.Effect.IsNormal && earlier.SourcePrior?.IsNormal != false;
+        hasExactTails = prior.Heterogeneity.FixedValue is not null && ModelFitter.IsAllNormal(earlier, prior.Effect);
     }
 
     public SuccessRule[] Rules { get; }

@@ -27,9 +27,10 @@ public static class FitCost
     {
         ArgumentNullException.ThrowIfNull(data);
         double nodes = heterogeneities.Max(RelativeNodes);
-        int components = effects.Max(effect => effect.Components.Length);
+        EffectPrior[] priors = [.. effects];
+        int components = priors.Max(effect => effect.Components.Length);
         double afterFit = data.Estimand == Estimand.Contrast ? Convolution : 0;
-        if (!data.Source.AreAllNormal || !data.Target.AreAllNormal)
+        if (!Array.TrueForAll(priors, effect => ModelFitter.IsAllNormal(data, effect)))
             return afterFit + OnGrid(StudyLoad.Of(data.Source) + StudyLoad.Of(data.Target), data.Estimand, nodes, components, weightings);
 
         bool fitsM2 = ModelWeights.AnyUses(weightings, Model.EffectPooling);

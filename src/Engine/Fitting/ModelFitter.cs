@@ -28,9 +28,11 @@ internal static class Tails
 internal abstract class ModelFitter
 {
     public static ModelFitter For(AnalysisData data, EffectPrior effect, HeterogeneityPrior heterogeneity) =>
-        data.Source.AreAllNormal && data.Target.AreAllNormal && effect.IsNormal && data.SourcePrior?.IsNormal != false
-            ? new NormalFitter(new(data, effect, heterogeneity))
-            : new ExactFitter(data, effect, heterogeneity);
+        IsAllNormal(data, effect) ? new NormalFitter(new(data, effect, heterogeneity)) : new ExactFitter(data, effect, heterogeneity);
+
+    /// <summary>Whether every likelihood and prior of mu is normal, so that mu integrates in closed form.</summary>
+    public static bool IsAllNormal(AnalysisData data, EffectPrior effect) =>
+        data.Source.AreAllNormal && data.Target.AreAllNormal && effect.IsNormal && data.SourcePrior?.IsNormal != false;
 
     /// <summary>One of <see cref="Analysis.Parts"/> shares of the work, as numbers that another process can take up.</summary>
     public abstract double[] FitPart(int part, CancellationToken cancellation);

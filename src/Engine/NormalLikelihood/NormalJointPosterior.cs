@@ -47,17 +47,20 @@ internal sealed class NormalJointPosterior(
     public override EffectDensity Prediction()
     {
         var (components, taus) = (Components, Taus);
-        var widened = new List<NormalComponent>();
+        var widened = GC.AllocateUninitializedArray<NormalComponent>(taus.Length);
+        int count = 0;
         for (int start = 0, end = 0; start < taus.Length; start = end)
         {
             double tau = taus[start], reach = 0;
             for (; end < taus.Length && taus[end] == tau; end++)
                 reach = Math.Max(reach, components[end].Sd + Math.Abs(components[end].Mean - components[start].Mean));
             var ofTau = components.AsSpan(start..end);
-            foreach (var component in reach < IndistinctShare * tau ? [Merged(ofTau)] : ofTau)
-                widened.Add(component with { Sd = Math.Sqrt(Square(component.Sd) + Square(tau)) });
+            bool areIndistinct = reach < IndistinctShare * tau;
+            foreach (var component in areIndistinct ? [Merged(ofTau)] : ofTau)
+                widened[count++] = component with { Sd = Math.Sqrt(Square(component.Sd) + Square(tau)) };
         }
-        return new NormalMixture([.. widened]);
+        Array.Resize(ref widened, count);
+        return new NormalMixture(widened);
     }
 
     /// <summary>Given mu and tau it is N(y + B (mu - y), B tau^2), with the shrinkage factor B = s^2 / (s^2 + tau^2).</summary>

@@ -56,12 +56,13 @@ internal sealed class TauIntegral
         int nodes = 0;
         for (int node = 0; node < likelihood.Count; node++)
             nodes += LogTerms[node] - LogTotal > LogCut(node) ? 1 : 0;
-        if (depth == TailDepth.Far && (long)integrand.Prior.Length * nodes > MostComponentsForTails)
+        long most = (long)integrand.Prior.Length * nodes;
+        if (depth == TailDepth.Far && most > MostComponentsForTails)
         {
-            throw new ArithmeticException($"M2's prior for the trial would have {(long)integrand.Prior.Length * nodes:N0} components, " +
+            throw new ArithmeticException($"M2's prior for the trial would have {most:N0} components, " +
                 "which is too many. Give M2 no weight, the effect prior fewer components, or the heterogeneity prior lighter tails.");
         }
-        var components = new NormalComponent[integrand.Prior.Length * nodes];
+        var components = new NormalComponent[most];
         var taus = new double[components.Length];
         int count = 0;
         for (int node = 0; node < likelihood.Count; node++)

@@ -34,7 +34,8 @@ internal sealed class DesignPlan : JobPlan
 
         var analysis = grid.Request.Analysis;
         var prior = analysis.Prior.ToEngine();
-        double fit = FitCost.Microseconds(grid.Analysis.Data(analysis.Prior.Effect), [prior.Effect], [prior.Heterogeneity], groups[0]);
+        var data = grid.Analysis.Data(analysis.Prior.Effect);
+        double fit = groups.Max(group => FitCost.Microseconds(data, [prior.Effect], [prior.Heterogeneity], group));
         limits.CheckFit("analysis", FarTailFactor * fit);
         int rules = analysis.Success.ToEngine().Parts.Count;
         double Parts(int size) => DesignPart.CountFor(grid.Trial, size, grid.Scenarios, rules, groups[0].Length);

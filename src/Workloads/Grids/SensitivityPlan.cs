@@ -138,7 +138,7 @@ internal sealed class SensitivityPlan : JobPlan
         return conclusion.Error;
     }
 
-    /// <summary>The rough cost of the grid's dearest fit. It only sizes the units, and changes no result.</summary>
+    /// <summary>The rough cost of the grid's dearest fit.</summary>
     private double FitMicroseconds()
     {
         var request = grid.Request;
